@@ -1,0 +1,1 @@
+"""What happens: models and kernels, random streams, the runner and the run store."""

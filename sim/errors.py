@@ -1,0 +1,25 @@
+"""Errors whose message is meant for the user, with no traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class EpisweepError(Exception):
+    """Something went wrong, and the message says what and how to go on."""
+
+
+class InputError(EpisweepError, ValueError):
+    """A preset, an argument or a saved run cannot be used as given."""
+
+
+class StorageError(EpisweepError):
+    """The disk refused a write. What was saved before is whole."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that names the nearest known word, or else all of them."""
+    by_folded = {name.casefold(): name for name in known}
+    nearest = get_close_matches(word[:100].casefold(), by_folded, n=1, cutoff=0.6)
+    if nearest:
+        return f"Did you mean '{by_folded[nearest[0]]}'?"
+    return f"Choose from: {', '.join(by_folded.values())}."

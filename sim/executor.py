@@ -1,0 +1,100 @@
+"""Where batches run: the interface, and the threads of this machine."""
+
+import time
+from abc import ABC, abstractmethod
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from episweep.sim.aliases import Array
+from episweep.sim.model import get_model
+from episweep.sim.samples import Chunk, Group
+
+
+class Batch(NamedTuple):
+    points: Group
+    runs: range
+
+
+@dataclass(frozen=True)
+class Job:
+    """Batches for one worker, to be left unfinished if they take longer than `time_limit`."""
+
+    model: str
+    algorithm: str
+    seed: int
+    batches: tuple[Batch, ...]
+    time_limit: float
+
+
+def perform(job: Job, stop: Array) -> list[Chunk]:
+    """One chunk for each batch that was begun. Only the last may be short."""
+    model = get_model(job.model, job.algorithm)
+    deadline = time.perf_counter() + job.time_limit
+    chunks = []
+    for points, runs in job.batches:
+        began, done, parts, must_end = time.perf_counter(), 0, [], False
+        while done < len(runs) and not must_end:
+            parts.append(model.simulate(points, job.seed, runs[done], len(runs) - done, stop))
+            done += parts[-1].shape[1]
+            must_end = bool(stop[0]) or time.perf_counter() > deadline
+        outcomes = np.concatenate(parts, axis=1, dtype=model.outcomes)
+        chunks.append(Chunk(points, runs.start, outcomes, time.perf_counter() - began))
+        if must_end:
+            break
+    return chunks
+
+
+class Executor(ABC):
+    job_seconds: float
+    """How long a job should take, so that handing it out costs little."""
+
+    @abstractmethod
+    def start(self, model: str, algorithm: str) -> None:
+        """Get ready to run this model, without waiting for it."""
+
+    @abstractmethod
+    def workers(self) -> int:
+        """How many jobs can run at once just now. Raises if none ever will."""
+
+    @abstractmethod
+    def waiting_for(self) -> str:
+        """Why there are no workers."""
+
+    @abstractmethod
+    def submit(self, job: Job) -> Future[list[Chunk]]: ...
+
+    @abstractmethod
+    def close(self) -> None:
+        """Cut the running jobs short and give the workers back, without waiting long."""
+
+
+class ThreadExecutor(Executor):
+    job_seconds = 0.1
+
+    def __init__(self, threads: int) -> None:
+        self._threads = threads
+        self._pool = ThreadPoolExecutor(threads, thread_name_prefix="episweep-worker")
+        self._stop = np.zeros(1, np.uint8)
+        self._warm: Future[None] = Future()
+
+    def start(self, model: str, algorithm: str) -> None:
+        self._warm = self._pool.submit(get_model(model, algorithm).warm_up)
+
+    def workers(self) -> int:
+        if not self._warm.done():
+            return 0
+        self._warm.result()
+        return self._threads
+
+    def waiting_for(self) -> str:
+        return "compiling kernels (a few seconds, the first time only)"
+
+    def submit(self, job: Job) -> Future[list[Chunk]]:
+        return self._pool.submit(perform, job, self._stop)
+
+    def close(self) -> None:
+        self._stop[0] = 1
+        self._pool.shutdown(wait=False, cancel_futures=True)

@@ -1,0 +1,57 @@
+"""The CPUs and memory that this process may use, which under Slurm is less than the node has."""
+
+import math
+import os
+import resource
+from collections.abc import Iterator
+from pathlib import Path
+
+CGROUP_ROOT = Path("/sys/fs/cgroup")
+OWN_CGROUPS = Path("/proc/self/cgroup")
+
+
+def allowed_cpus() -> int:
+    """The affinity mask, cut down to the cgroup's CPU quota."""
+    limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    for folder in _cgroup_folders("cpu"):
+        quota = _numbers(folder, "cpu.max") or _numbers(folder, "cpu.cfs_quota_us", "cpu.cfs_period_us")
+        if len(quota) == 2:
+            limits.append(math.ceil(quota[0] / quota[1]))
+    return min(limits)
+
+
+def allowed_memory() -> int:
+    """Bytes: the least of physical memory, the cgroup's limit and `ulimit -v`."""
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if address_space != resource.RLIM_INFINITY:
+        limits.append(address_space)
+    for folder in _cgroup_folders("memory"):
+        limits += _numbers(folder, "memory.max") or _numbers(folder, "memory.limit_in_bytes")
+    return min(limits)
+
+
+def format_bytes(count: float) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:.0f} MB"
+
+
+def _cgroup_folders(controller: str) -> Iterator[Path]:
+    """This process's cgroup (version 1 or 2) and its ancestors, any of which may set a limit."""
+    for line in _text(OWN_CGROUPS).splitlines():
+        _, controllers, path = line.split(":", 2)
+        if not controllers or controller in controllers.split(","):
+            relative = Path(path.lstrip("/"))
+            yield from (CGROUP_ROOT / controllers / part for part in (relative, *relative.parents))
+
+
+def _numbers(folder: Path, *names: str) -> list[int]:
+    """The numbers in these files, or none where a word ("max", "-1") says there is no limit."""
+    words = [word for name in names for word in _text(folder / name).split()]
+    return [int(word) for word in words] if all(word.isdigit() for word in words) else []
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text()
+    except OSError:
+        return ""

@@ -1,0 +1,130 @@
+"""The model seam: what the runner, the store and the screens may know about a model."""
+
+import hashlib
+import json
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
+from functools import cache
+from importlib import import_module
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from episweep.sim.aliases import Array, Row, Value
+from episweep.sim.errors import InputError
+from episweep.sim.film import Film
+
+MODELS = {
+    "smallworld": {
+        "direct": "episweep.sim.smallworld.model:SmallWorld",
+        "newman-ziff": "episweep.sim.smallworld.model:NewmanZiff",
+    },
+}
+"""Each model's algorithms. They are imported when first asked for."""
+
+WORK_PER_CALL = 4_000_000
+"""A kernel returns after the run in which it passes this many events: some 50 ms."""
+
+
+class ParameterError(InputError):
+    def __init__(self, name: str, problem: str) -> None:
+        super().__init__(name, problem)
+        self.name, self.problem = name, problem
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.problem}"
+
+
+class Point(BaseModel):
+    """One value for each parameter of a model. Subclasses declare the fields."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def values(self) -> Row:
+        return dict(self.__dict__)
+
+    def stream_key(self, seed: int, without: Collection[str] = ()) -> Array:
+        """Three words that depend only on the seed and the parameters' values.
+
+        Defaults are left out, so that a parameter added later changes no stream.
+        """
+        values = self.model_dump(exclude_defaults=True, exclude=set(without))
+        text = json.dumps([seed, values], sort_keys=True)
+        return np.frombuffer(hashlib.blake2b(text.encode(), digest_size=24).digest(), "<u8").copy()
+
+
+P = TypeVar("P", bound=Point)
+
+
+class Model(ABC, Generic[P]):
+    """Typed parameters, a kernel and its outcomes. Importing one must not import numba."""
+
+    name: ClassVar[str]
+    algorithm: ClassVar[str] = "direct"
+    engine: ClassVar[int]
+    """Raise this whenever the same seed would give other outcomes."""
+    point_type: type[P]
+    outcomes: ClassVar[np.dtype[Any]]
+    """One run's outcomes, as a little-endian record."""
+    axis: ClassVar[str]
+    """The parameter along which the epidemic crosses its threshold."""
+    axis_aliases: ClassVar[tuple[str, ...]] = ()
+    """Other ways to give the axis; a preset uses exactly one."""
+    methods: ClassVar[tuple[str, ...]] = ()
+    """The threshold methods that apply."""
+    default_cutoff: ClassVar[float | None] = None
+    shares_runs: ClassVar[bool] = False
+    """Whether one run serves every value of the axis."""
+    hints: ClassVar[Mapping[str, str]] = {}
+    """What to tell someone who uses one of these words as a parameter."""
+
+    @property
+    def axis_names(self) -> tuple[str, ...]:
+        return (self.axis, *self.axis_aliases)
+
+    def point(self, values: Mapping[str, Value]) -> P:
+        return self.point_type.model_validate(values)
+
+    @abstractmethod
+    def check(self, point: P, method: str | None) -> None:
+        """Raise ParameterError if the values do not fit together, or do not suit the threshold method."""
+
+    @abstractmethod
+    def simulate(self, points: Sequence[P], seed: int, first: int, count: int, stop: Array) -> Array:
+        """Outcomes of runs `first` onwards, a row per point: one point, unless `shares_runs`.
+
+        It may return fewer than `count` runs (see WORK_PER_CALL), and none only if `stop[0]` is set.
+        """
+
+    @abstractmethod
+    def warm_up(self) -> None:
+        """Compile or load the kernels."""
+
+    @abstractmethod
+    def memory(self, point: P) -> int:
+        """The most bytes that one thread needs."""
+
+    @abstractmethod
+    def film(self, point: P, seed: int, run: int) -> Film:
+        """Replay one run in full."""
+
+
+@cache
+def get_model(name: str, algorithm: str = "direct") -> Model[Any]:
+    module, _, attribute = MODELS[name][algorithm].partition(":")
+    model: Model[Any] = getattr(import_module(module), attribute)()
+    return model
+
+
+_scratch = threading.local()
+
+
+def scratch(name: str, length: int, dtype: Any) -> Array:
+    """This thread's array of that name, kept between batches. It is zero when new."""
+    array: Array | None = getattr(_scratch, name, None)
+    if array is None or len(array) < length:
+        array = np.zeros(length, dtype)
+        setattr(_scratch, name, array)
+    return array[:length]

@@ -1,0 +1,88 @@
+"""A preset, resolved: every value spelt out and checked. `episweep.presets` makes these from files."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
+from itertools import product
+from typing import Any
+
+from episweep.sim.aliases import Row, Value
+from episweep.sim.model import Model, Point, get_model
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """How thresholds are measured."""
+
+    method: str
+    cutoff: tuple[float, ...] = ()
+    precision: float | None = None
+
+
+@dataclass(frozen=True)
+class Preset:
+    """What to simulate. Make one with `episweep.load_preset`."""
+
+    name: str
+    title: str
+    description: str
+    model: str
+    parameters: Mapping[str, tuple[Value, ...]]
+    algorithm: str = "direct"
+    seed: int | None = None
+    runs: int | None = None
+    threshold: Threshold | None = None
+    figure: str | None = None
+
+    @property
+    def simulator(self) -> Model[Any]:
+        return get_model(self.model, self.algorithm)
+
+    @property
+    def is_search(self) -> bool:
+        return self.threshold is not None and self.threshold.method != "grid"
+
+    @property
+    def size(self) -> int:
+        """The number of combinations of the parameters' values."""
+        return math.prod(len(values) for values in self.parameters.values())
+
+    @property
+    def swept(self) -> list[str]:
+        return [name for name, values in self.parameters.items() if len(values) > 1]
+
+    def combinations(self) -> Iterator[Row]:
+        for values in product(*self.parameters.values()):
+            yield dict(zip(self.parameters, values, strict=True))
+
+    def corners(self) -> Iterator[Row]:
+        """The combinations of every word with each number's extremes, where limits are met first."""
+        extremes = {
+            name: values if isinstance(values[0], str) else tuple(sorted({min(values), max(values)}))
+            for name, values in self.parameters.items()
+        }
+        return replace(self, parameters=extremes).combinations()
+
+    def sample_point(self, combination: Row) -> Point:
+        """A point with these values, and with 0 on the axis where a search leaves that open."""
+        model = self.simulator
+        point: Point = model.point({model.axis: 0.0, **combination} if self.is_search else combination)
+        return point
+
+    def to_document(self) -> Row:
+        """The preset as a TOML document would hold it."""
+        keys = ("name", "title", "description", "model", "algorithm", "seed", "runs", "figure")
+        document = _compact({key: getattr(self, key) for key in keys})
+        document["parameters"] = _compact(self.parameters)
+        if self.threshold:
+            document["threshold"] = _compact(asdict(self.threshold))
+        return document
+
+
+def _compact(table: Mapping[str, Any]) -> Row:
+    """Leave out what is not set, and write a single value without its list."""
+    return {
+        key: value if not isinstance(value, tuple) else value[0] if len(value) == 1 else list(value)
+        for key, value in table.items()
+        if value is not None and value != ()
+    }

@@ -1,0 +1,110 @@
+"""The one loop that runs every plan: hand out jobs, take in results, checkpoint."""
+
+import queue
+import time
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+
+from episweep.sim.executor import Batch, Executor, Job
+from episweep.sim.plan import Plan
+from episweep.sim.samples import Chunk
+from episweep.sim.scheduler import Scheduler, Urgency
+from episweep.sim.store.progress import Progress
+from episweep.sim.store.writer import RunWriter
+
+POLL_SECONDS = 0.05
+REPORT_SECONDS = 0.5
+RATE_WINDOW = 20
+"""Throughput is taken over this many reports."""
+JOBS_PER_WORKER = 2
+"""One running and one waiting, so that no worker waits for this loop."""
+OVERRUN = 3
+"""A job is cut short after this many times its intended length."""
+
+
+class Runner:
+    def __init__(self, writer: RunWriter, plan: Plan, executor: Executor) -> None:
+        self._writer = writer
+        self._executor = executor
+        self._scheduler = Scheduler(plan, writer.samples)
+        self._running: dict[Future[list[Chunk]], list[tuple[Urgency, Batch]]] = {}
+        self._done: queue.SimpleQueue[Future[list[Chunk]]] = queue.SimpleQueue()
+        self._history: deque[tuple[float, int]] = deque(maxlen=RATE_WINDOW)
+        self._next_report = 0.0
+
+    def run(self, should_stop: Callable[[], bool]) -> bool:
+        """True if the plan is finished, False if it was stopped first."""
+        preset, scheduler = self._writer.preset, self._scheduler
+        try:
+            self._executor.start(preset.model, preset.algorithm)
+            while not scheduler.finished and not should_stop():
+                workers = self._executor.workers()
+                if not self._advance():
+                    self._hand_out(workers)
+                    if not scheduler.finished:
+                        self._collect(POLL_SECONDS)
+                if time.monotonic() >= self._next_report:
+                    self._report(workers)
+        finally:
+            self._executor.close()
+            self._writer.findings.update(scheduler.findings)
+        with suppress(Exception):  # what the jobs that were cut short have done is worth keeping
+            while self._running and self._collect(POLL_SECONDS):
+                pass
+        return scheduler.finished
+
+    def _advance(self) -> bool:
+        """Advance the tracks for a moment. True if there is more to do, as when a run is resumed."""
+        deadline = time.monotonic() + POLL_SECONDS
+        while self._scheduler.advance():
+            if time.monotonic() > deadline:
+                return True
+        return False
+
+    def _hand_out(self, workers: int) -> None:
+        preset, seconds = self._writer.preset, self._executor.job_seconds
+        assert preset.seed is not None
+        while len(self._running) < JOBS_PER_WORKER * workers:
+            taken = self._scheduler.take(seconds, max(1, workers - len(self._running)))
+            if not taken:
+                return
+            batches = tuple(batch for _, batch in taken)
+            future = self._executor.submit(
+                Job(preset.model, preset.algorithm, preset.seed, batches, OVERRUN * seconds)
+            )
+            self._running[future] = taken
+            future.add_done_callback(self._done.put)
+
+    def _collect(self, timeout: float) -> bool:
+        try:
+            future = self._done.get(timeout=timeout)
+        except queue.Empty:
+            return False
+        taken = self._running.pop(future)
+        chunks = [] if future.cancelled() else future.result()
+        self._scheduler.settle(taken, chunks)
+        self._writer.append(chunks)
+        return True
+
+    def _report(self, workers: int) -> None:
+        now, runs = time.monotonic(), self._writer.samples.total_runs
+        if not workers:
+            self._history.clear()
+        self._history.append((now, runs))
+        then, runs_then = self._history[0]
+        work_left, work_done = self._scheduler.seconds_left(), self._writer.work_seconds
+        self._writer.findings.update(self._scheduler.findings)
+        self._writer.checkpoint(
+            Progress(
+                fraction=work_done / (work_done + work_left) if work_done else 0.0,
+                runs=runs,
+                runs_per_second=(runs - runs_then) / (now - then) if now > then else 0.0,
+                seconds_left=work_left / workers if workers and work_done else None,
+                workers=workers,
+                waiting_for="" if workers else self._executor.waiting_for(),
+            )
+        )
+        # Reports on a very large sweep are spaced out, to stay under 5% of this thread's time.
+        self._next_report = now + min(max(REPORT_SECONDS, 20 * (time.monotonic() - now)), 2.0)

@@ -1,0 +1,155 @@
+"""Turns a plan's demands into batches of a good size, and advances its tracks as results come in."""
+
+import heapq
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import count
+
+from episweep.sim.aliases import Row
+from episweep.sim.executor import Batch
+from episweep.sim.plan import Plan
+from episweep.sim.samples import Chunk, Group, Samples
+
+BATCH_OVERHEAD = 1e-4
+"""Seconds that a batch costs however small it is."""
+SMALLEST_JOB = 0.1
+"""A job is not cut below this share of the executor's ideal, even to keep workers busy."""
+BATCH_BYTES = 16 << 20
+GUESS_WEIGHT = 4
+"""A plan's guess at a point's cost counts as much as this many timed runs."""
+
+Urgency = tuple[int, int]
+
+
+@dataclass
+class _Account:
+    """What is known about one group's work."""
+
+    guess: float
+    claimed: int = 0
+    timed_runs: int = 0
+    timed_seconds: float = 0.0
+
+
+class Scheduler:
+    def __init__(self, plan: Plan, samples: Samples) -> None:
+        self.samples = samples
+        self.findings: dict[int, Row] = {}
+        self._tracks = dict(enumerate(plan(samples)))
+        self._ready = list(reversed(self._tracks))
+        self._later: dict[int, float] = {}
+        self._missing: dict[int, dict[Group, int]] = {}
+        self._waiting: defaultdict[Group, set[int]] = defaultdict(set)
+        self._accounts: dict[Group, _Account] = {}
+        self._queue: list[tuple[Urgency, int, Batch]] = []
+        self._serial = count()
+        self._timed_seconds = self._guessed_seconds = 0.05
+
+    @property
+    def finished(self) -> bool:
+        return not self._tracks
+
+    def advance(self) -> bool:
+        """Take one stage of a track whose demands are met. False if there is no such track."""
+        if not self._ready:
+            return False
+        track = self._ready.pop()
+        try:
+            stage = next(self._tracks[track])
+        except StopIteration as end:
+            del self._tracks[track]
+            self._note(track, end.value, later=0.0)
+            return True
+        self._note(track, stage.finding, stage.later)
+        missing = self._missing[track] = {}
+        for position, (points, runs, cost) in enumerate(stage.demands):
+            if self._complete(points) >= runs:
+                continue
+            missing[points] = max(runs, missing.get(points, 0))
+            self._waiting[points].add(track)
+            account = self._accounts.setdefault(points, _Account(cost))
+            for gap in self.samples.gaps(min(points, key=self.samples.count), account.claimed, runs):
+                self._push((track, position), Batch(points, gap))
+            account.claimed = max(account.claimed, runs)
+        if not missing:
+            self._ready.append(track)
+        return True
+
+    def take(self, seconds: float, idle_workers: int) -> list[tuple[Urgency, Batch]]:
+        """The most urgent batches that fill a job, or a fair share if work is short."""
+        room = max(
+            min(seconds, self._queued_seconds(seconds * idle_workers) / idle_workers), seconds * SMALLEST_JOB
+        )
+        taken: list[tuple[Urgency, Batch]] = []
+        enough = room - seconds * SMALLEST_JOB
+        while self._queue and room > 0:
+            # Keeping tracks apart lets the first ones finish first, so that results come in steadily.
+            if taken and room <= enough and self._queue[0][0][0] != taken[-1][0][0]:
+                break
+            urgency, _, (points, runs) = heapq.heappop(self._queue)
+            account = self._accounts[points]
+            cost = self._cost(account)
+            most = min(math.ceil(room / cost), 1 + BATCH_BYTES // (len(points) * self.samples.dtype.itemsize))
+            self._push(urgency, Batch(points, runs[most:]))
+            taken.append((urgency, Batch(points, runs[:most])))
+            room -= len(runs[:most]) * cost + BATCH_OVERHEAD
+        return taken
+
+    def settle(self, taken: list[tuple[Urgency, Batch]], chunks: list[Chunk]) -> None:
+        """Accept what a job did, and queue again what it did not."""
+        for index, (urgency, (points, runs)) in enumerate(taken):
+            done = chunks[index].count if index < len(chunks) else 0
+            self._push(urgency, Batch(points, runs[done:]))
+            if done:
+                self._accept(chunks[index])
+
+    def seconds_left(self) -> float:
+        """Worker-seconds of work to come: by each point's own timing, or else by the plan's guess."""
+        known = sum(
+            self._cost(self._accounts[points])
+            * (self._accounts[points].claimed - self.samples.count(points[0]))
+            for points in self._waiting
+        )
+        return known + sum(self._later.values()) * self._timed_seconds / self._guessed_seconds
+
+    def _accept(self, chunk: Chunk) -> None:
+        self.samples.add(chunk)
+        points, account = chunk.points, self._accounts[chunk.points]
+        account.timed_runs += chunk.count
+        account.timed_seconds += chunk.seconds
+        self._timed_seconds += chunk.seconds
+        self._guessed_seconds += chunk.count * account.guess
+        complete = self._complete(points)
+        waiting = self._waiting[points]
+        for track in [track for track in waiting if self._missing[track][points] <= complete]:
+            waiting.remove(track)
+            del self._missing[track][points]
+            if not self._missing[track]:
+                self._ready.append(track)
+        if not waiting:
+            del self._waiting[points]
+
+    def _note(self, track: int, finding: Row | None, later: float) -> None:
+        self._later[track] = later
+        if finding:
+            self.findings[track] = finding
+
+    def _complete(self, points: Group) -> int:
+        return min(map(self.samples.count, points))
+
+    def _push(self, urgency: Urgency, batch: Batch) -> None:
+        if batch.runs:
+            heapq.heappush(self._queue, (urgency, next(self._serial), batch))
+
+    def _cost(self, account: _Account) -> float:
+        guess = account.guess * self._timed_seconds / self._guessed_seconds
+        return (account.timed_seconds + GUESS_WEIGHT * guess) / (account.timed_runs + GUESS_WEIGHT)
+
+    def _queued_seconds(self, enough: float) -> float:
+        total = 0.0
+        for _, _, (points, runs) in self._queue:
+            total += len(runs) * self._cost(self._accounts[points]) + BATCH_OVERHEAD
+            if total >= enough:
+                break
+        return total

@@ -1,0 +1,1 @@
+"""SIR on static and dynamic small worlds (Ochab and Góra 2011)."""

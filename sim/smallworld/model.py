@@ -1,0 +1,92 @@
+"""The small-world model and its two algorithms."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from episweep.sim.aliases import Array
+from episweep.sim.film import Film
+from episweep.sim.model import Model, ParameterError
+from episweep.sim.smallworld.parameters import SmallWorldPoint
+
+PAPER_SIDE, PAPER_CUTOFF = 500, 0.00115
+"""The lattice for which Ochab and Góra calibrated their cutoff."""
+
+
+class SmallWorld(Model[SmallWorldPoint]):
+    name = "smallworld"
+    engine = 1
+    point_type = SmallWorldPoint
+    outcomes = np.dtype([("size", "<i4"), ("duration", "<i4")])
+    axis = "T"
+    axis_aliases = ("p",)
+    methods: ClassVar[tuple[str, ...]] = ("cutoff", "infinite", "calibrate", "grid")
+    default_cutoff = PAPER_CUTOFF
+    hints = {
+        "l": "In the papers l is the infectious period and L is the side of the lattice. "
+        "Write 'infectious_period' or 'L'.",
+        "N": "Give the side of the lattice, 'L': there are N = L² nodes.",
+        "d": "Give 'rewire_every', which is 1/d, or 0 for a static network.",
+        "k": "Write 'rewire_every'.",
+        "φ": "Write 'phi'.",
+    }
+
+    def simulate(
+        self, points: Sequence[SmallWorldPoint], seed: int, first: int, count: int, stop: Array
+    ) -> Array:
+        from episweep.sim.smallworld import epidemic
+
+        out = np.empty((1, count), self.outcomes)
+        return out[:, : epidemic.simulate(points[0], seed, first, out[0], stop)]
+
+    def warm_up(self) -> None:
+        self.simulate([self.point({"L": 3, "T": 0.0})], 0, 0, 1, np.zeros(1, np.uint8))
+
+    def check(self, point: SmallWorldPoint, method: str | None) -> None:
+        if method == "calibrate" and point.rewire_every:
+            raise ParameterError("rewire_every", "the cutoff is calibrated on static networks. Set it to 0.")
+        if method == "calibrate" and not point.shortcuts:
+            raise ParameterError(
+                "phi", "the cutoff is calibrated on networks with shortcuts. Leave out phi = 0."
+            )
+
+    def memory(self, point: SmallWorldPoint) -> int:
+        return 5 * point.nodes + 16 * point.shortcuts
+
+    def film(self, point: SmallWorldPoint, seed: int, run: int) -> Film:
+        from episweep.sim.smallworld import epidemic
+
+        outcome = self.simulate([point], seed, run, 1, np.zeros(1, np.uint8))
+        return epidemic.film(point, seed, run, int(outcome["duration"][0, 0]))
+
+
+class NewmanZiff(SmallWorld):
+    """A run is one network, and its `size` is the mean over all first cases and all open links."""
+
+    algorithm = "newman-ziff"
+    outcomes = np.dtype([("size", "<f8")])
+    methods = ("grid",)
+    shares_runs = True
+
+    def simulate(
+        self, points: Sequence[SmallWorldPoint], seed: int, first: int, count: int, stop: Array
+    ) -> Array:
+        from episweep.sim.smallworld import newman_ziff
+
+        out = np.empty((len(points), count), self.outcomes)
+        return out[:, : newman_ziff.simulate(points, seed, first, out, stop)]
+
+    def check(self, point: SmallWorldPoint, method: str | None) -> None:
+        if point.rewire_every:
+            raise ParameterError(
+                "rewire_every", 'Newman-Ziff needs a static network. Set it to 0, or algorithm = "direct".'
+            )
+        if 2 * point.nodes + point.shortcuts >= 2**32:
+            raise ParameterError("L", "Newman-Ziff takes at most 2³² links. Lower L or phi.")
+
+    def memory(self, point: SmallWorldPoint) -> int:
+        return 4 * point.nodes + 12 * (2 * point.nodes + point.shortcuts)
+
+    def film(self, point: SmallWorldPoint, seed: int, run: int) -> Film:
+        return SmallWorld().film(point, seed, run)

@@ -1,0 +1,76 @@
+"""The names of a run's files, and writes that happen whole or not at all."""
+
+import errno
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from episweep.sim.errors import EpisweepError, StorageError
+
+MANIFEST = "run.toml"
+RESULTS = "results.npz"
+JOURNAL = "run.journal"
+PROGRESS = "run.progress"
+LOCK = "run.lock"
+STOP = "run.stop"
+LOG = "run.log"
+ALL = (RESULTS, JOURNAL, PROGRESS, STOP, LOG, MANIFEST, LOCK)
+
+
+class DamagedFile(EpisweepError):
+    def __init__(self, path: Path, cause: object) -> None:
+        super().__init__(f"{path} is damaged: {cause}")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Explain an OSError as a failure to write this path."""
+    try:
+        yield
+    except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        advice = "Free some space" if is_full else "Choose a place that you can write to"
+        raise StorageError(f"Cannot write {path}: {error.strerror or error}. {advice}.") from error
+
+
+@contextmanager
+def replacing(path: Path, durable: bool = True) -> Iterator[BinaryIO]:
+    """Write beside `path`, and rename over it only on success."""
+    partial = path.with_name(path.name + ".partial")
+    with writing(path):
+        try:
+            with partial.open("wb") as file:
+                yield file
+                if durable:
+                    file.flush()
+                    os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            with suppress(OSError):
+                partial.unlink()
+    if durable:
+        _sync_folder(path.parent)
+
+
+def signature(path: Path) -> tuple[int, int, int] | None:
+    """Something that changes when the file is replaced; None if there is no file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_mtime_ns, status.st_size
+
+
+def holds_run(folder: Path) -> bool:
+    return any(signature(folder / name) for name in (MANIFEST, RESULTS, JOURNAL))
+
+
+def _sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # some network file systems cannot
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

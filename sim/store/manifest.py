@@ -1,0 +1,136 @@
+"""run.toml: what was asked, by whom and when, the run's state, and its headline results."""
+
+import platform
+import socket
+from dataclasses import asdict
+from datetime import UTC, datetime
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any, Literal
+
+import tomli
+import tomli_w
+from pydantic import AwareDatetime, BaseModel, TypeAdapter, ValidationError
+
+from episweep.sim.aliases import Row, Value
+from episweep.sim.errors import InputError
+from episweep.sim.model import MODELS
+from episweep.sim.preset import Preset, Threshold
+from episweep.sim.store import files
+
+FORMAT_VERSION = 1
+LARGEST_FILE = 16 << 20
+
+_PRESET = TypeAdapter(Preset)
+
+State = Literal["queued", "running", "paused", "cancelled", "failed", "finished"]
+
+
+class Manifest(BaseModel):
+    format_version: int = FORMAT_VERSION
+    state: State = "queued"
+    error: str | None = None
+    seed: int
+    engine_version: int
+    versions: dict[str, str]
+    host: str
+    created: AwareDatetime
+    updated: AwareDatetime
+    wall_seconds: float = 0.0
+    work_seconds: float = 0.0
+    fraction_done: float = 0.0
+    total_runs: int = 0
+    preset: Row
+    fits: Row = {}
+    thresholds: list[dict[str, Value | bool]] = []
+
+    @classmethod
+    def new(cls, preset: Preset) -> "Manifest":
+        assert preset.seed is not None
+        return cls(
+            seed=preset.seed,
+            engine_version=preset.simulator.engine,
+            versions=software_versions(),
+            host=socket.gethostname(),
+            created=now(),
+            updated=now(),
+            preset=preset.to_document(),
+        )
+
+    def to_bytes(self) -> bytes:
+        return tomli_w.dumps(without_none(self.model_dump())).encode()
+
+    def resolved_preset(self) -> Preset:
+        """The preset as it was saved. The limits on new presets do not apply to old runs."""
+        document = dict(self.preset)
+        document["parameters"] = {name: _as_tuple(value) for name, value in document["parameters"].items()}
+        if threshold := document.get("threshold"):
+            document["threshold"] = Threshold(
+                **{**threshold, "cutoff": _as_tuple(threshold.get("cutoff", []))}
+            )
+        return Preset(**document)
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(microsecond=0)
+
+
+@cache
+def software_versions() -> dict[str, str]:
+    packages = {name: metadata.version(name) for name in ("episweep", "numba", "numpy", "scipy")}
+    return {**packages, "python": platform.python_version()}
+
+
+def without_none(value: Any) -> Any:
+    """TOML has no null: a missing value is a missing key."""
+    if isinstance(value, dict):
+        return {key: without_none(item) for key, item in value.items() if item is not None}
+    return [without_none(item) for item in value] if isinstance(value, list) else value
+
+
+def check_format(document: Row, path: Path | str) -> None:
+    version = document.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this episweep reads up to {FORMAT_VERSION}. "
+            "Upgrade episweep to open it."
+        )
+
+
+def read_manifest(path: Path) -> Manifest:
+    try:
+        with path.open("rb") as file:
+            return parse_manifest(file.read(LARGEST_FILE + 1), path)
+    except OSError as error:
+        raise files.DamagedFile(path, error.strerror) from error
+
+
+def parse_manifest(data: bytes, path: Path) -> Manifest:
+    if len(data) > LARGEST_FILE:
+        raise files.DamagedFile(path, f"it is larger than {LARGEST_FILE >> 20} MB")
+    try:
+        document = tomli.loads(data.decode("utf-8-sig"))
+    except (ValueError, RecursionError) as error:
+        raise files.DamagedFile(path, error) from error
+    check_format(document, path)
+    try:
+        manifest = Manifest.model_validate(document)
+        preset = _PRESET.validate_python(asdict(manifest.resolved_preset()))
+        if preset.algorithm not in MODELS.get(preset.model, ()):
+            raise InputError(
+                f"{path} is a run of '{preset.model}', which this episweep lacks. Try upgrading."
+            )
+        preset.sample_point(next(preset.combinations()))
+        if preset.seed != manifest.seed:
+            raise files.DamagedFile(path, "its two seeds differ")
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise files.DamagedFile(path, f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from error
+    except (KeyError, TypeError, AttributeError, StopIteration) as error:
+        raise files.DamagedFile(path, f"its preset is incomplete ({error})") from error
+    return manifest
+
+
+def _as_tuple(value: Any) -> tuple[Any, ...]:
+    return tuple(value) if isinstance(value, list) else (value,)

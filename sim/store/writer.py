@@ -1,0 +1,208 @@
+"""The one writer of a run's folder."""
+
+import socket
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from episweep.sim.aliases import Row
+from episweep.sim.errors import InputError, StorageError
+from episweep.sim.preset import Preset
+from episweep.sim.samples import Chunk, Samples
+from episweep.sim.store import files
+from episweep.sim.store.journal import JournalWriter
+from episweep.sim.store.lock import Lock
+from episweep.sim.store.manifest import Manifest, State, now, without_none
+from episweep.sim.store.progress import Progress, write_progress
+from episweep.sim.store.reader import RunReader
+from episweep.sim.store.results import write_results
+
+SYNC_SECONDS = 1.0
+QUICK_FOLD_BYTES = 100_000_000
+"""A run that stops early with more than this keeps its journal, so that stopping stays quick."""
+
+
+class RunWriter:
+    """Holds the run's lock from `create` or `reopen` until `close`."""
+
+    def __init__(self, folder: Path, lock: Lock, manifest: Manifest) -> None:
+        self.folder = folder
+        self.manifest = manifest
+        self.preset = manifest.resolved_preset()
+        self.samples = Samples(self.preset.simulator.outcomes)
+        self.work_seconds = manifest.work_seconds
+        self.findings: dict[int, Row] = {}
+        self._lock = lock
+        self._journal: JournalWriter | None = None
+        self._clock = self._synced = time.monotonic()
+
+    @classmethod
+    def create(cls, folder: Path, preset: Preset) -> "RunWriter":
+        _refuse_to_overwrite(folder)
+        with files.writing(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+        with _locked(folder) as lock:
+            _refuse_to_overwrite(folder)
+            writer = cls(folder, lock, Manifest.new(preset))
+            writer._write_results()
+            writer._write_manifest()
+        return writer
+
+    @classmethod
+    def reopen(cls, folder: Path, preset: Preset) -> "RunWriter":
+        """Queue a saved run again, with a preset that may ask for more runs."""
+        with _locked(folder) as lock:
+            saved = RunReader(folder)
+            engine = preset.simulator.engine
+            if saved.manifest.engine_version != engine:
+                raise InputError(
+                    f"{folder} was simulated by engine {saved.manifest.engine_version}, and this is engine "
+                    f"{engine}. It can be read, or repeated with 'episweep run', but not continued."
+                )
+            writer = cls(folder, lock, saved.manifest.model_copy(update={"preset": preset.to_document()}))
+            writer._remove(files.STOP, files.PROGRESS)
+            if files.MANIFEST in saved.damage:
+                writer._set_aside(files.MANIFEST)
+            writer.manifest.state, writer.manifest.error = "queued", None
+            writer.manifest.host = socket.gethostname()
+            writer._write_manifest()
+        return writer
+
+    def begin(self) -> None:
+        """Load what is saved, and open the journal."""
+        saved = RunReader(self.folder)
+        samples = saved.load()
+        if files.RESULTS in saved.damage:
+            self._set_aside(files.RESULTS)
+            self._write_results()
+            saved = RunReader(self.folder)
+            samples = saved.load()
+        self.samples = samples
+        self._journal = JournalWriter(self.folder / files.JOURNAL, saved.journal.intact_bytes)
+        self._clock = time.monotonic()
+        self.manifest.state = "running"
+        self._write_manifest()
+
+    def append(self, chunks: list[Chunk]) -> None:
+        assert self._journal
+        self.work_seconds += sum(chunk.seconds for chunk in chunks)
+        self._journal.append(chunks)
+
+    def checkpoint(self, progress: Progress) -> None:
+        assert self._journal
+        self._lock.confirm()
+        self.manifest.fraction_done = progress.fraction
+        write_progress(self.folder, progress)
+        if time.monotonic() - self._synced >= SYNC_SECONDS:
+            self._journal.sync()
+            self._write_manifest()
+            self._synced = time.monotonic()
+
+    def stop_request(self) -> State | None:
+        """What another process has asked for, by leaving a file."""
+        try:
+            return "cancelled" if (self.folder / files.STOP).read_bytes() == b"cancelled" else "paused"
+        except OSError:
+            return None
+
+    def close(self, state: State, error: str | None = None) -> None:
+        """Fold the journal into results.npz. Every step leaves a folder that can be resumed."""
+        try:
+            self._lock.confirm()
+            self.manifest.state, self.manifest.error = state, error
+            if state == "finished":
+                self.manifest.fraction_done = 1.0
+            try:
+                self._fold_journal()
+            except StorageError as failure:
+                self.manifest.state, self.manifest.error = "failed", error or str(failure)
+                raise
+            finally:
+                self._remove(files.STOP, files.PROGRESS)
+                self._write_manifest()
+        finally:
+            if self._journal:
+                self._journal.close()
+            self._lock.release()
+
+    def _fold_journal(self) -> None:
+        if not self._journal:
+            return
+        stored = self.samples.total_runs * self.samples.dtype.itemsize
+        if self.manifest.state == "finished" or stored <= QUICK_FOLD_BYTES:
+            self._write_results()
+            self._remove(files.JOURNAL)
+        else:
+            self._journal.sync()
+
+    def _current_manifest(self) -> bytes:
+        manifest, clock = self.manifest, time.monotonic()
+        manifest.updated = now()
+        if self._journal:
+            manifest.wall_seconds = round(manifest.wall_seconds + clock - self._clock, 3)
+            manifest.work_seconds = round(self.work_seconds, 3)
+            manifest.total_runs = self.samples.total_runs
+            self._clock = clock
+        # A resumed run shows its old thresholds until its tracks have caught up.
+        if self.findings and (len(self.findings) >= len(manifest.thresholds) or manifest.state == "finished"):
+            manifest.thresholds = [without_none(row) for _, row in sorted(self.findings.items())]
+        return manifest.to_bytes()
+
+    def _write_manifest(self) -> None:
+        with files.replacing(self.folder / files.MANIFEST) as file:
+            file.write(self._current_manifest())
+
+    def _write_results(self) -> None:
+        write_results(
+            self.folder / files.RESULTS, self.preset.simulator, self.samples, self._current_manifest()
+        )
+
+    def _set_aside(self, name: str) -> None:
+        with files.writing(self.folder / name), suppress(FileNotFoundError):
+            (self.folder / name).replace(self.folder / f"{name}.damaged")
+
+    def _remove(self, *names: str) -> None:
+        for name in names:
+            with suppress(OSError):
+                (self.folder / name).unlink()
+
+
+def request_stop(folder: Path, state: State = "paused") -> None:
+    with files.replacing(folder / files.STOP, durable=False) as file:
+        file.write(state.encode())
+
+
+def delete_run(folder: Path) -> None:
+    """Remove a run's own files, and its folder if nothing else is in it."""
+    lock = Lock(folder)
+    try:
+        with files.writing(folder):
+            for name in files.ALL:
+                for suffix in ("", ".partial", ".damaged"):
+                    (folder / (name + suffix)).unlink(missing_ok=True)
+    finally:
+        lock.release()
+    with suppress(OSError):
+        folder.rmdir()
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[Lock]:
+    """A lock that is kept if the block succeeds."""
+    lock = Lock(folder)
+    try:
+        yield lock
+    except BaseException:
+        lock.release()
+        raise
+
+
+def _refuse_to_overwrite(folder: Path) -> None:
+    if files.holds_run(folder):
+        raise InputError(
+            f"{folder} already holds a run, and runs are never overwritten. "
+            "Choose another folder, or continue it with 'episweep resume'."
+        )
+    if files.signature(folder) and not folder.is_dir():
+        raise InputError(f"{folder} is a file. A run is saved in a folder.")
