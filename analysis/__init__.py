@@ -1,0 +1,1 @@
+"""What it means: theory, estimators, threshold searches, fits, and figures as plain data."""

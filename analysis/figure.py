@@ -1,0 +1,115 @@
+"""The figure seam: a figure is plain data, which the console, `show` and file export only draw."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from episweep.sim.aliases import Row, Value
+
+Style = Literal["points", "line", "dashed"]
+
+
+@dataclass(frozen=True)
+class Series:
+    """Measurements are points; theories and fits are lines. Series of one colour belong together."""
+
+    label: str
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+    error: tuple[float, ...]
+    style: Style
+    colour: int
+
+
+@dataclass(frozen=True)
+class Figure:
+    key: str
+    title: str
+    x_label: str
+    y_label: str
+    series: tuple[Series, ...]
+    log_x: bool = False
+    log_y: bool = False
+    note: str = ""
+    x_range: tuple[float, float] | None = None
+
+    def drawable(self) -> "Figure":
+        """Without the values that the axes cannot show, and the series that this leaves empty."""
+        kept = []
+        for series in self.series:
+            rows = [
+                (x, y, error if math.isfinite(error) else 0.0)
+                for x, y, error in zip(series.x, series.y, series.error, strict=True)
+                if _fits(x, self.log_x) and _fits(y, self.log_y)
+            ]
+            if rows:
+                x, y, error = zip(*rows, strict=True)
+                kept.append(replace(series, x=x, y=y, error=error))
+        return replace(self, series=tuple(kept))
+
+
+def _fits(value: float, is_log: bool) -> bool:
+    return math.isfinite(value) and (value > 0 or not is_log)
+
+
+def _floats(values: Iterable[float | None]) -> tuple[float, ...]:
+    return tuple(math.nan if value is None else float(value) for value in values)
+
+
+def points(
+    label: str, x: Iterable[float], y: Iterable[float | None], error: Iterable[float | None], colour: int
+) -> Series:
+    return Series(label, _floats(x), _floats(y), _floats(error), "points", colour)
+
+
+def line(label: str, x: Iterable[float], y: Iterable[float], colour: int, style: Style = "line") -> Series:
+    x = _floats(x)
+    return Series(label, x, _floats(y), (0.0,) * len(x), style, colour)
+
+
+def measured(label: str, rows: Sequence[Row], x: str, y: str, colour: int) -> Series:
+    """Column `y` of some rows, with its standard error, against column `x`."""
+    rows = sorted(rows, key=lambda row: row[x])
+    return points(
+        label, (r[x] for r in rows), (r.get(y) for r in rows), (r.get(f"{y}_se") for r in rows), colour
+    )
+
+
+def grouped(rows: Iterable[Row], names: Sequence[str]) -> list[tuple[Row, list[Row]]]:
+    """Rows that agree on `names`, in order of those values."""
+    groups: dict[tuple[Value, ...], list[Row]] = {}
+    for row in rows:
+        groups.setdefault(tuple(row[name] for name in names), []).append(row)
+    return [(dict(zip(names, key, strict=True)), group) for key, group in sorted(groups.items())]
+
+
+def varying(rows: Sequence[Row], names: Iterable[str]) -> list[str]:
+    return [name for name in names if len({row.get(name) for row in rows}) > 1]
+
+
+def thinned(rows: Sequence[Row], names: Sequence[str], most: int) -> list[Row]:
+    """The rows at an even choice of each name's values, few enough to make at most `most` series."""
+    values = {name: sorted({row[name] for row in rows}) for name in names}
+    keep = {name: min(most, len(choices)) for name, choices in values.items()}
+    while math.prod(keep.values()) > most:
+        keep[max(keep, key=keep.__getitem__)] -= 1
+    chosen = {name: set(evenly(values[name], keep[name])) for name in names}
+    return [row for row in rows if all(row[name] in chosen[name] for name in names)]
+
+
+def evenly(values: Sequence[Value], count: int) -> list[Value]:
+    return [values[round(place)] for place in np.linspace(0, len(values) - 1, min(count, len(values)))]
+
+
+def describe(values: Mapping[str, Value]) -> str:
+    return " ".join(
+        f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}"
+        for name, value in values.items()
+    )
+
+
+def join_labels(*parts: str) -> str:
+    return ", ".join(part for part in parts if part)

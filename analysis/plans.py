@@ -1,0 +1,105 @@
+"""From a preset to its plan, and to a guess at how much work that is."""
+
+import math
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from episweep.analysis.figure import grouped
+from episweep.analysis.search.probe import Search
+from episweep.analysis.study import get_study
+from episweep.sim.aliases import Row
+from episweep.sim.plan import Demand, Plan, Stage, Track
+from episweep.sim.preset import Preset
+from episweep.sim.samples import Group, Samples
+
+FIRST_LOOK_RUNS = 8
+FIRST_LOOK_SECONDS = 0.02
+GROWTH = 4
+SAMPLED_COMBINATIONS = 499
+"""Work is estimated from about this many points."""
+
+
+class Work(NamedTuple):
+    """A rough guess, before anything has been timed."""
+
+    cpu_seconds: float
+    runs: float
+
+
+def plan_for(preset: Preset) -> Plan:
+    study = get_study(preset.model)
+
+    def tracks(samples: Samples) -> list[Track]:
+        if not preset.is_search:
+            return [_grid(preset)]
+        coarseness = _coarseness(preset)
+        searches = sorted(
+            _searches(preset), key=lambda search: sum(coarseness[item] for item in search[0].items())
+        )
+        return [study.search(Search(preset, samples, fixed, cutoff)) for fixed, cutoff in searches]
+
+    return tracks
+
+
+def estimate_work(preset: Preset) -> Work:
+    study, model = get_study(preset.model), preset.simulator
+    stride = max(1, preset.size // SAMPLED_COMBINATIONS)
+    while any(math.gcd(stride, len(values)) > 1 for values in preset.parameters.values()):
+        stride += 1  # or some values would never be sampled
+    sample = list(islice(preset.combinations(), 0, None, stride))
+    scale = preset.size / len(sample)
+    if preset.is_search:
+        seconds, runs = zip(*(study.search_work(preset, fixed) for fixed in sample), strict=True)
+        return Work(scale * sum(seconds), scale * sum(runs))
+    assert preset.runs
+    if model.shares_runs:
+        scale /= math.prod(len(preset.parameters.get(name, "1")) for name in model.axis_names)
+    per_run = scale * sum(study.cost(preset, model.point(values)) for values in sample)
+    return Work(per_run * preset.runs, preset.size * preset.runs)
+
+
+def _searches(preset: Preset) -> Iterator[tuple[Row, float | None]]:
+    assert preset.threshold
+    for fixed in preset.combinations():
+        for cutoff in preset.threshold.cutoff or (None,):
+            yield fixed, cutoff
+
+
+def _grid(preset: Preset) -> Track:
+    """Every point's runs, ordered so that a coarse picture comes early.
+
+    Runs are asked for in growing rounds, cheapest first, and a point that only refines its
+    neighbours waits longer. So the cheap points near a threshold are done in the first moments.
+    """
+    assert preset.runs
+    study, coarseness = get_study(preset.model), _coarseness(preset)
+    rounds: list[tuple[float, Demand]] = []
+    for values, points in _groups(preset):
+        cost = study.cost(preset, points[-1])
+        patience = 1.5 ** sum(coarseness[item] for item in values.items())
+        runs = max(FIRST_LOOK_RUNS, int(FIRST_LOOK_SECONDS / cost))
+        while runs < preset.runs:
+            rounds.append((runs * cost * patience, Demand(points, runs, cost)))
+            runs *= GROWTH
+        rounds.append((preset.runs * cost * patience, Demand(points, preset.runs, cost)))
+    yield Stage([demand for _, demand in sorted(rounds, key=lambda item: item[0])])
+    return None
+
+
+def _groups(preset: Preset) -> Iterator[tuple[Row, Group]]:
+    model = preset.simulator
+    names = [name for name in preset.parameters if not (model.shares_runs and name in model.axis_names)]
+    for values, members in grouped(preset.combinations(), names):
+        yield values, tuple(model.point(member) for member in members)
+
+
+def _coarseness(preset: Preset) -> dict[tuple[str, object], int]:
+    """For each parameter value, how many halvings of its list it takes to reach it."""
+    depths: dict[tuple[str, object], int] = {}
+    for name, values in preset.parameters.items():
+        levels = (len(values) - 1).bit_length()
+        for index, value in enumerate(values):
+            is_end = index in (0, len(values) - 1)
+            depths[name, value] = 0 if is_end else max(0, levels - (index & -index).bit_length() - 1)
+    return depths

@@ -1,0 +1,118 @@
+"""A run's outcomes summarised: a row per point, a row per threshold, fits and figures."""
+
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
+
+from episweep.analysis.estimators import columns, mean_of
+from episweep.analysis.figure import Figure
+from episweep.analysis.study import get_study
+from episweep.sim.aliases import Array, Row
+from episweep.sim.model import Point
+from episweep.sim.preset import Preset
+from episweep.sim.samples import Samples
+
+
+class Results:
+    """A snapshot. Pass the previous one, and only the points that have grown are summarised again."""
+
+    def __init__(
+        self,
+        preset: Preset,
+        samples: Samples | None = None,
+        findings: Sequence[Row] = (),
+        lost_outcomes: Collection[str] = (),
+        previous: "Results | None" = None,
+    ) -> None:
+        self.preset = preset
+        self.model = preset.simulator
+        self.study = get_study(preset.model)
+        self.outcome_names = [name for name in self.model.outcomes.names or () if name not in lost_outcomes]
+        self._findings = findings
+        self._outcomes = {point: samples.get(point) for point in samples} if samples else {}
+        is_reusable = previous and previous.outcome_names == self.outcome_names
+        self._rows: dict[Point, Row] = dict(previous._rows) if previous and is_reusable else {}
+
+    @property
+    def parameter_names(self) -> list[str]:
+        return list(self.model.point_type.model_fields)
+
+    @property
+    def curve_names(self) -> list[str]:
+        """The parameters that stay fixed along a curve: all but the axis."""
+        return [name for name in self.parameter_names if name not in self.model.axis_names]
+
+    @property
+    def threshold_name(self) -> str:
+        return f"{self.model.axis}_c"
+
+    @cached_property
+    def points(self) -> list[Row]:
+        for point, outcomes in self._outcomes.items():
+            if self._rows.get(point, {}).get("runs") != len(outcomes):
+                self._rows[point] = self._summarise(point, outcomes)
+        return [self._rows[point] for point in self._outcomes]
+
+    @cached_property
+    def thresholds(self) -> list[Row]:
+        rows = self._findings if self.preset.is_search else self.study.grid_thresholds(self)
+        blank = columns(self.threshold_name, None)
+        names = dict.fromkeys([*(name for row in rows for name in row), *blank])
+        rows = [{name: row.get(name) for name in sorted(names, key=self._column_order)} for row in rows]
+        keys = self.threshold_keys(rows)
+        return sorted(rows, key=lambda row: [row[name] for name in keys])
+
+    def threshold_keys(self, rows: Sequence[Row] | None = None) -> list[str]:
+        """The columns that tell one threshold from another."""
+        rows = self.thresholds if rows is None else rows
+        return [
+            name for name in (*self.curve_names, "cutoff") if all(row.get(name) is not None for row in rows)
+        ]
+
+    @cached_property
+    def found(self) -> list[Row]:
+        """The thresholds that have a value."""
+        return [row for row in self.thresholds if row[self.threshold_name] is not None]
+
+    @cached_property
+    def fit_rows(self) -> list[Row]:
+        return self.study.fits(self)
+
+    @property
+    def fits(self) -> Row:
+        """Every fit under `groups`; and by its own name, each quantity that was fitted just once."""
+        names = [name for row in self.fit_rows for name in row if f"{name}_se" in row]
+        once = {key for name in names if names.count(name) == 1 for key in (name, f"{name}_se")}
+        single = {key: value for row in self.fit_rows for key, value in row.items() if key in once}
+        return {**single, "groups": self.fit_rows} if self.fit_rows else {}
+
+    @cached_property
+    def figures(self) -> list[Figure]:
+        return list(self.each_figure())
+
+    def each_figure(self) -> Iterator[Figure]:
+        """The figures that suit this run, made as they are asked for; the preset's favourite first."""
+        makers = sorted(self.study.figures.items(), key=lambda item: item[0] != self.preset.figure)
+        return (figure for _, make in makers if (figure := make(self)))
+
+    def point_of(self, row: Row) -> Point:
+        point: Point = self.model.point({name: row[name] for name in self.parameter_names})
+        return point
+
+    def outcomes(self, row: Row) -> Array:
+        """Every run of the point that a row of `points` describes."""
+        return self._outcomes[self.point_of(row)]
+
+    def _column_order(self, name: str) -> int:
+        if name in self.curve_names:
+            return self.curve_names.index(name) - len(self.curve_names)
+        return {"cutoff": 0, self.threshold_name: 1, f"{self.threshold_name}_se": 2, "note": 4}.get(name, 3)
+
+    def _summarise(self, point: Point, outcomes: Array) -> Row:
+        row = {**point.values(), "runs": len(outcomes)}
+        for statistic in self.study.statistics:
+            is_known = (
+                statistic.outcome in self.outcome_names and self.preset.algorithm in statistic.algorithms
+            )
+            values = statistic.per_run(outcomes[statistic.outcome], point) if is_known else None
+            row |= columns(statistic.name, None if values is None else mean_of(values))
+        return row

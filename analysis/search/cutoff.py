@@ -1,0 +1,164 @@
+"""Where mean size / N crosses a cutoff (Ochab and Góra 2011): by search, or read off a grid."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from episweep.analysis.estimators import Estimate
+from episweep.analysis.search.probe import Curve, Level, Search, Steps, compare, locate, tidy
+from episweep.sim.aliases import Array, Row
+from episweep.sim.plan import Track
+
+FLANK_DISTANCE = 0.9
+"""The flanks, which give the slope, lie about this far from the crossing in log mean size."""
+FLANK_SHARE = 1 / 8
+SLOPE_PRECISION = 0.1
+"""An error along the axis is only as good as the slope, so a search goes on until it has that too."""
+READ_OFF_DISTANCE = 1.2
+FIRST_RUNS = 512
+
+
+class LocalFit:
+    """log(mean size) as a polynomial near the crossing.
+
+    It solves the quasi-likelihood equations Σ runs·(mean/μ − 1)·z^j = 0. Unlike a fit to the
+    logarithms with measured weights, they are not biased by the sizes' long tail.
+    """
+
+    def __init__(self, x: Array, runs: Array, means: Array, errors: Array, degree: int) -> None:
+        self.low, self.high = float(x.min()), float(x.max())
+        design = polynomial.polyvander(self._scaled(x), degree)
+        solver = np.linalg.solve(design.T * runs @ design, design.T * runs)
+        self._coefficients = solver @ np.log(means)
+        for _ in range(8):
+            fitted = np.exp(design @ self._coefficients)
+            self._coefficients = self._coefficients + solver @ np.clip(means / fitted - 1, -1, 1)
+        self._spread = solver * (errors / fitted)
+
+    def log_mean(self, x: float) -> Estimate:
+        return self._combine(self._scaled(x) ** np.arange(len(self._coefficients)))
+
+    def slope(self, x: float) -> Estimate:
+        powers = np.arange(len(self._coefficients))
+        return self._combine(powers * self._scaled(x) ** np.maximum(powers - 1, 0) / (self.high - self.low))
+
+    def error_along_axis(self, x: float) -> float:
+        slope = self.slope(x).value
+        return self.log_mean(x).error / slope if slope > 0 else math.inf
+
+    def crossing(self, level: float) -> float:
+        """Where the fit meets the level, or the end of its range beyond which it does."""
+        low, high = self.low, self.high
+        for _ in range(60):
+            middle = (low + high) / 2
+            low, high = (low, middle) if self.log_mean(middle).value > math.log(level) else (middle, high)
+        return self.low if low == self.low else self.high if high == self.high else low
+
+    def _combine(self, basis: Array) -> Estimate:
+        return Estimate(float(basis @ self._coefficients), float(np.linalg.norm(basis @ self._spread)))
+
+    def _scaled(self, x: Array | float) -> Array:
+        return np.asarray((x - self.low) / (self.high - self.low) - 0.5)
+
+
+def cutoff_search(search: Search) -> Track:
+    assert search.cutoff is not None
+    curve, axis = search.curve(), search.model.axis
+    level = search.cutoff * curve.nodes
+    if level <= 1:
+        return search.report(
+            None, f"no crossing: the first case alone is above the cutoff, since 1/N = {1 / curve.nodes:.3g}"
+        )
+    low, high = yield from find_flanks(curve, level)
+    lowest, highest = search.study.axis_range
+    for end, side, words in ((lowest, 1, "above"), (highest, -1, "below")):
+        if end in (low, high) and (yield from compare(curve, end, Level(level, 0.01))) == side:
+            return search.report(None, f"no crossing: still {words} the cutoff at {axis} = {end:g}")
+
+    def finding(fit: LocalFit, x: float) -> Row:
+        error = fit.error_along_axis(x)
+        if x in (fit.low, fit.high) or not math.isfinite(error):
+            return search.report(None, "no crossing: the mean size does not rise through the cutoff")
+        return search.report(Estimate(x, error), search.shortfall(error))
+
+    return (yield from refine(curve, low, high, lambda fit: fit.crossing(level), finding))
+
+
+def find_flanks(curve: Curve, level: float) -> Steps[tuple[float, float]]:
+    distance = min(FLANK_DISTANCE, math.log(level) / 2, math.log(curve.nodes / level) / 2)
+    low = yield from locate(curve, Level(level * math.exp(-distance), distance / 3))
+    high = yield from locate(curve, Level(level * math.exp(distance), distance / 3))
+    return min(low, high), max(low, high)
+
+
+def refine(
+    curve: Curve,
+    low: float,
+    high: float,
+    aim: Callable[[LocalFit], float],
+    finding: Callable[[LocalFit, float], Row],
+) -> Steps[Row]:
+    """Spend runs where `aim` points, and a few on the flanks, until the error along the axis is small."""
+    search = curve.search
+    lowest, highest = search.study.axis_range
+    if high - low < 1e-5:
+        low, high = max(lowest, tidy(low - 1e-5)), min(highest, tidy(high + 1e-5))
+    centre, total, extra, widenings = tidy((low + high) / 2), FIRST_RUNS, FIRST_RUNS, 0
+    while True:
+        flank_runs = max(FIRST_RUNS / 2, FLANK_SHARE * total)
+        yield curve.ask({low: flank_runs, high: flank_runs, centre: curve.runs.get(centre, 0) + extra})
+        near = sorted(x for x in curve.runs if low <= x <= high and curve.runs[x] >= 32)
+        means, errors = np.array([curve.mean(x) for x in near]).T
+        fit = LocalFit(np.array(near), np.array([curve.runs[x] for x in near]), means, errors, degree=2)
+        x, width = aim(fit), high - low
+        if not low + width / 10 < x < high - width / 10 and widenings < 8:  # the bisection was misled
+            low, high = (
+                max(lowest, tidy(min(low, x - width / 2))),
+                min(highest, tidy(max(high, x + width / 2))),
+            )
+            widenings, extra = widenings + 1, 0
+            continue
+        row = finding(fit, x)
+        slope = fit.slope(x)
+        slope_shortfall = slope.error / (SLOPE_PRECISION * slope.value) if slope.value > 0 else math.inf
+        error = max(fit.error_along_axis(x), search.precision * slope_shortfall)
+        factor = search.growth(error if total > FIRST_RUNS else math.inf, total, row)
+        if factor is None:
+            return row
+        extra = math.ceil(total * (factor - 1))
+        total += extra
+        if abs(x - centre) > width / 20 and low < tidy(x) < high:
+            centre = tidy(x)
+
+
+def read_off(rows: Sequence[Row], axis: str, cutoff: float) -> Estimate | None:
+    """The crossing of one curve of a grid sweep, from its rows of statistics."""
+    rows = sorted((row for row in rows if row["mean_fraction_se"] is not None), key=lambda row: row[axis])
+    x, runs, means, errors = (
+        np.array([row[name] for row in rows], float)
+        for name in (axis, "runs", "mean_fraction", "mean_fraction_se")
+    )
+    rises = np.flatnonzero((means[:-1] < cutoff) & (means[1:] >= cutoff) & (x[:-1] < x[1:]))
+    if not len(rises):
+        return None
+    # Noise can cross more than once: take the rise that leaves the fewest runs on the wrong side.
+    left = int(rises[np.argmin(np.cumsum(np.where(means < cutoff, -runs, runs))[rises])])
+    is_near = np.abs(np.log(means / cutoff)) < READ_OFF_DISTANCE
+    start, end = left, left + 2
+    while start and is_near[start - 1]:
+        start -= 1
+    while end < len(x) and is_near[end]:
+        end += 1
+    if end - start >= 4 and is_near[left] and is_near[left + 1]:
+        fit = LocalFit(x[start:end], runs[start:end], means[start:end], errors[start:end], degree=2)
+        crossing = fit.crossing(cutoff)
+        if fit.low < crossing < fit.high and fit.slope(crossing).value > 0:
+            return Estimate(crossing, fit.error_along_axis(crossing))
+    pair = slice(left, left + 2)
+    fit = LocalFit(x[pair], runs[pair], means[pair], errors[pair], degree=1)
+    crossing = fit.crossing(cutoff)
+    # Between two distant points the curve's shape is unknown: count another interpolation's difference.
+    shape_error = crossing - float(np.interp(cutoff, means[pair], x[pair]))
+    return Estimate(crossing, math.hypot(fit.error_along_axis(crossing), shape_error))

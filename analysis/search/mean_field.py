@@ -1,0 +1,104 @@
+"""The threshold for N → ∞ where the transition is mean-field: 1 / mean size falls linearly to zero.
+
+Three points below the threshold on a large lattice fix a parabola, whose root is the estimate. The
+nearest point is repeated on a lattice of a quarter the side, which measures the finite-size term
+(proportional to ⟨s²⟩ / ⟨s⟩N), so that it is taken out and its error counted. The neglected cubic
+term is taken to continue the series geometrically; the window narrows until that is small, and what
+remains is added to the error.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from episweep.analysis.estimators import Estimate, linear_fit, weighted_size
+from episweep.analysis.search.probe import Curve, Level, Search, locate, tidy
+from episweep.sim.plan import Track
+
+NEAREST_SIZE = 0.3
+"""The nearest point's weighted size, in units of the small lattice's critical size N^(2/3)."""
+SIZE_RANGE = 40
+"""The farthest point's weighted size is this many times smaller."""
+SHARES = (1.0, 0.5, 0.15)
+"""Of the work, for the near, middle and far point: as their weights in the extrapolation."""
+SMALL_SHARE = 0.1
+FIRST_WORK = 300
+"""Infections at the nearest point in the first stage, in units of its weighted size."""
+
+
+@dataclass(frozen=True)
+class _Root:
+    value: float
+    statistical: float
+    systematic: float
+
+    @property
+    def estimate(self) -> Estimate:
+        return Estimate(self.value, math.hypot(self.statistical, self.systematic))
+
+
+def mean_field_search(search: Search, side: int, small_side: int) -> Track:
+    large, small = search.curve(L=side), search.curve(L=small_side)
+    size = NEAREST_SIZE * small.nodes ** (2 / 3)
+    if size < 20:
+        return search.report(None, "L is too small to extrapolate from: raise it, or leave it out")
+    near = yield from locate(small, Level(size, 0.3, weighted=True))
+    if near in search.study.axis_range:
+        return search.report(None, out_of_range(search, near))
+    far = yield from locate(small, Level(max(2.0, size / SIZE_RANGE), 0.3, weighted=True))
+    far = min(far, tidy(near - 1e-4))
+    work = FIRST_WORK * size
+    while True:
+        window = (near, tidy((near + far) / 2), far)
+        yield large.ask(dict.fromkeys(window, 2048))
+        runs = {x: work * share / large.mean(x).value for x, share in zip(window, SHARES, strict=True)}
+        yield search.stage(large.demands(runs) + small.demands({near: SMALL_SHARE * runs[near]}))
+        root = _extrapolate([*((large, x) for x in window), (small, near)])
+        if root is None:
+            if work > 1000 * FIRST_WORK * size:
+                return search.report(
+                    None,
+                    "1 / mean size does not fall linearly to zero: the transition is not mean-field at "
+                    "this L",
+                )
+            work *= 4
+            continue
+        is_sure = root.statistical < 4 * search.precision
+        if is_sure and root.systematic > search.precision / 3 and near - far > 2 * (root.value - near):
+            far = window[1]
+            continue
+        target = search.precision * math.sqrt(max(0.25, 1 - (root.systematic / search.precision) ** 2))
+        note = None if root.estimate.error <= search.precision else "limited by the extrapolation: raise L"
+        row = search.report(root.estimate, note)
+        factor = search.growth(root.statistical, large.runs[near], row, target)
+        if factor is None:
+            return row
+        work *= factor
+
+
+def out_of_range(search: Search, end: float) -> str:
+    axis = search.model.axis
+    if end == search.study.axis_range[0]:
+        return f"no threshold: every {axis} invades, down to {end:g}"
+    return f"no threshold: no {axis} invades, up to {end:g}"
+
+
+def _extrapolate(readings: list[tuple[Curve, float]]) -> _Root | None:
+    x = np.array([x for _, x in readings])
+    means, errors = np.array([curve.mean(x) for curve, x in readings]).T
+    crowding = np.array([weighted_size(curve.sizes(x)).value / curve.nodes for curve, x in readings])
+    near, width = x.max(), np.ptp(x)
+    z = (x - near) / width
+    design = np.column_stack([z**0, z, z**2, crowding / crowding.max()])
+    (c0, c1, c2, _), covariance = linear_fit(design, 1 / means, np.maximum(errors, 1e-12) / means**2)
+    discriminant = c1**2 - 4 * c0 * c2
+    if c1 >= 0 or discriminant <= 0:
+        return None
+    slope = math.sqrt(discriminant)
+    root = 2 * c0 / (slope - c1)
+    basis = np.array([1, root, root**2, 0])
+    cubic_term = 0.5 * (c2 / slope) ** 2 * abs(float(np.prod(root - z[:3])))
+    return _Root(
+        near + width * root, width * math.sqrt(basis @ covariance @ basis) / slope, width * cubic_term
+    )

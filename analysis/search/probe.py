@@ -1,0 +1,171 @@
+"""What every threshold search needs: asking for runs along the axis, and noisy bisection."""
+
+import math
+from collections.abc import Generator, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from episweep.analysis.estimators import Estimate, columns, mean_of, weighted_size
+from episweep.analysis.study import get_study
+from episweep.sim.aliases import Array, Row
+from episweep.sim.model import Point
+from episweep.sim.plan import Demand, Stage
+from episweep.sim.preset import Preset
+from episweep.sim.samples import Samples
+
+Result = TypeVar("Result")
+Steps = Generator[Stage, None, Result]
+"""A part of a track, to be run with `yield from`."""
+
+MOST_RUNS = 20_000_000
+"""A search gives up on its precision, and says so, when one point has this many runs."""
+MOST_PROBING_RUNS = 1 << 20
+MOST_GROWTH = 4.0
+
+
+class Search:
+    """The search for one threshold: its settings, and what it has to report so far."""
+
+    def __init__(self, preset: Preset, samples: Samples, fixed: Row, cutoff: float | None) -> None:
+        assert preset.threshold and preset.threshold.precision
+        self.preset, self.samples, self.fixed, self.cutoff = preset, samples, fixed, cutoff
+        self.method, self.precision = preset.threshold.method, preset.threshold.precision
+        self.model, self.study = preset.simulator, get_study(preset.model)
+        self._curves: list[Curve] = []
+        self._later = self.study.search_work(preset, fixed)[0] / max(1, len(preset.threshold.cutoff))
+        self._finding: Row | None = None
+
+    def curve(self, **changes: int) -> "Curve":
+        self._curves.append(Curve(self, {**self.fixed, **changes}))
+        return self._curves[-1]
+
+    def stage(self, demands: Iterable[Demand]) -> Stage:
+        return Stage(list(demands), self._later, self._finding)
+
+    def report(self, estimate: Estimate | None, note: str | None = None, **extras: float | None) -> Row:
+        runs = sum(sum(curve.runs.values()) for curve in self._curves)
+        cutoff = {} if self.cutoff is None else {"cutoff": self.cutoff}
+        threshold = columns(f"{self.model.axis}_c", estimate)
+        return {**self.fixed, **cutoff, **threshold, **extras, "runs": runs, "note": note}
+
+    def growth(
+        self, error: float, runs: int, finding: Row | None, target: float | None = None
+    ) -> float | None:
+        """By what factor to multiply the runs next, or None when it is time to stop.
+
+        The preset's `runs` decides only when to stop, never a stage's size. So a search that is
+        extended passes through the same stages as one that asked for more from the start.
+        """
+        needed = (error / (target or self.precision)) ** 2 if math.isfinite(error) else MOST_GROWTH
+        if (needed <= 1 and runs >= (self.preset.runs or 0)) or runs >= max(MOST_RUNS, self.preset.runs or 0):
+            return None
+        factor = 2.0 if needed <= 1 else min(MOST_GROWTH, 1.15 * needed)
+        spent = sum(curve.cost(x) * count for curve in self._curves for x, count in curve.runs.items())
+        self._later = max(0.0, min(needed, MOST_RUNS / runs) - factor) * spent / 2
+        self._finding = finding and {**finding, "note": "still running"}
+        return factor
+
+    def shortfall(self, error: float) -> str | None:
+        return None if error <= self.precision else "stopped short of the asked precision"
+
+
+class Curve:
+    """Outbreak sizes along the axis, with the other parameters fixed. It reads only what it asked for."""
+
+    def __init__(self, search: Search, fixed: Row) -> None:
+        self.search = search
+        self.runs: dict[float, int] = {}
+        self._fixed = fixed
+        self._points: dict[float, tuple[Point, float]] = {}
+        self.nodes: int = getattr(self.point(search.study.axis_range[0]), "nodes")  # noqa: B009
+
+    def point(self, x: float) -> Point:
+        if x not in self._points:
+            search = self.search
+            point = search.model.point({**self._fixed, search.model.axis: x})
+            self._points[x] = point, search.study.cost(search.preset, point)
+        return self._points[x][0]
+
+    def cost(self, x: float) -> float:
+        return self._points[x][1]
+
+    def demands(self, runs: Mapping[float, float]) -> list[Demand]:
+        """Raise these points' runs to at least the given totals."""
+        for x, count in runs.items():
+            self.runs[x] = max(self.runs.get(x, 0), math.ceil(count))
+        return [Demand((self.point(x),), self.runs[x], self.cost(x)) for x in runs]
+
+    def ask(self, runs: Mapping[float, float]) -> Stage:
+        return self.search.stage(self.demands(runs))
+
+    def outcomes(self, x: float) -> Array:
+        return self.search.samples.get(self.point(x))[: self.runs[x]]
+
+    def sizes(self, x: float) -> Array:
+        return self.outcomes(x)["size"]
+
+    def mean(self, x: float) -> Estimate:
+        return mean_of(self.sizes(x))
+
+
+@dataclass(frozen=True)
+class Level:
+    """A value of the mean size, or of the weighted size ⟨s²⟩/⟨s⟩, to be met within a factor e^±tolerance."""
+
+    value: float
+    tolerance: float
+    weighted: bool = False
+
+
+def compare(curve: Curve, x: float, level: Level) -> Steps[int]:
+    """+1 if the curve is above the level at x, −1 if below, 0 if at it. Runs double until that is clear."""
+    runs = max(2, curve.runs.get(x, 0))
+    while True:
+        yield curve.ask({x: runs})
+        sizes = curve.sizes(x)
+        value, error = weighted_size(sizes) if level.weighted else mean_of(sizes)
+        if value > 30 * level.value or (
+            runs >= 8 and value - 3 * error > level.value * math.exp(level.tolerance)
+        ):
+            return 1
+        # A few runs can all miss the rare large outbreaks, and then both value and error are too low.
+        if level.weighted:
+            has_seen_the_tail = sizes.sum(dtype=float) >= 30 * level.value
+        else:
+            has_seen_the_tail = runs >= 16 * math.sqrt(curve.nodes / level.value)
+        if runs >= MOST_PROBING_RUNS or (has_seen_the_tail and runs >= 32):
+            distance = math.log(value / level.value)
+            if value + 4 * error < level.value * math.exp(-level.tolerance):
+                return -1
+            if error <= 0.5 * level.tolerance * value or runs >= MOST_PROBING_RUNS:
+                return 0 if abs(distance) <= level.tolerance else int(math.copysign(1, distance))
+        runs *= 2 if value > level.value / 4 else 4
+
+
+def locate(curve: Curve, level: Level) -> Steps[float]:
+    """Bisect for the level. Gives an end of the axis's range if the level lies beyond it."""
+    lowest, highest = low, high = curve.search.study.axis_range
+    for _ in range(18):
+        middle = tidy((low + high) / 2)
+        side = yield from compare(curve, middle, level)
+        if side == 0:
+            return middle
+        low, high = (low, middle) if side > 0 else (middle, high)
+        if (
+            high == highest
+            and high - low < (highest - lowest) / 50
+            and (yield from compare(curve, high, level)) < 0
+        ):
+            return high
+        if (
+            low == lowest
+            and high - low < (highest - lowest) / 50
+            and (yield from compare(curve, low, level)) > 0
+        ):
+            return low
+    return tidy((low + high) / 2)
+
+
+def tidy(x: float) -> float:
+    """Rounded, so that the last bits of a fit do not decide which point is simulated."""
+    return round(float(x), 7)

@@ -1,0 +1,1 @@
+"""Theory, fits and figures of the small-world model."""

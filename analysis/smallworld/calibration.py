@@ -1,0 +1,54 @@
+"""Which cutoff puts a lattice's static thresholds on the theory, as Ochab and Góra found for L = 500."""
+
+import math
+
+import numpy as np
+
+from episweep.analysis.estimators import Estimate, columns
+from episweep.analysis.figure import grouped
+from episweep.analysis.results import Results
+from episweep.analysis.search.cutoff import LocalFit, find_flanks, refine
+from episweep.analysis.search.probe import Search, tidy
+from episweep.analysis.smallworld import theory
+from episweep.sim.aliases import Row
+from episweep.sim.plan import Track
+
+
+def calibration_search(search: Search) -> Track:
+    """Measure mean size / N, and its slope, at one network's theoretical threshold."""
+    curve, T = search.curve(), tidy(float(theory.threshold(search.fixed["phi"])))
+    yield curve.ask({T: 2048})
+    low, high = yield from find_flanks(curve, max(1.1, curve.mean(T).value))
+
+    def finding(fit: LocalFit, x: float) -> Row:
+        log_mean, relative_error = fit.log_mean(x)
+        cutoff = math.exp(log_mean) / curve.nodes
+        matching = columns("matching_cutoff", Estimate(cutoff, cutoff * relative_error))
+        note = search.shortfall(fit.error_along_axis(x))
+        return search.report(None, note, T_theory=T, **matching, **columns("log_slope", fit.slope(x)))
+
+    return (yield from refine(curve, low, high, lambda _: T, finding))
+
+
+def common_cutoff(results: Results) -> list[Row]:
+    """For each lattice, the one cutoff whose thresholds are nearest the theory in least squares."""
+    fits = []
+    usable = [row for row in results.thresholds if row.get("matching_cutoff") and row["log_slope"] > 0]
+    for values, rows in grouped(usable, ["L", "infectious_period"]):
+        cutoff, error, slope = (
+            np.array([row[name] for row in rows])
+            for name in ("matching_cutoff", "matching_cutoff_se", "log_slope")
+        )
+        weight = slope**-2 / np.sum(slope**-2)
+        best = math.exp(weight @ np.log(cutoff))
+        offsets, offset_errors = np.log(best / cutoff) / slope, error / cutoff / slope
+        misfit = math.sqrt(np.mean(offsets**2))
+        misfit_error = (
+            float(np.linalg.norm(offsets * offset_errors)) / (len(rows) * misfit) if misfit > 1e-9 else 0.0
+        )
+        fits.append(
+            values
+            | columns("cutoff", Estimate(best, best * float(np.linalg.norm(weight * error / cutoff))))
+            | columns("rms_offset", Estimate(misfit, misfit_error))
+        )
+    return fits

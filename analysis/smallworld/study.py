@@ -1,0 +1,147 @@
+"""How the small-world model's outcomes are summarised, searched and drawn."""
+
+from collections.abc import Mapping
+from functools import lru_cache, partial
+
+import numpy as np
+
+from episweep.analysis import curves
+from episweep.analysis.estimators import Statistic, columns
+from episweep.analysis.figure import Figure, describe, grouped
+from episweep.analysis.results import Results
+from episweep.analysis.search.cutoff import cutoff_search, read_off
+from episweep.analysis.search.mean_field import mean_field_search
+from episweep.analysis.search.planar import planar_search
+from episweep.analysis.search.probe import Search
+from episweep.analysis.smallworld import calibration, fits, size_figures, theory, threshold_figures
+from episweep.analysis.smallworld.cluster_size import chi
+from episweep.analysis.study import Study
+from episweep.sim.aliases import Array, Row, Value
+from episweep.sim.plan import Track
+from episweep.sim.preset import Preset
+from episweep.sim.smallworld.model import PAPER_CUTOFF, PAPER_SIDE
+from episweep.sim.smallworld.parameters import SmallWorldPoint
+
+ANY_ALGORITHM = ("direct", "newman-ziff")
+SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_LINK = 1.5e-7, 2.5e-8, 3e-8
+BARE_SIDE, SHORTCUT_SIDE, SPARSE_SIDE, SPARSE_PHI = 128, 4096, 8192, 0.02
+"""The largest lattices of method "infinite", when the preset gives no L."""
+
+
+def _major(results: Results) -> Figure | None:
+    frame = Figure(
+        "major", "Share of major outbreaks", "", "share", (), note="Major: more than N^(2/3) cases."
+    )
+    return curves.along_axis(results, "p_major", frame)
+
+
+class SmallWorldStudy(Study):
+    statistics = (
+        Statistic("mean_size", "size", algorithms=ANY_ALGORITHM),
+        Statistic("mean_fraction", "size", lambda size, point: size / point.nodes, ANY_ALGORITHM),
+        Statistic("p_single", "size", lambda size, point: size == 1),
+        Statistic("mean_duration", "duration"),
+        Statistic("p_major", "size", lambda size, point: size > point.nodes ** (2 / 3) + 1e-6),
+    )
+    figures = {
+        "thresholds": threshold_figures.against_phi,
+        "shift": threshold_figures.shift,
+        "ratio": threshold_figures.ratio,
+        "infectious-period": threshold_figures.against_period,
+        "rewiring": threshold_figures.against_rewiring,
+        "finite-size": size_figures.finite_size,
+        "suppression": size_figures.suppression,
+        "calibration": size_figures.calibration,
+        "size": partial(curves.mean_size, theory=threshold_figures.size_theory),
+        "fraction": curves.mean_fraction,
+        "distribution": curves.size_distribution,
+        "duration": curves.duration,
+        "major": _major,
+    }
+
+    knobs = {"T": 0.005, "phi": 0.025}
+
+    def cost(self, preset: Preset, point: SmallWorldPoint) -> float:
+        if preset.algorithm == "newman-ziff":
+            return SECONDS_PER_LINK * (2 * point.nodes + point.shortcuts)
+        T, sizes = _rough_sizes(point.L, point.phi, point.infectious_period, point.rewire_every)
+        return SECONDS_PER_RUN + SECONDS_PER_CASE * float(np.interp(point.T, T, sizes))
+
+    def typical_point(self, preset: Preset) -> Row:
+        """Few shortcuts, so that clusters can be seen, and a little above the threshold."""
+        values: Row = {
+            name: sorted(choices)[(len(choices) - 1) // 2] for name, choices in preset.parameters.items()
+        }
+        values.setdefault("L", PAPER_SIDE)
+        for name in ("phi", "rewire_every"):
+            values[name] = min(filter(None, preset.parameters[name]), default=values[name])
+        axis = "p" if "p" in values else "T"
+        lively = float(theory.threshold(values["phi"])) + 0.01
+        choices = preset.parameters.get(axis, (round(lively, 3),))
+        points = [preset.simulator.point({**values, axis: choice}) for choice in choices]
+        nearest: SmallWorldPoint = min(points, key=lambda point: abs(point.T - lively))
+        return nearest.values()
+
+    def contrast(self, values: Row) -> dict[str, Row]:
+        rates = ({"rewire_every": k} for k in (0, values["rewire_every"] or 1))
+        return {self.label(rate): values | rate for rate in rates}
+
+    def search(self, search: Search) -> Track:
+        if search.method == "cutoff":
+            return cutoff_search(search)
+        if search.method == "calibrate":
+            return calibration.calibration_search(search)
+        side = _largest_side(search.fixed)
+        if search.fixed["phi"]:
+            return mean_field_search(search, side, max(3, side // 4))
+        return planar_search(search, [max(3, side // 4), max(4, side // 2), max(5, side)])
+
+    def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]:
+        assert preset.threshold and preset.threshold.precision
+        effort = (2e-4 / preset.threshold.precision) ** 2
+        if preset.threshold.method == "infinite":
+            return 0.6 + 1.2 * effort, 2e5 + 4e5 * effort
+        runs = max(5e3 + 1.2e4 * effort * (PAPER_SIDE / fixed["L"]), preset.runs or 0)
+        cutoffs = preset.threshold.cutoff or (PAPER_CUTOFF,)
+        cases = sum(runs * cutoff + 8 for cutoff in cutoffs) * fixed["L"] ** 2
+        return SECONDS_PER_CASE * cases + SECONDS_PER_RUN * runs, runs * len(cutoffs)
+
+    def search_memory(self, preset: Preset, fixed: Row) -> int:
+        return super().search_memory(preset, {**fixed, "L": _largest_side(fixed)})
+
+    def grid_thresholds(self, results: Results) -> list[Row]:
+        """Unless a cutoff is asked for, only on the lattice for which the paper's is calibrated."""
+        asked = results.preset.threshold
+        rows = []
+        for values, curve in grouped(results.points, results.curve_names):
+            for cutoff in asked.cutoff if asked else (PAPER_CUTOFF,) * (values["L"] == PAPER_SIDE):
+                crossing = read_off(curve, "T", cutoff)
+                if crossing or asked:
+                    note = None if crossing else "no crossing among the listed values"
+                    rows.append(values | {"cutoff": cutoff} | columns("T_c", crossing) | {"note": note})
+        return rows
+
+    def fits(self, results: Results) -> list[Row]:
+        return fits.v_fits(results) + fits.size_fits(results) + calibration.common_cutoff(results)
+
+    def label(self, values: Mapping[str, Value]) -> str:
+        shown = {"l" if name == "infectious_period" else name: value for name, value in values.items()}
+        k = shown.pop("rewire_every", None)
+        network = "" if k is None else {0: "static", 1: "dynamic"}.get(int(k), f"rewired every {k}")
+        return f"{network} {describe(shown)}".strip()
+
+
+def _largest_side(fixed: Row) -> int:
+    default = BARE_SIDE if not fixed["phi"] else SHORTCUT_SIDE if fixed["phi"] >= SPARSE_PHI else SPARSE_SIDE
+    return int(fixed.get("L", default))
+
+
+@lru_cache(maxsize=4096)
+def _rough_sizes(side: int, phi: float, period: int, rewire_every: int) -> tuple[Array, Array]:
+    """Mean size against T, within a small factor: enough to guess at costs."""
+    T, nodes = np.linspace(1e-3, 1, 400), side**2
+    clusters = np.minimum(chi(T), nodes / 2)
+    offspring = 4 * phi * theory.branching(T, period, min(rewire_every, 50)) * T * clusters
+    minor = clusters / np.maximum(np.abs(1 - offspring), (clusters / nodes) ** (1 / 3))
+    invading = np.where(T < 0.5, np.maximum(0, 1 - 1 / np.maximum(offspring, 1e-9)), np.minimum(1, 0.4 + T))
+    return T, np.minimum(minor + nodes * invading**2, nodes)

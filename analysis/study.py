@@ -1,0 +1,74 @@
+"""The analysis side of the model seam: how a model's outcomes are summarised, searched and drawn."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from episweep.analysis.estimators import Statistic
+from episweep.analysis.figure import Figure, describe
+from episweep.sim.aliases import Row, Value
+from episweep.sim.plan import Track
+from episweep.sim.preset import Preset
+
+if TYPE_CHECKING:
+    from episweep.analysis.results import Results
+    from episweep.analysis.search.probe import Search
+
+STUDIES = {"smallworld": "episweep.analysis.smallworld.study:SmallWorldStudy"}
+
+
+class Study(ABC):
+    statistics: ClassVar[tuple[Statistic, ...]]
+    figures: ClassVar[Mapping[str, Callable[["Results"], Figure | None]]]
+    """By key, in the order shown. A maker returns None for a run that its figure does not suit."""
+    axis_range: ClassVar[tuple[float, float]] = (0.0, 1.0)
+    """Where threshold searches look."""
+    size_outcome: ClassVar[str] = "size"
+    """The outcome by which an outbreak counts as large."""
+    knobs: ClassVar[Mapping[str, float]]
+    """Two parameters that the lattice view lets one nudge, each with its step."""
+
+    @abstractmethod
+    def cost(self, preset: Preset, point: Any) -> float:
+        """A guess at the seconds per run."""
+
+    @abstractmethod
+    def typical_point(self, preset: Preset) -> Row:
+        """Parameter values at which an outbreak of this preset is worth watching."""
+
+    @abstractmethod
+    def contrast(self, values: Row) -> dict[str, Row]:
+        """Labelled variants of a point, to be watched side by side."""
+
+    def search(self, search: "Search") -> Track:
+        """The track that finds one threshold. Needed if the model has methods besides "grid"."""
+        raise NotImplementedError
+
+    def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]:
+        """A guess at one search's seconds and runs."""
+        raise NotImplementedError
+
+    def search_memory(self, preset: Preset, fixed: Row) -> int:
+        """Bytes per thread. A search may choose its own lattices."""
+        return preset.simulator.memory(preset.sample_point(fixed))
+
+    def grid_thresholds(self, results: "Results") -> list[Row]:
+        """Thresholds that can be read off a grid sweep."""
+        return []
+
+    def fits(self, results: "Results") -> list[Row]:
+        """A row for each group of thresholds: the group's parameters, and estimates with their `_se`."""
+        return []
+
+    def label(self, values: Mapping[str, Value]) -> str:
+        """A short name for a series with these parameter values."""
+        return describe(values)
+
+
+@cache
+def get_study(model: str) -> Study:
+    module, _, attribute = STUDIES[model].partition(":")
+    study: Study = getattr(import_module(module), attribute)()
+    return study
