@@ -1,0 +1,1 @@
+"""The shipped presets and the loader of preset files."""

@@ -1,0 +1,203 @@
+"""From a document, however it is spelt, to a checked `Preset`."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, get_args
+
+from pydantic import ValidationError
+from pydantic.fields import FieldInfo
+
+from episweep.presets.errors import PresetError, shown
+from episweep.presets.values import MOST_POINTS, as_float, as_int, as_text, as_word, expand, fold, known_keys
+from episweep.sim.aliases import Row, Value
+from episweep.sim.model import MODELS, Model, ParameterError, get_model
+from episweep.sim.preset import Preset, Threshold
+
+TOP_KEYS = (
+    "name",
+    "title",
+    "description",
+    "model",
+    "algorithm",
+    "seed",
+    "runs",
+    "figure",
+    "parameters",
+    "threshold",
+)
+THRESHOLD_KEYS = ("method", "cutoff", "precision")
+MOST_RUNS = 1_000_000_000
+MOST_SEARCHES = 10_000
+DEFAULT_PRECISION = 0.0005
+
+Warn = Callable[[str], None]
+
+
+def model_of(document: Mapping[str, object]) -> Model[Any]:
+    top = {fold(key): value for key, value in document.items()}
+    if "model" not in top:
+        raise PresetError(
+            "model", f'is missing. Add a line such as model = "{next(iter(MODELS))}", above any [table].'
+        )
+    name = as_word(top["model"], "model", MODELS)
+    return get_model(name, as_word(top.get("algorithm", "direct"), "algorithm", MODELS[name]))
+
+
+def tidy_keys(document: Mapping[str, object], model: Model[Any]) -> Row:
+    """The document with every key in its proper spelling."""
+    fields = model.point_type.model_fields
+
+    def belongs(names: Any, place: str) -> dict[str, str]:
+        return dict.fromkeys(names, f"Move it {place}.")
+
+    top = belongs(TOP_KEYS, "to the top, above any [table]")
+    parameter, search = belongs(fields, "under [parameters]"), belongs(THRESHOLD_KEYS, "under [threshold]")
+    tidy: Row = known_keys(document, "", TOP_KEYS, parameter | search)
+    tidy["parameters"] = known_keys(
+        tidy.get("parameters", {}), "parameters", fields, {**top, **search, **model.hints}
+    )
+    if "threshold" in tidy:
+        tidy["threshold"] = known_keys(tidy["threshold"], "threshold", THRESHOLD_KEYS, top | parameter)
+    return tidy
+
+
+def check(document: Row, model: Model[Any], name: str, warn: Warn) -> Preset:
+    """`document` has been through `tidy_keys`."""
+    name = as_text(document.get("name", name), "name", 255)
+    threshold = _threshold(document["threshold"], model, warn) if "threshold" in document else None
+    preset = Preset(
+        name=name,
+        title=as_text(document.get("title", name), "title", 300),
+        description=as_text(document.get("description", ""), "description", 5000),
+        model=model.name,
+        algorithm=model.algorithm,
+        parameters=_parameters(document["parameters"], model, threshold),
+        seed=_whole(document, "seed", 0, 2**63 - 1),
+        runs=_whole(document, "runs", 1, MOST_RUNS),
+        threshold=threshold,
+        figure=as_text(document["figure"], "figure", 100) if "figure" in document else None,
+    )
+    _check_axis(preset)
+    _check_size(preset)
+    _check_points(preset)
+    return preset
+
+
+def _whole(document: Row, key: str, least: int, most: int) -> int | None:
+    if key not in document:
+        return None
+    number = as_int(document[key], key)
+    if not least <= number <= most:
+        raise PresetError(key, f"{number:,} is out of range. Use {least} to {most:,}.")
+    return number
+
+
+def _threshold(table: Row, model: Model[Any], warn: Warn) -> Threshold:
+    if not model.methods:
+        raise PresetError("threshold", f"the {model.name} model has no threshold search. Remove the table.")
+    method = as_word(table.get("method", model.methods[0]), "threshold.method", model.methods)
+    has_cutoff, has_precision = method in ("cutoff", "grid"), method != "grid"
+    for key, is_used in (("cutoff", has_cutoff), ("precision", has_precision)):
+        if key in table and not is_used:
+            warn(f'threshold.{key} has no effect with method = "{method}".')
+    cutoffs: tuple[float, ...] = ()
+    if has_cutoff:
+        if table.get("cutoff", model.default_cutoff) is None:
+            raise PresetError("threshold.cutoff", "is missing. Give the level of mean size / N to look for.")
+        cutoffs = tuple(
+            map(float, expand(table.get("cutoff", model.default_cutoff), "threshold.cutoff", as_float))
+        )
+        if wrong := [cutoff for cutoff in cutoffs if not 0 < cutoff < 1]:
+            raise PresetError(
+                "threshold.cutoff", f"{wrong[0]:g} is not a share of the nodes. Use a value between 0 and 1."
+            )
+    precision = as_float(table.get("precision", DEFAULT_PRECISION), "threshold.precision")
+    if not 1e-6 <= precision <= 0.1:
+        raise PresetError("threshold.precision", f"{precision:g} is out of range. Use 0.000001 to 0.1.")
+    return Threshold(method, cutoffs, precision if has_precision else None)
+
+
+def _parameters(table: Row, model: Model[Any], threshold: Threshold | None) -> dict[str, tuple[Value, ...]]:
+    """In the model's order, with its defaults filled in."""
+    chooses_sizes = threshold is not None and threshold.method == "infinite"
+    parameters = {}
+    for name, field in model.point_type.model_fields.items():
+        if name in table:
+            parameters[name] = values = expand(table[name], f"parameters.{name}", _converter(field))
+            _check_bounds(name, field, values)
+        elif not field.is_required() and not (name == "L" and chooses_sizes):
+            parameters[name] = (field.default,)
+    return parameters
+
+
+def _converter(field: FieldInfo) -> Callable[[object, str], Value]:
+    if choices := get_args(field.annotation):
+        return partial(as_word, choices=choices)
+    return as_int if field.annotation is int else as_float
+
+
+def allowed(field: FieldInfo) -> str:
+    """The values that a parameter may take, in words."""
+    if choices := get_args(field.annotation):
+        return ", ".join(choices)
+    bounds = _bounds(field)
+    return f"{bounds['ge']:,} to {bounds['le']:,}"
+
+
+def _bounds(field: FieldInfo) -> dict[str, float]:
+    return {
+        name: getattr(item, name) for item in field.metadata for name in ("ge", "le") if hasattr(item, name)
+    }
+
+
+def _check_bounds(name: str, field: FieldInfo, values: tuple[Any, ...]) -> None:
+    if bounds := _bounds(field):
+        for value in (min(values), max(values)):
+            if not bounds["ge"] <= value <= bounds["le"]:
+                raise PresetError(
+                    f"parameters.{name}", f"{shown(value)} is out of range. Use {allowed(field)}."
+                )
+
+
+def _check_axis(preset: Preset) -> None:
+    model = preset.simulator
+    given = [name for name in model.axis_names if name in preset.parameters]
+    if len(given) > 1:
+        raise PresetError(
+            f"parameters.{given[1]}",
+            f"{' and '.join(given)} are both given, and each fixes the other. Keep one.",
+        )
+    if given and preset.is_search:
+        raise PresetError(
+            f"parameters.{given[0]}",
+            f"is listed, but the [threshold] search chooses its own {model.axis}. Remove one of the two.",
+        )
+    if not given and not preset.is_search:
+        search = ", or add a [threshold] table to search for it" if model.methods else ""
+        raise PresetError(
+            f"parameters.{model.axis}", f"is missing. Give {' or '.join(model.axis_names)}{search}."
+        )
+    if not preset.is_search and preset.runs is None:
+        raise PresetError("runs", "is missing. Add a line such as runs = 1024, above any [table].")
+
+
+def _check_size(preset: Preset) -> None:
+    size, most, what = preset.size, MOST_POINTS, "points"
+    if preset.threshold and preset.is_search:
+        size, most, what = size * max(1, len(preset.threshold.cutoff)), MOST_SEARCHES, "searches"
+    if size > most:
+        raise PresetError(
+            "parameters", f"they make {size:,} {what}, and the limit is {most:,}. List fewer values."
+        )
+
+
+def _check_points(preset: Preset) -> None:
+    model, method = preset.simulator, preset.threshold.method if preset.threshold else None
+    for combination in preset.corners():
+        try:
+            model.check(preset.sample_point(combination), method)
+        except ParameterError as error:
+            raise PresetError(f"parameters.{error.name}", error.problem) from error
+        except ValidationError as error:
+            first = error.errors()[0]
+            raise PresetError(".".join(["parameters", *map(str, first["loc"])]), first["msg"]) from error

@@ -1,0 +1,132 @@
+"""Finding presets by name or path, applying overrides, and saving the user's own."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+import tomli_w
+
+from episweep.presets.checking import THRESHOLD_KEYS, TOP_KEYS, Warn, check, model_of, tidy_keys
+from episweep.presets.errors import PresetError
+from episweep.presets.reading import read_document
+from episweep.presets.values import as_range, fold, known_keys
+from episweep.sim.aliases import Row
+from episweep.sim.errors import InputError, suggest
+from episweep.sim.model import Model
+from episweep.sim.preset import Preset
+from episweep.sim.store import files
+from episweep.sim.store.manifest import check_format
+
+SHIPPED = Path(__file__).parent
+Source = str | os.PathLike[str] | Mapping[str, Any] | Preset
+
+
+def config_folder() -> Path:
+    return platformdirs.user_config_path("episweep")
+
+
+def user_folder() -> Path:
+    return config_folder() / "presets"
+
+
+def catalogue() -> dict[str, Path]:
+    """Presets by name: the shipped ones in their listed order, then the user's."""
+    order = (SHIPPED / "order.txt").read_text().split()
+    found = {name: SHIPPED / f"{name}.toml" for name in order}
+    try:
+        own = sorted(path for path in user_folder().iterdir() if path.suffix.lower() == ".toml")
+    except OSError:
+        own = []
+    # A user's preset keeps its name even if a later release ships one of the same name.
+    return found | {path.stem: path for path in own}
+
+
+def expand_path(path: str | os.PathLike[str]) -> Path:
+    return Path(os.path.expanduser(path))  # noqa: PTH111  (Path's raises on an unknown user)
+
+
+def find(name_or_path: str | os.PathLike[str]) -> Path:
+    path, known = expand_path(name_or_path), catalogue()
+    by_spelling = {fold(name): place for name, place in known.items()}
+    if files.signature(path) and not path.is_dir():
+        return path
+    word = os.fspath(name_or_path)
+    if named := known.get(word) or by_spelling.get(fold(word)):
+        return named
+    for candidate in (path / files.MANIFEST, Path(f"{path}.toml")):
+        if files.signature(candidate):
+            return candidate
+    if os.sep in word:
+        raise InputError(f"There is no preset file {path}. Check the path.")
+    raise InputError(f"There is no preset or file '{word}'. {suggest(word.removesuffix('.toml'), known)}")
+
+
+def load(source: Source, overrides: Mapping[str, object], warn: Warn) -> Preset:
+    """An override of None removes the key."""
+    where, name = "", "custom"
+    try:
+        if isinstance(source, Preset | Mapping):
+            document = source.to_document() if isinstance(source, Preset) else dict(source)
+        else:
+            path = find(source)
+            where, name = path.stem if path.parent == SHIPPED else str(path), path.stem
+            document = read_document(path)
+        if "format_version" in document:  # a saved run's run.toml
+            check_format(document, where)
+            document = known_keys(document.get("preset"), "preset", TOP_KEYS)
+        choice = {
+            key: value for key, value in overrides.items() if fold(key) in ("model", "algorithm") and value
+        }
+        model = model_of({**document, **choice})
+        document = tidy_keys(document, model)
+        _override(document, overrides, model)
+        return check(document, model, name, warn)
+    except PresetError as error:
+        raise PresetError(error.key, error.problem, where) from error
+
+
+def _override(document: Row, overrides: Mapping[str, object], model: Model[Any]) -> None:
+    tables = {"parameters": list(model.point_type.model_fields), "threshold": list(THRESHOLD_KEYS)}
+    homes = dict.fromkeys(TOP_KEYS, "") | {key: table for table, keys in tables.items() for key in keys}
+    changed = set()
+    for path, value in overrides.items():
+        table, _, word = path.rpartition(".")
+        table = table and next(iter(known_keys({table: None}, "", tables)))
+        (key,) = known_keys({word: None}, table, tables.get(table, homes), model.hints)
+        home = homes[key]
+        if value is None:
+            (document.get(home, {}) if home else document).pop(key, None)
+        else:
+            target = document.setdefault(home, {}) if home else document
+            target[key] = tidy_keys({key: value}, model)[key] if key in tables else value
+            changed.add(key)
+    document.setdefault("parameters", {})
+    if changed & set(model.axis_names):  # setting p replaces the preset's T
+        for other in set(model.axis_names) - changed:
+            document["parameters"].pop(other, None)
+
+
+def slug(name: str) -> str:
+    """A name that is safe as one part of a path."""
+    return re.sub(r"[^\w.-]+", "-", name, flags=re.ASCII).strip("-.")[:60] or "run"
+
+
+def save(preset: Preset, name: str) -> Path:
+    """Write a new user preset. None is ever overwritten."""
+    if slug(name) != name:
+        raise InputError(f"A preset's name takes letters, digits and dashes. Try '{slug(name)}'.")
+    if fold(name) in map(fold, catalogue()):
+        raise InputError(f"There is already a preset '{name}'. Choose another name.")
+    document = preset.to_document()
+    del document["name"]
+    for key, values in preset.parameters.items():
+        document["parameters"][key] = as_range(values) or document["parameters"][key]
+    path = user_folder() / f"{name}.toml"
+    with files.writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    with files.replacing(path) as file:
+        tomli_w.dump(document, file)
+    return path

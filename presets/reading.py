@@ -1,0 +1,108 @@
+"""From a file's bytes, however an editor saved them, to a TOML document."""
+
+import codecs
+import re
+from pathlib import Path
+
+import tomli
+
+from episweep.presets.errors import PresetError
+from episweep.sim.aliases import Row
+from episweep.sim.store import files, manifest
+
+LARGEST_FILE = 2 << 20
+DEEPEST_NESTING = 20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_HINTS = (
+    (r"[“”‘’„]", 'it has curly quotes. Use straight ones: "'),
+    (r"[\u00a0\u2009\u202f\u200b\ufeff]", "it has a no-break or invisible space. Retype the line."),
+    (r"[−–—]\s*\d", "it has a typographic dash. Use the plain minus sign: -"),
+    (
+        r"=\s*-?\d+,\d",
+        "a comma in a number is ambiguous. Write 0.1 for a decimal, 1000 for a thousand, [0, 1] for a list.",
+    ),
+    (r"=\s*[\d.]+\s*/\s*\d", 'a fraction needs quotes, as in "1/1024".'),
+    (r"[=,\[]\s*-?\.\d", "a number needs a digit before its point, as in 0.5."),
+    (r"=\s*(True|False)\b", "write true or false in lower case."),
+    (r'=\s*"[^"]*\\', "a backslash in double quotes starts an escape. Use 'single quotes' instead."),
+    (r"=\s*[^\W\d]", 'text needs quotes, as in model = "smallworld".'),
+    (r"^\s*\w+\s*:", "write key = value, with an equals sign."),
+)
+
+
+def read_document(path: Path) -> Row:
+    limit = manifest.LARGEST_FILE if path.name == files.MANIFEST else LARGEST_FILE
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except OSError as error:
+        raise PresetError(
+            "", f"cannot be read: {error.strerror}. Check the path and its permissions."
+        ) from error
+    if len(data) > limit:
+        raise PresetError("", f"is larger than the limit of {limit >> 20} MB. Write long lists as ranges.")
+    return parse_toml(decode(data))
+
+
+def decode(data: bytes) -> str:
+    """By its byte-order mark; else UTF-16 if it has that look, UTF-8 if it is valid, or Windows-1252."""
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:2]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ("utf-8", "cp1252"):
+        try:
+            text = data.decode(encoding)
+        except UnicodeError:
+            continue
+        if "\0" not in text:
+            return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    raise PresetError("", "is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+
+
+def parse_toml(text: str) -> Row:
+    too_deep = PresetError("", f"nests more than {DEEPEST_NESTING} levels deep. A preset needs three.")
+    try:
+        document = tomli.loads(text)
+    except tomli.TOMLDecodeError as error:
+        line = text.split("\n")[error.lineno - 1].strip()[:200]
+        hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), None)
+        if error.msg.startswith(("Cannot overwrite", "Cannot declare", "Duplicate")):
+            hint = "this is given twice. Keep one."
+        problem = (
+            hint or f"{error.msg} at column {error.colno}. A line is key = value, a [table] or a # comment."
+        )
+        raise PresetError(f"line {error.lineno} ({line[:60]})", problem) from error
+    except RecursionError as error:
+        raise too_deep from error
+    except ValueError as error:
+        raise PresetError("", "holds a number with too many digits. Shorten it.") from error
+    level: list[object] = [document]
+    for _ in range(DEEPEST_NESTING):
+        level = [
+            inner
+            for item in level
+            if isinstance(item, dict | list)
+            for inner in (item.values() if isinstance(item, dict) else item)
+        ]
+    if level:
+        raise too_deep
+    return document
+
+
+def parse_typed(text: str) -> object:
+    """What someone typed after `--set KEY=` or into the form: a TOML value, or else plain text."""
+    for candidate in (text, f"[{text}]") if ", " in text else (text,):
+        try:
+            document = parse_toml(f"value = {candidate}")
+        except PresetError:
+            continue
+        if len(document) == 1:
+            return document["value"]
+    return text.strip()

@@ -1,0 +1,158 @@
+"""Numbers, words, lists and ranges, as people write them."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+
+from episweep.presets.errors import PresetError, shown
+from episweep.sim.aliases import Value
+from episweep.sim.errors import suggest
+
+MOST_POINTS = 100_000
+RANGE_KEYS = ("from", "to", "step")
+_SPOKEN_RANGE = re.compile(r"\s*(?:from\s+)?(\S+)\s+to\s+(\S+)\s+(?:by|step)\s+(\S+)\s*", re.IGNORECASE)
+
+
+def exact(value: object, key: str) -> Fraction:
+    """The number as written: 0.1 is one tenth, so that a range lands on tidy values."""
+    if isinstance(value, str) and value.count("/") == 1:
+        numerator, denominator = (exact(part, key) for part in value.split("/"))
+        if abs(numerator) >= abs(denominator) * 10**19:
+            raise PresetError(key, f"{shown(value)} divides by zero, or nearly. Correct the fraction.")
+        return numerator / denominator
+    if isinstance(value, str) and re.search(r"\d,\d", value):
+        raise PresetError(
+            key,
+            f"the comma in {shown(value)} is ambiguous. Write 0.1 for a decimal, 1000 for a thousand, [0, "
+            "1] for a list.",
+        )
+    try:
+        if isinstance(value, bool) or not isinstance(value, int | float | str):
+            raise ValueError
+        is_whole = isinstance(value, int) or (isinstance(value, str) and value.strip().isdecimal())
+        number = int(value) if is_whole else float(value)
+    except ValueError:
+        raise PresetError(
+            key, f'{shown(value)} is not a number. Write one such as 500, 0.25 or "1/1024".'
+        ) from None
+    if not abs(number) < 1e19:
+        raise PresetError(
+            key, f"{shown(value)} is not a finite number of usable size. Write one such as 500 or 0.25."
+        )
+    return Fraction(repr(number))
+
+
+def as_float(value: object, key: str) -> float:
+    return float(value if isinstance(value, Fraction) else exact(value, key))
+
+
+def as_int(value: object, key: str) -> int:
+    number = value if isinstance(value, Fraction) else exact(value, key)
+    if number.denominator != 1:
+        raise PresetError(key, f"{float(number)} is not a whole number. Round it.")
+    return int(number)
+
+
+def as_text(value: object, key: str, longest: int) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise PresetError(key, f"{shown(value)} is not text. Put it in quotes.")
+    text = (value if isinstance(value, str) else shown(value)).encode(errors="replace").decode()
+    if len(text) > longest:
+        raise PresetError(key, f"is longer than the limit of {longest:,} characters. Shorten it.")
+    return text
+
+
+def as_word(value: object, key: str, choices: Iterable[str]) -> str:
+    by_spelling = {fold(choice): choice for choice in choices}
+    if not isinstance(value, str) or fold(value) not in by_spelling:
+        word = value if isinstance(value, str) else ""
+        raise PresetError(key, f"{shown(value)} is not known. {suggest(word, by_spelling.values())}")
+    return by_spelling[fold(value)]
+
+
+def fold(word: str) -> str:
+    """A word without its case, spaces, dashes and underscores."""
+    return re.sub(r"[\s_-]", "", word).casefold()
+
+
+def known_keys(
+    table: object, where: str, known: Iterable[str], hints: Mapping[str, str] = {}
+) -> dict[str, object]:
+    """The table with its keys spelt as in `known`. No key is passed over."""
+    if not isinstance(table, Mapping):
+        raise PresetError(where, f"must be a table, not {shown(table)}. Start it with a line [{where}].")
+    by_spelling = {fold(name): name for name in known}
+    tidy: dict[str, object] = {}
+    for key, value in table.items():
+        path, name = f"{where}.{key[:60]}".lstrip("."), by_spelling.get(fold(key))
+        if key.strip() in hints:
+            raise PresetError(path, f"cannot be used here. {hints[key.strip()]}")
+        if name is None:
+            raise PresetError(path, f"is not a known key. {suggest(key, by_spelling.values())}")
+        if name in tidy:
+            raise PresetError(path, f"'{name}' is given twice. Keep one.")
+        tidy[name] = value
+    return tidy
+
+
+def expand(value: object, key: str, convert: Callable[[object, str], Value]) -> tuple[Value, ...]:
+    """A value, a list, a range, or a list of values and ranges."""
+    values: list[Value] = []
+    for item in value if isinstance(value, list | tuple | range) else [value]:
+        if isinstance(item, str) and len(item) < 200 and (spoken := _SPOKEN_RANGE.fullmatch(item)):
+            item = dict(zip(RANGE_KEYS, spoken.groups(), strict=True))
+        values += [convert(one, key) for one in (_range(item, key) if isinstance(item, Mapping) else [item])]
+        if len(values) > MOST_POINTS:
+            raise PresetError(key, f"has more than the limit of {MOST_POINTS:,} values. List fewer.")
+    if not values:
+        raise PresetError(key, "the list is empty. Give at least one value.")
+    seen: set[Value] = set()
+    for one in values:
+        if one in seen:
+            raise PresetError(key, f"{shown(one)} is listed twice. Keep one.")
+        seen.add(one)
+    return tuple(values)
+
+
+def _range(table: Mapping[str, object], key: str) -> list[Fraction]:
+    given = known_keys(table, key, RANGE_KEYS)
+    if missing := [name for name in RANGE_KEYS if name not in given]:
+        raise PresetError(key, f"the range lacks '{missing[0]}'. Write {{ from = 0, to = 0.5, step = 0.1 }}.")
+    start, end, step = (exact(given[name], f"{key}.{name}") for name in RANGE_KEYS)
+    if end < start:
+        raise PresetError(
+            key, f"the range runs backwards, from {float(start):g} to {float(end):g}. Swap its ends."
+        )
+    if step <= 0:
+        raise PresetError(
+            f"{key}.step", f"is {float(step):g}, so the range would never end. Make it positive."
+        )
+    count = math.floor((end - start) / step) + 1
+    if count > MOST_POINTS:
+        raise PresetError(
+            key, f"the range has more than the limit of {MOST_POINTS:,} values. Take a larger step."
+        )
+    return [start + index * step for index in range(count)]
+
+
+def as_range(values: Sequence[Value]) -> dict[str, Value] | None:
+    """The range that gives exactly these values, if there are enough of them to be worth it."""
+    if len(values) < 4 or isinstance(values[0], str):
+        return None
+    step = exact(values[1], "") - exact(values[0], "")
+    table: dict[str, Value] = {"from": values[0], "to": values[-1], "step": type(values[0])(float(step))}
+    if step.numerator == 1 and len(str(float(step))) > 8:
+        table["step"] = f"1/{step.denominator}"
+    try:
+        return table if expand(table, "", as_float) == tuple(values) else None
+    except PresetError:
+        return None
+
+
+def spoken(values: Sequence[Value]) -> str:
+    """The values in a short form that `expand` reads back, after `parse_typed`."""
+    if table := as_range(values):
+        return "{from} to {to} by {step}".format_map(table)
+    is_words = len(values) > 1 and isinstance(values[0], str)
+    return ", ".join(f'"{value}"' if is_words else str(value) for value in values)

@@ -1,0 +1,3 @@
+from episweep.tui.cli import main
+
+main(prog_name="episweep")

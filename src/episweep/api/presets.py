@@ -1,0 +1,72 @@
+"""Presets, loaded and checked against the models and against this machine."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+
+from episweep.analysis.plans import estimate_work
+from episweep.analysis.study import get_study
+from episweep.presets import loader
+from episweep.presets.checking import Warn
+from episweep.presets.errors import PresetError
+from episweep.presets.values import as_word
+from episweep.sim.errors import InputError
+from episweep.sim.machine import allowed_cpus, allowed_memory, format_bytes
+from episweep.sim.preset import Preset
+
+BASE_MEMORY = 300_000_000
+"""Python, numba and the console."""
+OUTCOME_COPIES = 3
+"""The runner's, a watcher's, and one in passing."""
+
+
+def load_preset(
+    source: loader.Source, overrides: Mapping[str, object] | None = None, *, warn: Warn = warnings.warn
+) -> Preset:
+    """A preset by name, path or dictionary. `overrides` has the keys that `--set` takes."""
+    preset = loader.load(source, overrides or {}, warn)
+    if preset.figure is None:
+        return preset
+    try:
+        return replace(preset, figure=as_word(preset.figure, "figure", get_study(preset.model).figures))
+    except PresetError as error:
+        where = "" if isinstance(source, Mapping | Preset) else str(source)
+        raise PresetError(error.key, error.problem, where) from error
+
+
+def list_presets() -> list[str]:
+    """The names of the shipped presets, then of the user's."""
+    return list(loader.catalogue())
+
+
+def affordable_threads(preset: Preset, asked: int | None) -> int:
+    """The threads to use: as asked, or one per CPU as far as memory allows. Raises if the job cannot fit."""
+    if asked is not None and not 1 <= asked <= 4096:
+        raise InputError(f"threads: {asked} is out of range. Use 1 to 4096.")
+    study, model = get_study(preset.model), preset.simulator
+    per_thread = max(
+        study.search_memory(preset, corner) if preset.is_search else model.memory(model.point(corner))
+        for corner in preset.corners()
+    )
+    room = spare_memory(preset)
+    fitting = int(room // max(1, per_thread))
+    if fitting < (asked or 1):
+        raise InputError(
+            f"{preset.name}: parameters: the largest network takes {format_bytes(per_thread)} per thread, "
+            f"and this process has {format_bytes(room)} to spare. Use a smaller "
+            f"one{', or fewer threads' * (fitting > 0)}."
+        )
+    return asked or min(allowed_cpus(), fitting)
+
+
+def spare_memory(preset: Preset) -> float:
+    """Bytes left once every run's outcomes are held. Raises if they do not fit."""
+    runs, allowed = estimate_work(preset).runs, allowed_memory()
+    needed = BASE_MEMORY + OUTCOME_COPIES * runs * preset.simulator.outcomes.itemsize
+    if needed > allowed:
+        key = "threshold.precision" if preset.is_search else "runs"
+        raise InputError(
+            f"{preset.name}: {key}: keeping {runs:.3g} runs takes {format_bytes(needed)}, and this process "
+            f"may use {format_bytes(allowed)}. Ask for less, or split the sweep."
+        )
+    return allowed - needed

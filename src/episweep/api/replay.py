@@ -1,0 +1,91 @@
+"""Choosing an outbreak worth watching, and replaying it. It is a run of the sweep's own streams."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from episweep.analysis.figure import Figure, describe, line
+from episweep.analysis.study import get_study
+from episweep.api.presets import load_preset
+from episweep.sim.aliases import Row
+from episweep.sim.film import Film
+from episweep.sim.model import get_model
+from episweep.sim.preset import Preset
+
+CANDIDATES = 100
+LARGEST_SIDE = 2048
+"""A larger lattice is replayed at this size, which keeps a film to some 150 MB."""
+
+
+@dataclass(frozen=True)
+class Outbreak:
+    label: str
+    film: Film
+    run: int
+    caption: str
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What to watch: a point of a preset's model, and which of its outbreaks."""
+
+    preset: Preset
+    values: Row
+    take: int = 0
+    selected: bool = True
+
+    @classmethod
+    def of(cls, preset: Preset) -> "Scene":
+        return cls(preset, get_study(preset.model).typical_point(preset))
+
+    def with_values(self, changes: Mapping[str, object]) -> "Scene":
+        """The same scene at other parameter values, which are checked as a preset's are."""
+        model = get_model(self.preset.model)
+        given = {name: value for name, value in self.values.items() if name not in model.axis_aliases}
+        changed = load_preset({"model": model.name, "runs": 1, "parameters": given}, changes)
+        return Scene(
+            self.preset, model.point(next(changed.combinations())).values(), self.take, self.selected
+        )
+
+    def summary(self) -> str:
+        """The knobs, and the other values that the variants share."""
+        study, model = get_study(self.preset.model), get_model(self.preset.model)
+        variants = study.contrast(self.values).values()
+        shared = [
+            name for name, value in self.values.items() if all(other[name] == value for other in variants)
+        ]
+        names = [name for name in dict.fromkeys([*study.knobs, *shared]) if name not in model.axis_aliases]
+        return describe({name: self.values[name] for name in names})
+
+    def outbreaks(self, both: bool = True) -> list[Outbreak]:
+        variants = list(get_study(self.preset.model).contrast(self.values).items())
+        own = [variant for variant in variants if variant[1] == self.values] or variants
+        return [self._outbreak(*variant) for variant in (variants if both else own[:1])]
+
+    def _outbreak(self, label: str, values: Row) -> Outbreak:
+        model, seed = get_model(self.preset.model), self.preset.seed or 0
+        if values.get("L", 0) > LARGEST_SIDE:
+            values, label = {**values, "L": LARGEST_SIDE}, f"{label}, cut to L={LARGEST_SIDE}"
+        point, run, caption = model.point(values), self.take, "not selected"
+        if self.selected:
+            first = self.take * CANDIDATES
+            outcomes = model.simulate([point], seed, first, CANDIDATES, np.zeros(1, np.uint8))[0]
+            run = first + int(outcomes[get_study(model.name).size_outcome].argmax())
+            caption = f"selected: largest of {len(outcomes)}"
+        return Outbreak(label, model.film(point, seed, run), run, caption)
+
+
+def time_course(outbreaks: list[Outbreak], until: float) -> Figure:
+    """The counts up to now, on axes that hold the whole outbreak."""
+    end = max(outbreak.film.duration for outbreak in outbreaks)
+    series = []
+    for index, outbreak in enumerate(outbreaks):
+        times = np.linspace(0, min(until, outbreak.film.duration), 80)
+        counts = [outbreak.film.counts(time) for time in times]
+        for colour, name in enumerate(counts[0]):
+            values = [count[name] for count in counts]
+            series.append(
+                line(f"{name} {outbreak.label}", times, values, colour, "dashed" if index else "line")
+            )
+    return Figure("course", "", "time", "nodes", tuple(series), log_y=True, x_range=(0, end))

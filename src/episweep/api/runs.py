@@ -1,0 +1,173 @@
+"""Saved and live runs, as anyone may read them."""
+
+import os
+import threading
+import time
+from collections.abc import Iterable
+from datetime import datetime
+from pathlib import Path
+
+from episweep.analysis.results import Results
+from episweep.api import places
+from episweep.api.export import export_text
+from episweep.sim.aliases import Array, Row
+from episweep.sim.errors import EpisweepError, InputError
+from episweep.sim.preset import Preset
+from episweep.sim.store.progress import Progress
+from episweep.sim.store.reader import LIVE_STATES, RunReader
+from episweep.sim.store.writer import delete_run, request_stop
+
+
+class Run:
+    """A run's folder, as it stood when opened or last refreshed. Reading never affects the run."""
+
+    def __init__(self, folder: Path) -> None:
+        self._reader = RunReader(folder)
+        self._loading = threading.Lock()
+        self._results: Results | None = None
+        self._basis: object = None
+        self._is_current = False
+
+    def __repr__(self) -> str:
+        return f"<Run {self.name}: {self.state}>"
+
+    @property
+    def path(self) -> Path:
+        return self._reader.folder
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+    @property
+    def preset(self) -> Preset:
+        return self._reader.preset
+
+    @property
+    def state(self) -> str:
+        """queued, running, paused, cancelled, interrupted, failed or finished."""
+        return self._reader.state
+
+    @property
+    def is_live(self) -> bool:
+        return self.state in LIVE_STATES
+
+    @property
+    def created(self) -> datetime:
+        return self._reader.manifest.created
+
+    @property
+    def seconds(self) -> float:
+        """The wall time spent running."""
+        return self._reader.manifest.wall_seconds
+
+    @property
+    def progress(self) -> Progress:
+        return self._reader.progress
+
+    @property
+    def writer(self) -> str | None:
+        """The process and host of a live run."""
+        return str(self._reader.holder) if self._reader.holder else None
+
+    @property
+    def problems(self) -> list[str]:
+        """The error that stopped the run, and the damage found in the files read so far."""
+        return [
+            problem for problem in (self._reader.manifest.error, *self._reader.damage.values()) if problem
+        ]
+
+    @property
+    def points(self) -> list[Row]:
+        """A row per point: its parameters, `runs`, and each statistic with its `_se`."""
+        return [dict(row) for row in self.analysis().points]
+
+    @property
+    def thresholds(self) -> list[Row]:
+        return [dict(row) for row in self.analysis().thresholds]
+
+    @property
+    def fits(self) -> Row:
+        return self.analysis().fits
+
+    def outcomes(self, **parameters: object) -> Array:
+        """Every run of the one point that has these parameter values, as a record array."""
+        results = self.analysis()
+        rows = [
+            row for row in results.points if all(row.get(name) == value for name, value in parameters.items())
+        ]
+        if len(rows) != 1:
+            raise InputError(
+                f"{len(rows)} points of {self.name} match {parameters}. Give values that pick out one."
+            )
+        outcomes: Array = results.outcomes(rows[0])[results.outcome_names].copy()
+        return outcomes
+
+    def export(self, format: str = "json", table: str | None = None) -> str:
+        """All tables as JSON, or one of "points", "thresholds" and "fits" as CSV."""
+        return export_text(self.analysis(), format, table)
+
+    def refresh(self) -> "Run":
+        """Look at the folder again. Only what is new is read."""
+        self._reader.refresh()
+        self._is_current = False
+        return self
+
+    def stop(self, timeout: float = 30.0) -> None:
+        """Ask the run's process, on whatever host, to pause it, and wait until it has."""
+        deadline = time.monotonic() + timeout
+        if self.refresh().is_live:
+            request_stop(self.path)
+        while self.refresh().is_live:
+            if time.monotonic() > deadline:
+                raise EpisweepError(
+                    f"{self.writer} has not answered yet. It will pause when it sees the request."
+                )
+            time.sleep(0.05)
+
+    def delete(self) -> None:
+        delete_run(self.path)
+        places.forget_missing()
+
+    def analysis(self) -> Results:
+        """Internal: the summary behind the tables and figures.
+
+        It is a new object only if something changed.
+        """
+        with self._loading:
+            if self._results is None or not self._is_current:
+                self._is_current, reader = True, self._reader
+                samples = reader.load()
+                basis = (
+                    samples.total_runs,
+                    reader.manifest.thresholds,
+                    reader.preset,
+                    set(reader.lost_outcomes),
+                )
+                if self._results is None or basis != self._basis:
+                    self._results = Results(
+                        reader.preset, samples, basis[1], reader.lost_outcomes, self._results
+                    )
+                    self._basis = basis
+            return self._results
+
+
+def open_run(name: str | os.PathLike[str] | Run) -> Run:
+    """By path, by listed name, by preset name (its newest run), or "latest"."""
+    return name.refresh() if isinstance(name, Run) else Run(places.find_run(name))
+
+
+def list_runs() -> list[Run]:
+    """The runs that can be opened, newest first."""
+    return survey()[0]
+
+
+def survey(opened: Iterable[Run] = ()) -> tuple[list[Run], list[str]]:
+    """The runs that can be opened, and what is wrong with each of the others. `opened` are reused."""
+    runs, problems, by_path = [], [], {run.path: run for run in opened}
+    for folder in places.known_folders():
+        try:
+            runs.append(by_path[folder].refresh() if folder in by_path else Run(folder))
+        except EpisweepError as error:
+            problems.append(str(error))
+    return sorted(runs, key=lambda run: (run.created, run.name), reverse=True), problems

@@ -1,0 +1,189 @@
+"""Starting and continuing runs. A sweep works on its own thread, and never waits for a screen."""
+
+import os
+import secrets
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from episweep.analysis.plans import plan_for
+from episweep.analysis.results import Results
+from episweep.api import places
+from episweep.api.presets import affordable_threads, load_preset
+from episweep.api.runs import Run, open_run
+from episweep.presets.loader import Source, expand_path
+from episweep.sim.errors import EpisweepError, InputError
+from episweep.sim.executor import Executor, ThreadExecutor
+from episweep.sim.preset import Preset
+from episweep.sim.runner import Runner
+from episweep.sim.store import files
+from episweep.sim.store.manifest import State
+from episweep.sim.store.writer import RunWriter
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Where a sweep's batches run."""
+
+    threads: int | None = None
+
+    def executor_for(self, preset: Preset) -> Callable[[], Executor]:
+        """Checks now that the preset can run there, and makes the executor later."""
+        threads = affordable_threads(preset, self.threads)
+        return lambda: ThreadExecutor(threads)
+
+    def arguments(self) -> list[str]:
+        """The same choice, on the command line."""
+        return [] if self.threads is None else [f"--threads={self.threads}"]
+
+
+class Sweep:
+    """A run that this process holds. It is queued until `start`, and lets go when it ends."""
+
+    def __init__(self, writer: RunWriter, executor: Callable[[], Executor]) -> None:
+        self.path = writer.folder
+        self.error: EpisweepError | None = None
+        self._writer: RunWriter | None = writer
+        self._executor = executor
+        self._stop_as: State | None = None
+        self._ended = threading.Event()
+
+    @classmethod
+    def create(cls, preset: Preset, workers: Workers, out: str | os.PathLike[str] | None = None) -> "Sweep":
+        executor = workers.executor_for(preset)
+        if preset.seed is None:
+            preset = replace(preset, seed=secrets.randbits(32))
+        folder = places.new_folder(preset.name) if out is None else expand_path(out)
+        sweep = cls(RunWriter.create(folder.resolve(), preset), executor)
+        places.remember(sweep.path)
+        return sweep
+
+    @classmethod
+    def reopen(cls, run: Run, workers: Workers, runs: int | None = None) -> "Sweep":
+        preset = run.preset
+        if runs is not None:
+            if runs < (preset.runs or 0):
+                raise InputError(
+                    f"{run.name} already asks for {preset.runs:,} runs per point. Give the new total, which "
+                    "is larger."
+                )
+            preset = load_preset(preset, {"runs": runs})
+        executor = workers.executor_for(preset)
+        return cls(RunWriter.reopen(run.path, preset), executor)
+
+    def start(self, after: Sequence["Sweep"] = ()) -> "Sweep":
+        threading.Thread(target=self._work, args=(list(after),), name="episweep-sweep").start()
+        return self
+
+    def stop(self, state: State = "paused") -> None:
+        self._stop_as = self._stop_as or state
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Whether the sweep has ended and let go of its folder."""
+        return self._ended.wait(timeout)
+
+    def release(self) -> None:
+        """Let go of a sweep that was never started."""
+        self.stop()
+        self._work([])
+
+    def _work(self, earlier: list["Sweep"]) -> None:
+        writer, state = self._writer, None
+        assert writer
+
+        def should_stop() -> bool:
+            self._stop_as = self._stop_as or writer.stop_request()
+            return self._stop_as is not None
+
+        try:
+            while not should_stop() and not all(sweep.wait(0.05) for sweep in earlier):
+                pass
+            if not should_stop():
+                writer.begin()
+                if Runner(writer, plan_for(writer.preset), self._executor()).run(should_stop):
+                    state = "finished"
+                    _record_headlines(writer)
+        except Exception as error:
+            self.error = _explained(error)
+        try:
+            writer.close(
+                "failed" if self.error else "finished" if state else self._stop_as or "paused",
+                str(self.error) if self.error else None,
+            )
+        except Exception as error:
+            self.error = self.error or _explained(error)
+        finally:
+            self._writer = None
+            self._ended.set()
+
+
+def _record_headlines(writer: RunWriter) -> None:
+    results = Results(writer.preset, writer.samples, list(writer.findings.values()))
+    writer.findings = dict(enumerate(results.thresholds))
+    writer.manifest.fits = results.fits
+
+
+def _explained(error: Exception) -> EpisweepError:
+    if isinstance(error, EpisweepError):
+        return error
+    explained = EpisweepError(f"The sweep stopped on an error: {type(error).__name__}: {error}")
+    explained.__cause__ = error
+    return explained
+
+
+def detach(folders: Sequence[Path], workers: Workers) -> None:
+    """Hand paused runs to a process that outlives this one and its terminal, and see it take them."""
+    # -P keeps the current folder, with whatever Python files it has, off the import path.
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "episweep",
+        "resume",
+        "--quiet",
+        *workers.arguments(),
+        *map(str, folders),
+    ]
+    log_path = folders[0] / files.LOG
+    with files.writing(log_path), log_path.open("wb") as log:
+        child = subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=log, start_new_session=True
+        )
+    last = Run(folders[-1])
+    while child.poll() is None and not last.refresh().is_live:
+        time.sleep(0.05)
+    if child.returncode:
+        raise EpisweepError(f"The background process failed: {log_path.read_text(errors='replace').strip()}")
+    threading.Thread(target=child.wait, daemon=True).start()
+
+
+def run(
+    preset: Source,
+    overrides: Mapping[str, object] | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    threads: int | None = None,
+) -> Run:
+    """Run a preset to its end. Ctrl-C leaves it paused, for `resume`."""
+    return _finish(Sweep.create(load_preset(preset, overrides), Workers(threads), out))
+
+
+def resume(run: str | os.PathLike[str] | Run, *, runs: int | None = None, threads: int | None = None) -> Run:
+    """Continue a run to its end. `runs` raises the total per point."""
+    return _finish(Sweep.reopen(open_run(run), Workers(threads), runs))
+
+
+def _finish(sweep: Sweep) -> Run:
+    sweep.start()
+    try:
+        sweep.wait()
+    finally:
+        sweep.stop()
+        sweep.wait()
+    if sweep.error:
+        raise sweep.error
+    return Run(sweep.path)

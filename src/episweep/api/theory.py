@@ -1,0 +1,23 @@
+"""The small-world theories, with no simulation."""
+
+from typing import Any
+
+from episweep.analysis.smallworld.theory_table import ratio_rows, threshold_rows
+from episweep.api.presets import load_preset
+from episweep.sim.aliases import Row
+from episweep.sim.errors import InputError
+
+DEFAULT_PHI = "0 to 0.5 by 0.025"
+
+
+def theory(
+    *, phi: object = None, T: object = None, infectious_period: object = 3, rewire_every: object = 1
+) -> list[Row]:
+    """Each theory's threshold at `phi`, or its r(T,l) at `T`. Every argument may be a list or a range."""
+    if phi is not None and T is not None:
+        raise InputError("Give phi, for thresholds, or T, for r(T,l), but not both.")
+    given = {"phi": DEFAULT_PHI if phi is None else phi} if T is None else {"T": T}
+    parameters = {"T": 0, **given, "infectious_period": infectious_period, "rewire_every": rewire_every}
+    values: Any = load_preset({"model": "smallworld", "runs": 1, "parameters": parameters}).parameters
+    tabulate = threshold_rows if T is None else ratio_rows
+    return tabulate(values[next(iter(given))], values["infectious_period"], values["rewire_every"])
