@@ -1,0 +1,1 @@
+"""What a person touches: the console, the command line, and drawing."""

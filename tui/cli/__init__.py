@@ -1,0 +1,52 @@
+"""The command line. Commands import what they need when they run, so that `--help` is instant."""
+
+import sys
+from typing import Any
+
+import click
+
+from episweep.sim.errors import EpisweepError, InputError
+from episweep.tui.cli import reading, running
+from episweep.tui.cli.options import ascii_option, worker_options
+
+
+class Commands(click.Group):
+    """Turns the errors that are meant for users into a message and an exit code."""
+
+    def invoke(self, context: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(errors="replace")
+        try:
+            return super().invoke(context)
+        except EpisweepError as error:
+            from episweep.tui.cli.printing import tell
+
+            tell(f"episweep: {error}")
+            context.exit(2 if isinstance(error, InputError) else 1)
+        except KeyboardInterrupt:
+            context.exit(130)
+
+
+@click.group(
+    cls=Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(package_name="episweep")
+@ascii_option
+@worker_options
+@click.pass_context
+def main(context: click.Context, /, **workers: Any) -> None:
+    """Epidemic sweeps on small-world networks. With no command, opens the console.
+
+    A RUN is a folder, a name from 'episweep runs', a preset's name for its newest run, or 'latest'.
+    """
+    if context.invoked_subcommand is None:
+        running.open_console(None, workers)
+    elif any(value is not None for value in workers.values()):
+        raise click.UsageError(
+            f"Put the options after the command, as in: episweep {context.invoked_subcommand} --threads 2"
+        )
+
+
+for command in (*running.COMMANDS, *reading.COMMANDS):
+    main.add_command(command)

@@ -1,0 +1,32 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from episweep.tui.drawing.look import Look, detect
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def _note_ascii(context: click.Context, _: click.Parameter, value: bool | None) -> None:
+    if value is not None:
+        context.meta["ascii"] = value
+
+
+def ascii_option(command: Command) -> Command:
+    help = "Draw in plain ASCII (the default where the locale is not UTF-8), or never."
+    return click.option(
+        "--ascii/--unicode", default=None, expose_value=False, callback=_note_ascii, help=help
+    )(command)
+
+
+def current_look() -> Look:
+    context = click.get_current_context(silent=True)
+    return detect(context.meta.get("ascii") if context else None)
+
+
+def worker_options(command: Command) -> Command:
+    help = "Worker threads.  [default: the CPUs that this process may use]"
+    return click.option("--threads", type=click.IntRange(1, 4096), metavar="N", help=help)(command)

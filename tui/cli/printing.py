@@ -1,0 +1,85 @@
+"""Results to standard output, messages to standard error."""
+
+import shutil
+from collections.abc import Iterable, Sequence
+
+import click
+from rich.console import Console
+
+from episweep.analysis.figure import Figure
+from episweep.api.runs import Run
+from episweep.sim.errors import InputError, StorageError, suggest
+from episweep.tui.cli.options import current_look
+from episweep.tui.drawing.look import to_ascii
+from episweep.tui.drawing.table import Table, result_tables
+from episweep.tui.drawing.words import plain
+
+MOST_POINT_ROWS = 30
+
+
+def say(text: str = "", bold: bool = False, err: bool = False) -> None:
+    text = plain(text, keep_lines=True)
+    click.secho(to_ascii(text) if current_look().ascii else text, bold=bold or None, err=err)
+
+
+def tell(message: str) -> None:
+    say(message, err=True)
+
+
+def emit(content: bytes) -> None:
+    """Data for another program, exactly as given."""
+    try:
+        click.echo(content, nl=False)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise StorageError(f"Cannot write to standard output: {error.strerror}.") from error
+
+
+def print_table(table: Table) -> None:
+    caption, lines = table.render(current_look().ascii)
+    if caption:
+        say(f"\n{caption}", bold=True)
+    say("\n".join(lines))
+
+
+def print_results(run: Run, all_points: bool = False) -> None:
+    """The points are left out if there are thresholds to show instead, or too many."""
+    results = run.analysis()
+    for table in result_tables(results):
+        if (
+            table.rows is not results.points
+            or all_points
+            or (len(table.rows) <= MOST_POINT_ROWS and not run.preset.is_search)
+        ):
+            print_table(table)
+        elif not run.preset.is_search:
+            tell(
+                f"\n{len(table.rows):,} points: see 'episweep show {run.name} --points', or 'episweep "
+                "export'."
+            )
+
+
+def print_problems(run: Run) -> None:
+    for problem in run.problems:
+        tell(f"episweep: {problem}")
+
+
+def choose_figures(figures: Sequence[Figure], keys: Sequence[str]) -> list[Figure]:
+    by_key = {figure.key: figure for figure in figures}
+    for key in keys:
+        if key not in (*by_key, "all"):
+            raise InputError(f"There is no figure '{key}' here. {suggest(key, (*by_key, 'all'))}")
+    return list(figures) if "all" in keys else [by_key[key] for key in keys]
+
+
+def print_figures(figures: Iterable[Figure]) -> None:
+    from episweep.tui.drawing.plot import draw
+
+    size = shutil.get_terminal_size()
+    width, height = min(size.columns, 140), max(16, min(size.lines - 2, 32))
+    console = Console(soft_wrap=True)
+    for figure in figures:
+        console.print()
+        for line in draw(figure, width, height, current_look()):
+            console.print(line)

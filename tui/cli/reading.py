@@ -1,0 +1,230 @@
+"""Commands that list, show, compare and export."""
+
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from episweep.sim.errors import EpisweepError, InputError
+from episweep.tui.cli.options import ascii_option, worker_options
+
+if TYPE_CHECKING:
+    from episweep.api.runs import Run
+
+figures_option = click.option(
+    "--figure", "keys", multiple=True, metavar="KEY", help="A figure to draw, or 'all'. May be repeated."
+)
+output_option = click.option("--output", "--out", "-o", metavar="FILE", help="Write to this file.")
+force_option = click.option("--force", is_flag=True, help="Replace the file if it exists.")
+
+
+@click.command()
+@click.argument("name", required=False)
+@ascii_option
+def presets(name: str | None) -> None:
+    """List the presets, or print one to copy and edit."""
+    from episweep.api.presets import list_presets, load_preset
+    from episweep.presets import loader, reading
+    from episweep.tui.cli.printing import emit, print_table, tell
+    from episweep.tui.drawing.table import Table
+    from episweep.tui.drawing.words import plain, rough_time
+
+    if name:
+        load_preset(name)
+        emit(plain(reading.decode(loader.find(name).read_bytes()), keep_lines=True).encode())
+        return
+    rows = []
+    for known in list_presets():
+        try:
+            preset = load_preset(loader.catalogue()[known], warn=tell)
+            rows.append({"name": known, "time": rough_time(preset), "title": preset.title})
+        except InputError as error:
+            tell(f"episweep: {error}")
+    print_table(Table("", rows))
+    tell(f"\nYour own presets go in {loader.user_folder()}")
+
+
+@click.command()
+@ascii_option
+def runs() -> None:
+    """List the saved runs, newest first."""
+    from episweep.api.runs import survey
+    from episweep.tui.cli.printing import print_table, tell
+    from episweep.tui.drawing.table import Table
+    from episweep.tui.drawing.words import percent
+
+    found, problems = survey()
+    if found:
+        print_table(
+            Table(
+                "",
+                [
+                    {"name": r.name, "state": r.state, "done": percent(r), "title": r.preset.title}
+                    for r in found
+                ],
+            )
+        )
+    for message in problems or ["There are no runs yet. Try: episweep run quick"] * (not found):
+        tell(message)
+
+
+@click.command()
+@click.argument("name", metavar="RUN", default="latest")
+@figures_option
+@click.option("--points", is_flag=True, help="Print the table of every point too.")
+@ascii_option
+def show(name: str, keys: Sequence[str], points: bool) -> None:
+    """Print a run's results and plots."""
+    from episweep.api.runs import open_run
+    from episweep.tui.cli import printing
+    from episweep.tui.drawing.words import plain, status_line
+
+    run = open_run(name)
+    figures = run.analysis().figures
+    chosen = printing.choose_figures(figures, keys) or figures[:3]
+    printing.say(plain(run.preset.title), bold=True)
+    printing.say(status_line(run))
+    printing.print_results(run, points)
+    printing.print_figures(chosen)
+    if others := [figure.key for figure in figures if figure not in chosen]:
+        printing.tell(f"\nMore figures, with --figure: {', '.join(others)}")
+    printing.print_problems(run)
+
+
+@click.command()
+@click.argument("names", metavar="RUN RUN...", nargs=-1, required=True)
+@figures_option
+@output_option
+@force_option
+@worker_options
+@ascii_option
+def compare(
+    names: Sequence[str], keys: Sequence[str], output: str | None, force: bool, **choice: Any
+) -> None:
+    """Compare runs with the first. A preset that has no run yet is run.
+
+    With --output, the first figure (.png, .svg, .pdf) or the differences (.csv, .json) go to a file.
+    """
+    from episweep.api import comparison
+    from episweep.tui.cli import printing
+    from episweep.tui.drawing import files
+    from episweep.tui.drawing.table import comparison_tables
+
+    if len(names) < 2:
+        raise InputError("Name at least two runs to compare.")
+    format = output and files.format_of(output)
+    opened = _runs_or_presets(names, choice)
+    result = comparison.compare(*opened)
+    chosen = printing.choose_figures(result.figures, keys) or result.figures[:2]
+    for letter, name in result.names.items():
+        printing.say(f"{letter}: {name}")
+    for table in comparison_tables(result):
+        printing.print_table(table)
+    if not result.thresholds:
+        printing.tell("\nThese runs have no thresholds that can be paired.")
+    printing.print_figures(chosen)
+    for run in opened:
+        printing.print_problems(run)
+    if output and format:
+        printing.tell(f"Wrote {files.write(output, files.content(result, chosen[0], format), force)}")
+
+
+@click.command()
+@click.argument("name", metavar="RUN", default="latest")
+@click.option(
+    "--format",
+    type=click.Choice(["json", "csv", "png", "svg", "pdf"], case_sensitive=False),
+    help="[default: by the file's name, or json]",
+)
+@click.option(
+    "--table",
+    type=click.Choice(["points", "thresholds", "fits"], case_sensitive=False),
+    help="[default: points for CSV, all for JSON]",
+)
+@click.option("--figure", "key", metavar="KEY", help="The figure for an image.  [default: the first]")
+@output_option
+@force_option
+def export(
+    name: str, format: str | None, table: str | None, key: str | None, output: str | None, force: bool
+) -> None:
+    """Write results as JSON or CSV, or a figure as an image."""
+    from episweep.api.runs import open_run
+    from episweep.tui.cli import printing
+    from episweep.tui.drawing import files
+
+    output = None if output == "-" else output
+    format = format or (files.format_of(output) if output else "json")
+    is_image = format in files.IMAGE_FORMATS
+    if table if is_image else key:
+        raise InputError(
+            f"--{'table' if is_image else 'figure'} does not go with {format}. Tables are csv or json; "
+            "figures are png, svg or pdf."
+        )
+    if is_image and not output and sys.stdout.isatty():
+        raise InputError(f"An image needs a file: add --output figure.{format}")
+    run = open_run(name)
+    if is_image:
+        content = files.image(printing.choose_figures(run.analysis().figures, [key or "all"])[0], format)
+    else:
+        content = run.export(format, table).encode()
+    if output:
+        printing.tell(f"Wrote {files.write(output, content, force)}")
+    else:
+        printing.emit(content)
+    printing.print_problems(run)
+
+
+@click.command()
+@click.option(
+    "--phi", metavar="VALUES", help="Thresholds at these values: 0.1, '[0.1, 0.2]' or '0 to 0.5 by 0.1'."
+)
+@click.option(
+    "--T", "-T", "transmissibility", metavar="VALUES", help="r(T,l) at these values, instead of thresholds."
+)
+@click.option("--infectious-period", "-l", "period", metavar="VALUES", default="3", show_default=True)
+@click.option("--rewire-every", "-k", "rate", metavar="VALUES", default="1", show_default=True)
+@click.option("--format", type=click.Choice(["table", "json", "csv"], case_sensitive=False), default="table")
+@ascii_option
+def theory(phi: str | None, transmissibility: str | None, period: str, rate: str, format: str) -> None:
+    """Small-world thresholds and r(T,l), with no simulation."""
+    from episweep.api import export, theory
+    from episweep.presets.reading import parse_typed
+    from episweep.tui.cli import printing
+    from episweep.tui.drawing.table import Table
+
+    given = {"phi": phi, "T": transmissibility, "infectious_period": period, "rewire_every": rate}
+    rows = theory.theory(**{name: parse_typed(text) for name, text in given.items() if text is not None})
+    if format == "table":
+        printing.print_table(Table("Theory for N → ∞", rows, ["infectious_period", "rewire_every"]))
+    else:
+        printing.emit((export.to_json(rows) if format == "json" else export.to_csv(rows)).encode())
+
+
+COMMANDS = (presets, runs, show, compare, export, theory)
+
+
+def _runs_or_presets(names: Sequence[str], choice: dict[str, Any]) -> list["Run"]:
+    from episweep.api.places import NoSuchRun
+    from episweep.api.presets import load_preset
+    from episweep.api.runs import open_run
+    from episweep.api.sweeps import Sweep, Workers
+    from episweep.presets.errors import PresetError
+    from episweep.tui.cli.headless import Supervisor
+    from episweep.tui.cli.printing import tell
+
+    opened, unrun = {}, {}
+    for name in names:
+        try:
+            opened[name] = open_run(name)
+        except NoSuchRun as missing:
+            try:
+                unrun[name] = load_preset(name, warn=tell)
+            except EpisweepError as error:
+                raise error if isinstance(error, PresetError) else missing from None
+    for name, preset in unrun.items():
+        tell(f"Running {name}, which has no run yet.")
+        supervisor = Supervisor()
+        supervisor.sweeps.append(Sweep.create(preset, Workers(**choice)))
+        (opened[name],) = supervisor.see_through()
+    return [opened[name] for name in names]

@@ -1,0 +1,156 @@
+"""Commands that start, continue, watch and stop runs."""
+
+import sys
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from episweep.sim.errors import InputError
+from episweep.tui.cli.options import ascii_option, current_look, worker_options
+
+if TYPE_CHECKING:
+    from episweep.api.sweeps import Sweep, Workers
+
+detach_option = click.option(
+    "--detach", is_flag=True, help="Work in the background, and print the run's folder."
+)
+quiet_option = click.option("--quiet", "-q", is_flag=True, help="No progress bar and no results.")
+
+
+@click.command()
+@click.argument("preset", metavar="PRESET_OR_FILE")
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Change a value: L=200, seed=3, 'phi=[0.1, 0.2]'. KEY= removes one.",
+)
+@click.option("--out", metavar="DIR", help="The run's folder.  [default: a new one among your runs]")
+@worker_options
+@detach_option
+@quiet_option
+@ascii_option
+def run(
+    preset: str, settings: Sequence[str], out: str | None, detach: bool, quiet: bool, **choice: Any
+) -> None:
+    """Run a preset without the console."""
+    from episweep.api.presets import load_preset
+    from episweep.api.sweeps import Sweep, Workers
+    from episweep.tui.cli.printing import tell
+
+    loaded = load_preset(preset, _overrides(settings), warn=lambda note: tell(f"episweep: note: {note}"))
+    workers = Workers(**choice)
+    _carry_out([partial(Sweep.create, loaded, workers, out)], workers, detach, quiet)
+
+
+@click.command()
+@click.argument("names", metavar="RUN...", nargs=-1, required=True)
+@click.option("--runs", metavar="N", help="Extend the sweep to N runs per point in all.")
+@worker_options
+@detach_option
+@quiet_option
+@ascii_option
+def resume(names: Sequence[str], runs: str | None, detach: bool, quiet: bool, **choice: Any) -> None:
+    """Continue runs, one after another, or extend finished ones."""
+    from episweep.api.runs import open_run
+    from episweep.api.sweeps import Sweep, Workers
+    from episweep.presets.values import as_int
+
+    workers, total = Workers(**choice), None if runs is None else as_int(runs, "--runs")
+    _carry_out(
+        [partial(Sweep.reopen, open_run(name), workers, total) for name in names], workers, detach, quiet
+    )
+
+
+@click.command()
+@click.argument("name", metavar="RUN", default="latest")
+@worker_options
+@ascii_option
+def attach(name: str, **choice: Any) -> None:
+    """Watch a run in the console. Leaving does not stop it."""
+    from episweep.api.runs import open_run
+
+    open_console(str(open_run(name).path), choice)
+
+
+@click.command()
+@click.argument("name", metavar="RUN", default="latest")
+def status(name: str) -> None:
+    """Print a run's state in one line."""
+    from episweep.api.runs import open_run
+    from episweep.tui.cli.printing import print_problems, say
+    from episweep.tui.drawing.words import status_line
+
+    opened = open_run(name)
+    say(status_line(opened))
+    print_problems(opened)
+
+
+@click.command()
+@click.argument("name", metavar="RUN")
+def stop(name: str) -> None:
+    """Pause a run cleanly, on whatever host it is."""
+    from episweep.api.runs import open_run
+    from episweep.tui.cli.printing import say, tell
+    from episweep.tui.drawing.words import status_line
+
+    opened = open_run(name)
+    if not opened.is_live:
+        tell("It is not running.")
+    opened.stop()
+    say(status_line(opened))
+
+
+COMMANDS = (run, resume, attach, status, stop)
+
+
+def open_console(watching: str | None, choice: dict[str, Any]) -> None:
+    if not (sys.stdin.isatty() and sys.stderr.isatty()):
+        raise InputError(
+            "The console needs a terminal, and there is none. Over SSH use 'ssh -t'. "
+            "In a script or batch job use 'episweep run PRESET'."
+        )
+    from episweep.tui.console.launch import launch
+
+    launch(current_look(), choice, watching)
+
+
+def _overrides(settings: Sequence[str]) -> dict[str, object]:
+    from episweep.presets.reading import parse_typed
+
+    overrides: dict[str, object] = {}
+    for setting in settings:
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not equals or not key:
+            raise InputError(f"--set {setting}: write KEY=VALUE, as in --set L=200.")
+        if key in overrides:
+            raise InputError(f"--set {key} is given twice. Keep one, or give a list: '{key}=[1, 2]'.")
+        overrides[key] = parse_typed(text) if text else None
+    return overrides
+
+
+def _carry_out(
+    openers: Sequence[Callable[[], "Sweep"]], workers: "Workers", detach: bool, quiet: bool
+) -> None:
+    from episweep.api import sweeps
+    from episweep.tui.cli.headless import Supervisor
+    from episweep.tui.cli.printing import tell
+
+    supervisor = Supervisor(quiet)
+    try:
+        for opener in openers:
+            supervisor.sweeps.append(opener())
+    finally:
+        if detach or len(supervisor.sweeps) < len(openers):
+            for sweep in supervisor.sweeps:
+                sweep.release()
+    if not detach:
+        supervisor.report()
+        return
+    sweeps.detach([sweep.path for sweep in supervisor.sweeps], workers)
+    for sweep in supervisor.sweeps:
+        click.echo(sweep.path)
+    tell("Running in the background. See 'episweep status', 'attach' and 'stop'.")

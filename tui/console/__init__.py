@@ -1,0 +1,1 @@
+"""The Textual console. Only `episweep` and `episweep attach` import it."""

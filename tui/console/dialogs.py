@@ -1,0 +1,124 @@
+"""Small modal screens: a choice by one key, a line of text, and the help."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from rich.table import Table
+from rich.text import Text
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical, VerticalScroll
+from textual.screen import ModalScreen
+from textual.widgets import Input, OptionList, Static
+from textual.widgets.option_list import Option
+
+from episweep.sim.errors import EpisweepError
+from episweep.tui.console.background import Background
+from episweep.tui.drawing.words import plain
+
+EVERYWHERE = {
+    "1 to 5": "Go to a pane",
+    "esc": "Close, or go back",
+    "ctrl+p": "Find any command, or run any preset",
+    "ctrl+t": "Light or dark theme",
+    "? f1": "This help",
+    "q ctrl+c": "Quit; a sweep can carry on without the console",
+}
+
+
+class Field(Input):
+    """One line of input that does not blink, since an idle screen should send nothing."""
+
+    def __init__(self, value: str = "", placeholder: str = "", name: str | None = None) -> None:
+        super().__init__(value, placeholder, name=name, compact=True)
+        self.cursor_blink = False
+
+
+class Choice(ModalScreen[str | None]):
+    """Its result is the chosen option's key."""
+
+    def __init__(
+        self, question: str, options: Mapping[str, str], name: str | None = None, is_grave: bool = False
+    ) -> None:
+        """In a grave choice, a stray Enter goes back."""
+        super().__init__(name=name)
+        back = {"esc": "Go back"}
+        self._question, self._options = question, {**back, **options} if is_grave else {**options, **back}
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="dialog"):
+            yield Static(Text(plain(self._question) + "\n"))
+            yield OptionList(
+                *(
+                    Option(Text.assemble((f"{key:<5}", "bold"), label), key)
+                    for key, label in self._options.items()
+                ),
+                compact=True,
+            )
+
+    def on_key(self, event: events.Key) -> None:
+        if event.key in (*self._options, "escape"):
+            event.stop()
+            self.dismiss(None if event.key == "escape" else event.key)
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self.dismiss(None if event.option_id == "esc" else event.option_id)
+
+
+class Prompt(ModalScreen[str | None]):
+    """Asks for a line and acts on it in the background. It stays open, with the reason, if that fails."""
+
+    BINDINGS = [Binding("escape", "dismiss", "Close")]
+
+    def __init__(self, question: str, value: str, act: Callable[[str], str]) -> None:
+        super().__init__()
+        self._question, self._value, self._act = question, value, act
+        self._acting = Background(self, self._refuse)
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="dialog"):
+            yield Static(Text(self._question + "\n"))
+            yield Field(self._value)
+            yield Static(Text("\nEnter to confirm, Esc to go back", "dim"), id="answer")
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        event.stop()
+        self.query_one("#answer", Static).update(Text("\nWorking...", "dim"))
+        self._acting.submit(lambda: self._act(event.value.strip()), self._succeed)
+
+    def _succeed(self, result: str) -> None:
+        if self.is_active:
+            self.dismiss(result)
+
+    def _refuse(self, error: Exception) -> None:
+        message = error if isinstance(error, EpisweepError) else repr(error)
+        self.query_one("#answer", Static).update(Text("\n" + plain(message), "bold"))
+
+
+class Help(ModalScreen[None]):
+    BINDINGS = [
+        Binding("escape,q,question_mark", "dismiss", "Close"),
+        Binding("j", "scroll(1)", show=False),
+        Binding("k", "scroll(-1)", show=False),
+    ]
+
+    def __init__(self, title: str, about: str, bindings: Sequence[BindingType]) -> None:
+        super().__init__()
+        self._heading, self._about = title, about
+        self._keys = [binding for binding in bindings if isinstance(binding, Binding) and binding.tooltip]
+
+    def compose(self) -> ComposeResult:
+        keys = Table.grid(padding=(0, 2))
+        own = {
+            binding.key_display or self.app.get_key_display(binding): binding.tooltip
+            for binding in self._keys
+        }
+        for key, meaning in (*own.items(), ("", ""), *EVERYWHERE.items()):
+            keys.add_row(Text(key, "bold"), Text(meaning))
+        with VerticalScroll(classes="dialog") as box:
+            box.border_title, box.border_subtitle = self._heading, "Esc closes"
+            yield Static(Text(self._about + "\n"))
+            yield Static(keys)
+
+    def action_scroll(self, lines: int) -> None:
+        self.query_one(VerticalScroll).scroll_relative(y=lines)

@@ -1,0 +1,145 @@
+"""A preset's values in a form that is checked as one types. Its fields come from the model's."""
+
+from dataclasses import replace
+from functools import partial
+
+from rich.text import Text
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.screen import ModalScreen
+from textual.widgets import Footer, Input, Label, Static
+
+from episweep.api.comparison import settings
+from episweep.api.presets import affordable_threads, load_preset
+from episweep.presets import loader
+from episweep.presets.checking import THRESHOLD_KEYS, allowed
+from episweep.presets.errors import PresetError
+from episweep.presets.reading import parse_typed
+from episweep.sim.aliases import Row
+from episweep.sim.errors import InputError
+from episweep.sim.model import MODELS
+from episweep.sim.preset import Preset
+from episweep.tui.console.background import Background
+from episweep.tui.console.dialogs import Field, Prompt
+from episweep.tui.drawing import words
+
+TEXT_FIELDS = ("title", "description")
+HOW_TO_SWEEP = "To sweep it: 1, 2, 4  or  0 to 1 by 0.1"
+
+
+class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
+    pass
+
+
+class Form(ModalScreen[Preset | str | None]):
+    """Its result is a preset to run, or the path of one that was saved."""
+
+    BINDINGS = [
+        Binding("enter", "launch", "Run", key_display="enter", priority=True),
+        Binding("ctrl+s", "save", "Save as a preset"),
+        Binding("down", "app.focus_next", "Next", key_display="up down"),
+        Binding("up", "app.focus_previous", show=False),
+        Binding("escape", "dismiss", "Close"),
+    ]
+
+    def __init__(self, preset: Preset) -> None:
+        super().__init__()
+        self._preset = preset
+        self._help = _field_help(preset)
+        self._checking = Background(self, self._refuse)
+
+    def compose(self) -> ComposeResult:
+        values = settings(self._preset) | {
+            name: words.plain(getattr(self._preset, name)) for name in TEXT_FIELDS
+        }
+        with Vertical(classes="dialog"):
+            with Fields():
+                for name in self._help:
+                    with Horizontal(classes="field"):
+                        yield Label(name)
+                        yield Field(values.get(name, ""), "-", name=name)
+            yield Static(id="hint")
+            yield Static(id="verdict")
+        yield Footer(show_command_palette=False, compact=True)
+
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        self.query_one("#hint", Static).update(Text(self._help.get(event.widget.name or "", "")))
+
+    def on_input_changed(self, _: Input.Changed) -> None:
+        self._checking.submit(partial(self._check, self._document()), self._accept)
+
+    def action_launch(self) -> None:
+        self._checking.submit(partial(self._check, self._document()), lambda checked: self._close(checked[0]))
+
+    def action_save(self) -> None:
+        def ask(checked: tuple[Preset, str]) -> None:
+            question, name = "Name of the new preset", f"my-{loader.slug(self._preset.name)}"
+            self.app.push_screen(
+                Prompt(question, name, lambda name: str(loader.save(checked[0], name))), self._close
+            )
+
+        self._checking.submit(partial(self._check, self._document()), ask)
+
+    def _close(self, result: Preset | str | None) -> None:
+        if result and self in self.app.screen_stack:
+            self.dismiss(result)
+
+    def _document(self) -> Row:
+        typed = {str(field.name): field.value.strip() for field in self.query(Field) if field.value.strip()}
+        document: Row = {"name": self._preset.name, "model": self._preset.model, "parameters": {}}
+        for name, text in typed.items():
+            table = document
+            if name in self._preset.simulator.point_type.model_fields:
+                table = document["parameters"]
+            elif name in THRESHOLD_KEYS:
+                table = document.setdefault("threshold", {}) if "method" in typed else {}
+            table[name] = text if name in TEXT_FIELDS else parse_typed(text)
+        return document
+
+    def _check(self, document: Row) -> tuple[Preset, str]:
+        notes: list[str] = []
+        preset = replace(load_preset(document, warn=notes.append), figure=self._preset.figure)
+        affordable_threads(preset, None)
+        return preset, " ".join([f"Ready: {words.workload(preset)}.", *notes])
+
+    def _accept(self, checked: tuple[Preset, str]) -> None:
+        self._judge(checked[1], wrong_field=None)
+
+    def _refuse(self, error: Exception) -> None:
+        key = error.key.split(".") if isinstance(error, PresetError) else []
+        message = (
+            str(error).removeprefix("parameters.").removeprefix("threshold.")
+            if isinstance(error, InputError)
+            else repr(error)
+        )
+        self._judge(message, wrong_field=next((part for part in key if part in self._help), ""))
+
+    def _judge(self, message: str, wrong_field: str | None) -> None:
+        verdict = self.query_one("#verdict", Static)
+        verdict.update(Text(words.plain(message)))
+        verdict.set_class(wrong_field is not None, "-wrong")
+        for field in self.query(Field):
+            assert field.parent
+            field.parent.set_class(field.name == wrong_field, "-wrong")
+
+
+def _field_help(preset: Preset) -> dict[str, str]:
+    model = preset.simulator
+    fields = model.point_type.model_fields
+    help = {name: f"{field.description}: {allowed(field)}. {HOW_TO_SWEEP}" for name, field in fields.items()}
+    help["runs"] = "Runs per point. A threshold search needs none."
+    if model.methods:
+        help["method"] = (
+            f"How to find thresholds: {', '.join(model.methods)}. Clear it to list {model.axis} yourself."
+        )
+        help["cutoff"] = "The level of mean size / N that counts as the threshold."
+        help["precision"] = "Runs are added until each threshold's standard error is below this."
+    if len(MODELS[model.name]) > 1:
+        help["algorithm"] = f"One of: {', '.join(MODELS[model.name])}."
+    return help | {
+        "seed": "The same seed gives the same results. Clear it for a new one each time.",
+        "title": "Shown in lists and above the results.",
+        "description": "The question that this preset answers.",
+    }

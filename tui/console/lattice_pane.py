@@ -1,0 +1,204 @@
+"""Watching one outbreak closely."""
+
+from dataclasses import replace
+from functools import partial
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Container
+
+from episweep.analysis.figure import describe
+from episweep.analysis.study import get_study
+from episweep.api.replay import Outbreak, Scene, time_course
+from episweep.presets.reading import parse_typed
+from episweep.sim.errors import InputError
+from episweep.sim.preset import Preset
+from episweep.tui.console.background import Background, notify
+from episweep.tui.console.dialogs import Prompt
+from episweep.tui.console.pane import Pane, look_of
+from episweep.tui.console.player import Player
+from episweep.tui.console.views import FigureView, Lines
+from episweep.tui.drawing import lattice
+
+
+class LatticePane(Pane):
+    ABOUT = (
+        "A real outbreak of the open run's model, or of the selected preset's. Most outbreaks near a "
+        "threshold die at once, so a large one is selected unless you ask for any. A pixel is lit if one "
+        "of its nodes is infectious; its shade is the share removed."
+    )
+    BINDINGS = [
+        Binding("space", "play", "Play", tooltip="Play or pause"),
+        Binding("full_stop", "step(1)", "Step", key_display=", .", tooltip="Step back or forward"),
+        Binding("comma", "step(-1)", show=False),
+        Binding("greater_than_sign", "speed(2)", show=False, key_display="< >", tooltip="Slower or faster"),
+        Binding("less_than_sign", "speed(0.5)", show=False),
+        Binding("home,r", "seek(0)", show=False),
+        Binding("end", "seek(1)", show=False, key_display="home end", tooltip="Go to the start or the end"),
+        Binding(
+            "plus,equals_sign",
+            "zoom(1)",
+            "Zoom",
+            key_display="+ -",
+            tooltip="Zoom in, down to single nodes, or out",
+        ),
+        Binding("minus", "zoom(-1)", show=False),
+        Binding(
+            "left,h", "pan(0, -1)", show=False, key_display="arrows hjkl", tooltip="Pan around the torus"
+        ),
+        Binding("right,l", "pan(0, 1)", show=False),
+        Binding("up,k", "pan(-1, 0)", show=False),
+        Binding("down,j", "pan(1, 0)", show=False),
+        Binding(
+            "right_square_bracket",
+            "nudge(0, 1)",
+            "Rate",
+            key_display="[ ]",
+            tooltip="Lower or raise the infection's strength (T)",
+        ),
+        Binding("left_square_bracket", "nudge(0, -1)", show=False),
+        Binding(
+            "right_curly_bracket",
+            "nudge(1, 1)",
+            show=False,
+            key_display="{ }",
+            tooltip="Lower or raise the second parameter (phi)",
+        ),
+        Binding("left_curly_bracket", "nudge(1, -1)", show=False),
+        Binding("e", "edit", "Set", tooltip="Set any parameter"),
+        Binding("n", "next", "Next", tooltip="Another outbreak"),
+        Binding("a", "any", show=False, tooltip="Any outbreak, or a selected large one"),
+        Binding("c", "curves", "Curves", tooltip="Show or hide the S, I and R curves"),
+    ]
+
+    def compose(self) -> ComposeResult:
+        self.scene: Scene | None = None
+        self.player, self._curves = Player(screens=2, frames_per_second=12), FigureView()
+        self._subject: Preset | None = None
+        self._filming = Background(self)
+        self._curves_show: object = None
+        yield Lines(id="values")
+        yield Container(self.player, self._curves, id="stage")
+        yield Lines(id="key")
+
+    def poll(self) -> None:
+        watched = self.session.watched
+        subject = watched.preset if watched else self.session.highlighted
+        if subject and subject != self._subject:
+            self._subject = subject
+            self.view(subject)
+        self._caption()
+        state = (self.player.outbreaks, self.player.time)
+        if (
+            self.player.outbreaks
+            and self._curves.size.width
+            and state != self._curves_show
+            and self._curves.drawing.is_rested()
+        ):
+            self._curves_show = state
+            self._curves.show(time_course(*state))
+
+    def view(self, preset: Preset) -> None:
+        self.player.announce("Simulating (the first time, compiling too)...")
+        self.player.viewport = lattice.Viewport()
+        self.scene = None
+        self._filming.submit(lambda: _filmed(Scene.of(preset)), self._play)
+
+    def action_play(self) -> None:
+        if self.player.time >= self.player.duration:
+            self.player.seek(0)
+        self.player.play(not self.player.is_playing)
+        self._caption()
+
+    def action_step(self, frames: int) -> None:
+        self.player.step(frames)
+        self._caption()
+
+    def action_seek(self, share: float) -> None:
+        self.player.seek(share * self.player.duration)
+
+    def action_speed(self, factor: float) -> None:
+        self.player.speed = max(1 / 64, min(16, self.player.speed * factor))
+        self._caption()
+
+    def action_zoom(self, steps: int) -> None:
+        viewport, side = self.player.viewport, self._side()
+        if steps < 0 or viewport.span(side) > lattice.FEWEST_NODES:
+            self.player.look_through(replace(viewport, zoom=max(1, int(viewport.zoom * 2.0**steps))))
+            self._caption()
+
+    def action_pan(self, down: int, right: int) -> None:
+        self.player.look_through(self.player.viewport.panned(down, right))
+
+    def action_nudge(self, knob: int, direction: int) -> None:
+        if self.scene:
+            name, step = list(get_study(self.scene.preset.model).knobs.items())[knob]
+            try:
+                self._film(
+                    self.scene.with_values(
+                        {name: round(max(0, self.scene.values[name] + direction * step), 9)}
+                    )
+                )
+            except InputError as error:
+                notify(self, error)
+
+    def action_edit(self) -> None:
+        if not (scene := self.scene):
+            return
+        chosen: list[Scene] = []
+
+        def parse(text: str) -> str:
+            pairs = [part.partition("=") for part in "=".join(map(str.strip, text.split("="))).split()]
+            if not pairs or not all(value for _, _, value in pairs):
+                raise InputError("Write name=value, with a space before the next one.")
+            chosen.append(scene.with_values({name: parse_typed(value) for name, _, value in pairs}))
+            return text
+
+        knobs = {name: scene.values[name] for name in get_study(scene.preset.model).knobs}
+        question = f"Set any of: {', '.join(scene.values)}"
+        self.app.push_screen(
+            Prompt(question, describe(knobs), parse), lambda text: self._film(chosen[-1]) if text else None
+        )
+
+    def action_next(self) -> None:
+        if self.scene:
+            self._film(replace(self.scene, take=self.scene.take + 1))
+
+    def action_any(self) -> None:
+        if self.scene:
+            self._film(replace(self.scene, selected=not self.scene.selected))
+
+    def action_curves(self) -> None:
+        self.toggle_class("-curves-toggled")
+
+    def _film(self, scene: Scene) -> None:
+        self.scene = scene
+        self._caption()
+        self._filming.submit(partial(_filmed, scene), self._play)
+
+    def _play(self, filmed: tuple[Scene, list[Outbreak]]) -> None:
+        self.scene, outbreaks = filmed
+        self.player.load(outbreaks)
+        self._caption()
+
+    def _side(self) -> int:
+        return max((outbreak.film.side for outbreak in self.player.outbreaks), default=0)
+
+    def _caption(self) -> None:
+        player, values, key = self.player, Text(), Text()
+        if self.scene and player.outbreaks:
+            values = Text(self.scene.summary())
+            key = lattice.key(player.outbreaks[0].film.mark_label, look_of(self), short=self.size.width < 100)
+            state = (
+                "playing" if player.is_playing else "ended" if player.time >= player.duration else "paused"
+            )
+            key.append(
+                f" {state} x{player.speed:.2g}, {player.viewport.span(self._side())} nodes across", "dim"
+            )
+        self.query_one("#values", Lines).update(values)
+        self.query_one("#key", Lines).update(key)
+
+
+def _filmed(scene: Scene) -> tuple[Scene, list[Outbreak]]:
+    return scene, scene.outbreaks()

@@ -1,0 +1,39 @@
+"""What the five panes have in common."""
+
+from typing import TYPE_CHECKING, ClassVar
+
+from textual.containers import Vertical
+from textual.dom import DOMNode
+
+from episweep.tui.console.frame import Console
+from episweep.tui.console.session import Session
+from episweep.tui.drawing.look import Look
+
+if TYPE_CHECKING:
+    from episweep.tui.console.workbench import Workbench
+
+
+class Pane(Vertical, can_focus=True):
+    ABOUT: ClassVar[str]
+    """Shown at the top of the help, above the pane's keys."""
+
+    def __init__(self, workbench: "Workbench", id: str) -> None:
+        super().__init__(id=id)
+        self.workbench = workbench
+
+    @property
+    def session(self) -> Session:
+        return self.workbench.session
+
+    def enter(self) -> None:
+        """The pane has come to the front."""
+        self.focus()
+        self.poll()
+
+    def poll(self) -> None:
+        """Called twice a second while the pane is in front."""
+
+
+def look_of(node: DOMNode) -> Look:
+    assert isinstance(node.app, Console)
+    return node.app.look

@@ -1,0 +1,167 @@
+"""Outbreaks on screen, side by side, on one clock and within a budget of terminal output."""
+
+import time
+
+import numpy as np
+from rich.segment import Segment
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+from textual.geometry import Region
+from textual.message import Message
+from textual.strip import Strip
+from textual.widget import Widget
+
+from episweep.api.replay import Outbreak
+from episweep.sim.aliases import Array
+from episweep.tui.console.pane import look_of
+from episweep.tui.console.views import Lines
+from episweep.tui.drawing import lattice
+from episweep.tui.drawing.lattice import Raster, Viewport
+
+BYTES_PER_SECOND = 32_000
+SEGMENT_BYTES, ROW_BYTES, COUNTS_BYTES = 44, 12, 400
+"""What a run of like cells, a row and a line of counts cost the terminal, at most."""
+SHOWING_SECONDS = 15
+"""At speed 1, an outbreak takes about this long."""
+HEADING_LINES = 3
+
+
+class Picture(Widget):
+    """One lattice. It refreshes only the spans that differ from the last frame."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.cells: Array = np.zeros((0, 0), np.uint8)
+
+    def show(self, cells: Array) -> int:
+        """Returns about how many bytes this sends."""
+        old, self.cells = self.cells, cells
+        if old.shape != cells.shape:
+            self.refresh()
+            return 0
+        cost = 0
+        for y in np.flatnonzero((old != cells).any(axis=1)):
+            left, right = np.flatnonzero(old[y] != cells[y])[[0, -1]]
+            self.refresh(Region(int(left), int(y), int(right - left + 1), 1))
+            cost += (
+                ROW_BYTES
+                + 3 * (right - left + 1)
+                + SEGMENT_BYTES * (1 + np.count_nonzero(np.diff(cells[y, left : right + 1])))
+            )
+        return int(cost)
+
+    def render_line(self, y: int) -> Strip:
+        row = lattice.segments(self.cells[y], look_of(self)) if y < len(self.cells) else [Segment("")]
+        return Strip(row).adjust_cell_length(self.size.width).apply_style(self.rich_style)
+
+
+class Player(Horizontal):
+    class Ended(Message):
+        pass
+
+    def __init__(self, screens: int, frames_per_second: float) -> None:
+        super().__init__()
+        self.outbreaks: list[Outbreak] = []
+        self.viewport = Viewport()
+        self.time, self.speed, self.is_playing = 0.0, 1.0, False
+        self._headings = [Lines(classes="heading") for _ in range(screens)]
+        self._pictures = [Picture() for _ in range(screens)]
+        self._rasters: list[Raster] = []
+        self._interval = 1 / frames_per_second
+        self._last_tick = self._may_draw_at = 0.0
+
+    def compose(self) -> ComposeResult:
+        for heading, picture in zip(self._headings, self._pictures, strict=True):
+            yield Vertical(heading, picture, classes="screen")
+
+    def on_mount(self) -> None:
+        self._timer = self.set_interval(self._interval, self._tick, pause=True)
+        self.app.theme_changed_signal.subscribe(
+            self, lambda _: [picture.refresh() for picture in self._pictures]
+        )
+
+    def on_resize(self) -> None:
+        self.look_through(self.viewport)
+
+    def on_hide(self) -> None:
+        self._timer.pause()
+
+    def on_show(self) -> None:
+        self.play(self.is_playing)
+
+    @property
+    def duration(self) -> float:
+        return max((outbreak.film.duration for outbreak in self.outbreaks), default=0.0)
+
+    def load(self, outbreaks: list[Outbreak]) -> None:
+        self.outbreaks, self.time = outbreaks, 0.0
+        self.look_through(self.viewport)
+        self.play(True)
+
+    def announce(self, message: str) -> None:
+        self.outbreaks, self._rasters = [], []
+        self.play(False)
+        for index, (heading, picture) in enumerate(zip(self._headings, self._pictures, strict=True)):
+            heading.update(Text("" if index else message, "dim"))
+            picture.show(np.zeros((0, 0), np.uint8))
+
+    def look_through(self, viewport: Viewport) -> None:
+        """The picture is the largest square that fits, a character being two pixels tall."""
+        self.viewport = viewport
+        pixels = (
+            min((self.size.width + 2) // len(self._pictures) - 2, 2 * (self.size.height - HEADING_LINES))
+            // 2
+            * 2
+        )
+        self._rasters = [Raster(outbreak.film, viewport, pixels) for outbreak in self.outbreaks if pixels > 0]
+        for index, screen in enumerate(self.children):
+            screen.display = index < max(1, len(self.outbreaks))
+        self._draw()
+
+    def play(self, is_playing: bool) -> None:
+        self.is_playing, self._last_tick = is_playing, time.monotonic()
+        (self._timer.resume if is_playing else self._timer.pause)()
+
+    def seek(self, moment: float) -> None:
+        self.time = max(0.0, min(self.duration, moment))
+        self._draw()
+
+    def step(self, frames: int) -> None:
+        if self.outbreaks:
+            tick = self.outbreaks[0].film.tick
+            self.play(False)
+            self.seek((int(self.time / tick + 1e-9) + frames) * tick)
+
+    def _tick(self) -> None:
+        if not self.outbreaks or not self.size.width:
+            self._timer.pause()
+            return
+        now = time.monotonic()
+        pace = max(self.duration / SHOWING_SECONDS, 4 * self.outbreaks[0].film.tick)
+        self.time = min(self.duration, self.time + self.speed * pace * (now - self._last_tick))
+        self._last_tick = now
+        if now >= self._may_draw_at:  # otherwise this frame is dropped
+            self._may_draw_at = now + self._draw() / BYTES_PER_SECOND
+            if self.time >= self.duration:
+                self.play(False)
+                self.post_message(self.Ended())
+
+    def _draw(self) -> int:
+        cost, look = 0, look_of(self)
+        for outbreak, raster, heading, picture in zip(
+            self.outbreaks, self._rasters, self._headings, self._pictures, strict=False
+        ):
+            film = outbreak.film
+            moment = min(
+                film.duration,
+                int(self.time / film.tick + 1e-9) * film.tick if self.time < self.duration else self.time,
+            )
+            counts = " ".join(f"{name} {count}" for name, count in film.counts(moment).items())
+            heading.update(
+                Text.assemble((outbreak.label, "bold"), f"  run {outbreak.run}  t={moment:.5g}"),
+                Text(outbreak.caption, "dim"),
+                Text(counts),
+            )
+            cost += COUNTS_BYTES + picture.show(lattice.to_cells(raster.frame(moment), look))
+        return cost

@@ -1,0 +1,179 @@
+"""Choosing what to run."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from rich.console import Group
+from rich.table import Table
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal, Vertical
+from textual.widgets import Static
+
+from episweep.analysis.figure import Figure
+from episweep.analysis.results import Results
+from episweep.api.comparison import settings
+from episweep.api.presets import load_preset
+from episweep.presets import loader
+from episweep.sim.errors import InputError
+from episweep.sim.preset import Preset
+from episweep.tui.console.background import Background, notify
+from episweep.tui.console.dialogs import Prompt
+from episweep.tui.console.form import Form
+from episweep.tui.console.picker import LIST_KEYS, Picker
+from episweep.tui.console.views import FigureView
+from episweep.tui.drawing import words
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A preset file, with its preset or with what is wrong with it."""
+
+    path: Path
+    preset: Preset | None
+    notes: tuple[str, ...]
+    time: str = "error"
+    workload: str = ""
+
+    @classmethod
+    def read(cls, path: Path) -> "Listed":
+        notes: list[str] = []
+        try:
+            preset = load_preset(path, warn=notes.append)
+        except InputError as error:
+            return cls(path, None, (str(error),))
+        return cls(path, preset, tuple(notes), words.rough_time(preset), words.workload(preset))
+
+
+class PresetsPane(Picker[Listed]):
+    ABOUT = (
+        "A preset is a question and the sweep that answers it. Enter runs one, or queues it if another is "
+        "running. Times are rough guesses for this machine. The lattice pane shows the selected preset's "
+        "outbreaks until a run is open."
+    )
+    BINDINGS = [
+        Binding("enter", "open", "Run", key_display="enter", tooltip="Run the preset, or queue it"),
+        Binding("e", "edit", "Edit", tooltip="Edit its values, then run it or save it as a new preset"),
+        Binding("o", "open_file", "Open file", tooltip="Open a preset file from anywhere"),
+        Binding("v", "view", show=False, tooltip="View one of its outbreaks, without running it"),
+        *LIST_KEYS,
+    ]
+
+    def compose(self) -> ComposeResult:
+        self._files: dict[str, Path] = {}
+        self._reading, self._previewing = Background(self), Background(self)
+        self._described: Listed | None = None
+        yield self.filter
+        with Horizontal():
+            yield self.listing
+            with Vertical(id="about"):
+                yield Static(id="details")
+                yield FigureView()
+
+    def on_mount(self) -> None:
+        self.listing.add_columns("", "preset", "time")
+
+    def enter(self) -> None:
+        super().enter()
+        self._reload()
+
+    @property
+    def marked(self) -> list[Preset]:
+        return [entry.preset for entry in self.marked_entries if entry.preset]
+
+    def usable(self) -> dict[str, Preset]:
+        return {name: entry.preset for name, entry in self.entries.items() if entry.preset}
+
+    def cells(self, key: str) -> tuple[str, ...]:
+        return (self.entries[key].path.name if key in self._files else key)[:24], self.entries[key].time
+
+    def searchable(self, key: str) -> str:
+        preset = self.entries[key].preset
+        return f"{key} {preset.title} {preset.model} {preset.description}" if preset else key
+
+    def describe_selected(self) -> None:
+        entry = self.selected
+        if entry and entry == self._described:
+            return
+        self._described, preset = entry, entry.preset if entry else None
+        self.session.highlighted = preset
+        self.query_one("#details", Static).update(
+            _details(entry) if entry else Text("Nothing matches.", "dim")
+        )
+        view = self.query_one(FigureView)
+        self._previewing.submit(
+            partial(_preview, preset if self.screen.has_class("-tall") else None), view.show
+        )
+
+    def action_open(self) -> None:
+        if preset := self._chosen():
+            self.workbench.launch(preset)
+
+    def action_edit(self) -> None:
+        if preset := self._chosen():
+            self.app.push_screen(Form(preset), self._edited)
+
+    def action_view(self) -> None:
+        if preset := self._chosen():
+            self.workbench.view(preset)
+
+    def action_open_file(self) -> None:
+        def locate(name: str) -> str:
+            load_preset(name, warn=lambda _: None)
+            return str(loader.find(name).absolute())
+
+        self.app.push_screen(
+            Prompt("Path of a preset file, or of a run to repeat", "", locate), self._add_file
+        )
+
+    def _chosen(self) -> Preset | None:
+        entry = self.selected
+        if entry and not entry.preset:
+            notify(self, InputError(entry.notes[0]))
+        return entry.preset if entry else None
+
+    def _add_file(self, path: str | None) -> None:
+        if path:
+            self._files[path] = Path(path)
+            self._reload(path)
+
+    def _edited(self, result: Preset | str | None) -> None:
+        if isinstance(result, Preset):
+            self.workbench.launch(result)
+        elif result:
+            notify(self, f"Saved {result}")
+            self._reload(Path(result).stem)
+
+    def _reload(self, select: str | None = None) -> None:
+        def accept(entries: dict[str, Listed]) -> None:
+            self.entries = entries
+            if select:
+                self.filter.value = ""
+            self.fill(select)
+
+        own = dict(self._files)
+        self._reading.submit(
+            lambda: {name: Listed.read(path) for name, path in (loader.catalogue() | own).items()}, accept
+        )
+
+
+def _details(entry: Listed) -> Group:
+    notes = [Text(words.plain(note), "bold") for note in entry.notes]
+    if not entry.preset:
+        return Group(*notes)
+    values = Table.grid(padding=(0, 2))
+    for name, value in settings(entry.preset).items():
+        if (name, value) != ("algorithm", "direct"):
+            values.add_row(Text(name, "dim"), Text(value[:200]))
+    title, description = (words.plain(text) for text in (entry.preset.title, entry.preset.description))
+    return Group(
+        Text(title, "bold"), Text(description), Text(f"\n{entry.workload}\n", "italic"), values, *notes
+    )
+
+
+def _preview(preset: Preset | None) -> Figure | None:
+    """What theory expects, where there is one."""
+    figures = Results(preset).each_figure() if preset else ()
+    return next((figure for figure in figures if figure.drawable().series), None)

@@ -1,0 +1,134 @@
+"""A film's frame, downsampled to a square of pixels and turned into character cells."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import groupby
+
+import numpy as np
+from rich.segment import Segment
+from rich.style import Style
+from rich.text import Text
+
+from episweep.sim.aliases import Array
+from episweep.sim.film import Film
+from episweep.tui.drawing.look import Look
+
+SUSCEPTIBLE, INFECTIOUS, MARKED = 0, 5, 6
+"""Pixel codes, in rising order of what must not be hidden. 1 to 4 are shades of removed."""
+SHADE_STEPS = (0.0, 0.04, 0.2, 0.5)
+FEW_MARKS = 40
+"""This few marks stay for good; more are shown only while infectious, or they would cover everything."""
+FEWEST_NODES = 8
+
+_ON_DARK = ("#1c1f26", "#29415c", "#2f5f8f", "#3a82bd", "#6cb6e8", "#ffa400", "#ffffff")
+_ON_LIGHT = ("#e6e8ec", "#bcd4ea", "#8ab7dd", "#4a90c8", "#14609f", "#e06c00", "#000000")
+_SIXTEEN = ("bright_black", "blue", "bright_blue", "cyan", "bright_cyan", "bright_yellow", "bright_magenta")
+_SIXTEEN_ON_LIGHT = ("white", "cyan", "cyan", "blue", "blue", "red", "magenta")
+_GLYPHS, _ASCII_GLYPHS = "·░░▒▓█*", ".:-=+#*"
+
+
+@dataclass(frozen=True)
+class Viewport:
+    """A square part of the torus. The centre is a share of the side, so that lattices can move together."""
+
+    zoom: int = 1
+    row: float = 0.5
+    column: float = 0.5
+
+    def span(self, side: int) -> int:
+        return min(side, max(FEWEST_NODES, side // self.zoom))
+
+    def panned(self, down: int, right: int) -> "Viewport":
+        step = 0.125 / self.zoom
+        return replace(self, row=(self.row + down * step) % 1, column=(self.column + right * step) % 1)
+
+
+class Raster:
+    """Counts per cell, which are updated by only the infections between one frame and the next."""
+
+    def __init__(self, film: Film, viewport: Viewport, pixels: int) -> None:
+        self._film = film
+        span = viewport.span(film.side)
+        self._cells = cells = min(span, pixels)
+        self._magnify = np.arange(pixels) * cells // pixels
+
+        def cell_of(centre: float) -> Array:
+            offset = (np.arange(film.side) - round(centre * film.side - span / 2)) % film.side
+            return np.where(offset < span, offset * cells // span, -1).astype(np.int32)
+
+        row, column = cell_of(viewport.row)[film.row], cell_of(viewport.column)[film.column]
+        self._cell = np.where((row < 0) | (column < 0), cells**2, row * cells + column)
+        per_side = np.bincount(np.arange(span) * cells // span)
+        self._nodes = np.outer(per_side, per_side).ravel()
+        self._marks = np.flatnonzero(film.marked)
+        self._removed, self._ended = np.zeros(cells**2 + 1, np.int64), 0
+
+    def frame(self, time: float) -> Array:
+        """Pixel codes. One infectious node is enough to light its pixel, so a thin front never vanishes."""
+        ended, begun = self._film.cases_by(time)
+        low, high = sorted((self._ended, ended))
+        self._removed += np.sign(ended - self._ended) * np.bincount(
+            self._cell[low:high], minlength=len(self._removed)
+        )
+        self._ended = ended
+        codes = np.append(np.searchsorted(SHADE_STEPS, self._removed[:-1] / self._nodes), 0).astype(np.uint8)
+        first, last = np.searchsorted(self._marks, (ended, begun))
+        if len(self._marks) <= FEW_MARKS:
+            codes[self._cell[self._marks[:first]]] = MARKED
+        codes[self._cell[ended:begun]] = INFECTIOUS
+        codes[self._cell[self._marks[first:last]]] = MARKED
+        return codes[:-1].reshape(self._cells, self._cells)[np.ix_(self._magnify, self._magnify)]
+
+
+def uses_glyphs(look: Look) -> bool:
+    return look.ascii or look.colours < 256
+
+
+def to_cells(pixels: Array, look: Look) -> Array:
+    """A character is two pixels tall: both as colours, or the weightier one as a glyph."""
+    upper, lower = pixels[0::2], pixels[1::2]
+    return np.maximum(upper, lower) * 9 if uses_glyphs(look) else upper * 8 + lower
+
+
+def segments(cells: Array, look: Look) -> list[Segment]:
+    runs = ((_appearance(code, look), len(list(run))) for code, run in groupby(cells.tolist()))
+    return [Segment(glyph * length, style) for (glyph, style), length in runs]
+
+
+def key(mark_label: str, look: Look, short: bool = False) -> Text:
+    text = Text()
+    names = (
+        {SUSCEPTIBLE: "S", INFECTIOUS: "I", 3: "R"}
+        if short
+        else {SUSCEPTIBLE: "susceptible", INFECTIOUS: "infectious", 3: "removed"}
+    )
+    for code, name in (names | {MARKED: mark_label}).items():
+        for shade in (1, 3, 4) if code == 3 and not short else (code,):
+            text.append(*_appearance(shade * 9, look))
+        text.append(f" {name}" + " " * (1 if short else 2))
+    return text
+
+
+@cache
+def _appearance(code: int, look: Look) -> tuple[str, Style]:
+    upper, lower = divmod(code, 8)
+    colours = (
+        (_SIXTEEN if look.dark else _SIXTEEN_ON_LIGHT)
+        if look.colours == 16
+        else _ON_DARK
+        if look.dark
+        else _ON_LIGHT
+    )
+    if uses_glyphs(look):
+        colour = "#777777" if upper == SUSCEPTIBLE and look.colours == 256 else colours[upper]
+        style = Style(
+            color=colour if look.colours else None,
+            bold=upper >= INFECTIOUS,
+            dim=not look.colours and not upper,
+        )
+        return (_ASCII_GLYPHS if look.ascii else _GLYPHS)[upper], style
+    return (
+        (" ", Style(bgcolor=colours[upper]))
+        if upper == lower
+        else ("▀", Style(color=colours[upper], bgcolor=colours[lower]))
+    )

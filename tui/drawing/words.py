@@ -1,0 +1,68 @@
+"""Short phrases about runs and presets, and users' text made harmless."""
+
+import re
+import unicodedata
+
+from episweep.analysis.plans import estimate_work
+from episweep.api.runs import Run
+from episweep.sim.machine import allowed_cpus
+from episweep.sim.preset import Preset
+
+
+def plain(text: object, keep_lines: bool = False) -> str:
+    """Control characters spelt out, so that a title cannot send escape codes to the terminal."""
+    text = re.sub(r"[^\S\n]" if keep_lines else r"\s", " ", str(text))
+    return "".join(
+        ascii(c)[1:-1] if c != "\n" and unicodedata.category(c) in ("Cc", "Cf", "Cs") else c for c in text
+    )
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(1, round(seconds))} s"
+    return f"{round(seconds / 60)} min" if seconds < 5400 else f"{seconds / 3600:,.1f} h"
+
+
+def amount(count: float) -> str:
+    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if count >= 0.9995 * size:
+            return f"{count / size:.3g}{suffix}"
+    return f"{count:.0f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def rough_time(preset: Preset) -> str:
+    return "~" + duration(float(f"{estimate_work(preset).cpu_seconds / allowed_cpus():.1g}"))
+
+
+def workload(preset: Preset) -> str:
+    what = f"{counted(preset.size, 'point')} of {counted(preset.runs or 0, 'run')}"
+    if preset.threshold and preset.is_search:
+        what = counted(preset.size * max(1, len(preset.threshold.cutoff)), "threshold")
+    return f"{what}, {rough_time(preset)} on {counted(allowed_cpus(), 'CPU')}"
+
+
+def activity(run: Run) -> str:
+    """What a run is doing, or has done, in one line."""
+    progress = run.progress
+    if run.state == "running" and not progress.workers:
+        return progress.waiting_for or "starting"
+    parts = [f"{amount(progress.runs)} runs"]
+    if run.state == "running":
+        parts += [f"{amount(progress.runs_per_second)}/s on {counted(progress.workers, 'worker')}"]
+        parts += [] if progress.seconds_left is None else [f"{duration(progress.seconds_left)} left"]
+    elif run.seconds:
+        parts[0] += f" in {duration(run.seconds)}"
+    return ", ".join(parts)
+
+
+def percent(run: Run) -> str:
+    return f"{int(100 * run.progress.fraction)}%"
+
+
+def status_line(run: Run) -> str:
+    writer = f" ({run.writer})" if run.is_live else ""
+    return plain(f"{run.name}: {run.state}, {percent(run)}, {activity(run)}{writer}")
