@@ -65,7 +65,11 @@ def exponential(rng: Array) -> float:
 @inlined
 def largest_of(rng: Array, count: int) -> float:
     """The largest of `count` uniforms on (0, 1], or 0 if there are none."""
-    return math.exp(-exponential(rng) / count) if count > 0 else 0.0
+    if count <= 0:
+        return 0.0
+    x = exponential(rng) / count
+    # Below 2^−11 the next term of the series is under rounding error.
+    return 1 - x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24)))) if x < 2.0**-11 else math.exp(-x)
 
 
 @inlined

@@ -48,8 +48,8 @@ def planar_search(search: Search, sides: Sequence[int]) -> Track:
                 tidy(np.clip(centre + step * widths[side], lowest, highest)): share
                 for step, share in shares.items()
             }
-            # Runs of the smaller lattices are cheaper, and weigh more in the fit.
-            more = (sides[-1] / side) ** 0.5 * (2 if side == sides[1] else 1)
+            # Runs of a smaller lattice are cheaper; the smallest only gives the correction.
+            more = (sides[-1] / side) ** (SIZE_EXPONENT / 2) * (0.3 if side == sides[0] else 1)
             demands += curve.demands({x: max(64, runs * share * more) for x, share in wanted.items()})
         yield search.stage(demands)
         estimate = _fit(curves, centre, widths)

@@ -23,8 +23,8 @@ from episweep.sim.smallworld.model import PAPER_CUTOFF, PAPER_SIDE
 from episweep.sim.smallworld.parameters import SmallWorldPoint
 
 ANY_ALGORITHM = ("direct", "newman-ziff")
-SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_LINK = 1.5e-7, 2.5e-8, 3e-8
-BARE_SIDE, SHORTCUT_SIDE, SPARSE_SIDE, SPARSE_PHI = 128, 4096, 8192, 0.02
+SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_LINK = 1.5e-7, 3e-8, 2.5e-8
+BARE_SIDE, SHORTCUT_SIDE, SPARSE_SIDE, SPARSE_PHI = 144, 4096, 8192, 0.02
 """The largest lattices of method "infinite", when the preset gives no L."""
 
 
@@ -94,14 +94,14 @@ class SmallWorldStudy(Study):
         side = _largest_side(search.fixed)
         if search.fixed["phi"]:
             return mean_field_search(search, side, max(3, side // 4))
-        return planar_search(search, [max(3, side // 4), max(4, side // 2), max(5, side)])
+        return planar_search(search, [max(3, side // 9), max(4, side // 3), max(5, side)])
 
     def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]:
         assert preset.threshold and preset.threshold.precision
         effort = (2e-4 / preset.threshold.precision) ** 2
         if preset.threshold.method == "infinite":
-            return 0.6 + 1.2 * effort, 2e5 + 4e5 * effort
-        runs = max(5e3 + 1.2e4 * effort * (PAPER_SIDE / fixed["L"]), preset.runs or 0)
+            return 1.0 + 2.0 * effort, 2e5 + 4e5 * effort
+        runs = max(1e4 + 1.4e4 * effort * (PAPER_SIDE / fixed["L"]), preset.runs or 0)
         cutoffs = preset.threshold.cutoff or (PAPER_CUTOFF,)
         cases = sum(runs * cutoff + 8 for cutoff in cutoffs) * fixed["L"] ** 2
         return SECONDS_PER_CASE * cases + SECONDS_PER_RUN * runs, runs * len(cutoffs)

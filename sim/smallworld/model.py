@@ -82,11 +82,9 @@ class NewmanZiff(SmallWorld):
             raise ParameterError(
                 "rewire_every", 'Newman-Ziff needs a static network. Set it to 0, or algorithm = "direct".'
             )
-        if 2 * point.nodes + point.shortcuts >= 2**32:
-            raise ParameterError("L", "Newman-Ziff takes at most 2³² links. Lower L or phi.")
 
     def memory(self, point: SmallWorldPoint) -> int:
-        return 4 * point.nodes + 12 * (2 * point.nodes + point.shortcuts)
+        return 4 * point.nodes + 16 * (2 * point.nodes + point.shortcuts)
 
     def film(self, point: SmallWorldPoint, seed: int, run: int) -> Film:
         return SmallWorld().film(point, seed, run)

@@ -29,13 +29,13 @@ def simulate(points: Sequence[SmallWorldPoint], seed: int, first: int, out: Arra
     starts, offsets, weights = _binomial_windows(links, tuple(point.T for point in points))
     opened = int(max(starts + np.diff(offsets)))
     key, state = network.stream_key(seed, without=("T", "p")), rng.new_state()
-    order = scratch("newman_ziff_order", links, np.uint32)
+    ends = scratch("newman_ziff_ends", links, np.int64)
     parent = scratch("newman_ziff_parent", network.nodes, np.int32)
     squares = scratch("newman_ziff_squares", opened, np.float64)
     sizes = np.empty(len(points))
     count = min(out.shape[1], 1 + WORK_PER_CALL // (links + len(weights) // 10))
     for index in range(count):
-        _open_links(network.L, order, parent, squares, state, key, first + index, stop)
+        _open_links(network.L, ends, parent, squares, state, key, first + index, stop)
         if stop[0]:
             return index
         _average(squares, starts, offsets, weights, sizes)
@@ -57,44 +57,60 @@ def _binomial_windows(links: int, transmissibilities: tuple[float, ...]) -> tupl
 
 @kernel
 def _open_links(
-    side: int, order: Array, parent: Array, squares: Array, state: Array, key: Array, run: int, stop: Array
+    side: int, ends: Array, parent: Array, squares: Array, state: Array, key: Array, run: int, stop: Array
 ) -> None:
     """Set squares[n] to Σ size² with n links open. A root's `parent` is minus its cluster's size."""
-    nodes, links = side * side, len(order)
+    nodes = side * side
     start_stream(state, key, run)
-    for link in range(links):
-        order[link] = link
+    _shuffled_links(side, ends, state, stop)
     for node in range(nodes):
         parent[node] = -1
     total = squares[0] = float(nodes)
     for count in range(len(squares) - 1):
         if stop[0]:
             return
-        pick = np.uintp(count + below(state, links - count))
-        link = int(np.int64(order[pick]))
-        order[pick] = order[count]
-        if link < nodes:  # to the right
-            a, b = link, link + 1 - (side if np.uint32(link + 1) % np.uint32(side) == 0 else 0)
-        elif link < 2 * nodes:  # downwards
-            a, b = link - nodes, link - nodes + side - (nodes if link + side >= 2 * nodes else 0)
-        else:  # a shortcut's ends are not needed before it opens
-            a, b = below(state, nodes), below(state, nodes)
-        a, b = _root(parent, a), _root(parent, b)
+        a, b = _root(parent, ends[count] >> 32), _root(parent, ends[count] & 0xFFFFFFFF)
         if a != b:
-            total += 2.0 * parent[a] * parent[b]
-            large, small = (a, b) if parent[a] < parent[b] else (b, a)
-            parent[large] += parent[small]
-            parent[small] = large
+            size_a, size_b = parent[np.uintp(a)], parent[np.uintp(b)]
+            total += 2.0 * size_a * size_b
+            large = a if size_a < size_b else b
+            parent[np.uintp(a + b - large)] = large
+            parent[np.uintp(large)] = size_a + size_b
         squares[count + 1] = total
+
+
+@inlined
+def _shuffled_links(side: int, ends: Array, state: Array, stop: Array) -> None:
+    """A fresh network's links in uniform order, each as its two ends in one word."""
+    nodes = side * side
+    for row in range(side):
+        below_row = (row + 1) % side
+        for column in range(side):
+            node, right = row * side + column, column + 1 if column + 1 < side else 0
+            _insert(ends, 2 * node, node << 32 | row * side + right, state)
+            _insert(ends, 2 * node + 1, node << 32 | below_row * side + column, state)
+        if stop[0]:
+            return
+    for link in range(2 * nodes, len(ends)):
+        _insert(ends, link, below(state, nodes) << 32 | below(state, nodes), state)
+
+
+@inlined
+def _insert(ends: Array, count: int, link: int, state: Array) -> None:
+    """One step of the inside-out Fisher-Yates shuffle."""
+    place = np.uintp(below(state, count + 1))
+    ends[np.uintp(count)] = ends[place]
+    ends[place] = link
 
 
 @inlined
 def _root(parent: Array, node: int) -> int:
     root = node
+    for _ in range(2):  # nearly every path is this short, and these steps need no branch
+        above = parent[np.uintp(root)]
+        root += (above - root) & ~(above >> 63)
     while parent[np.uintp(root)] >= 0:
-        root = parent[np.uintp(root)]
-    if root != node:
-        parent[np.uintp(node)] = root
+        root = parent[np.uintp(node)] = parent[np.uintp(root)]
     return root
 
 
