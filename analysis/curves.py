@@ -5,10 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from episweep.analysis.estimators import Statistic
 from episweep.analysis.figure import Figure, Series, grouped, measured, points, thinned, varying
 from episweep.analysis.results import Results
 from episweep.sim.aliases import Array, Row
 
+OUTBREAK_STATISTICS = (
+    Statistic("mean_size", "size", is_linear=True),
+    Statistic("mean_fraction", "size", lambda size, point: size / point.nodes, is_linear=True),
+    Statistic("p_single", "size", lambda size, point: size == 1),
+    Statistic("mean_duration", "duration"),
+    Statistic("p_major", "size", lambda size, point: size > point.nodes ** (2 / 3) + 1e-6),
+)
 MOST_CURVES = 6
 FEWEST_RUNS = 32
 """A search's points with fewer runs were only probes."""
@@ -60,8 +68,13 @@ def duration(results: Results) -> Figure | None:
     )
 
 
+def major_share(results: Results) -> Figure | None:
+    frame = Figure("major", "Share of major outbreaks", "", "share", (), note="Major: more than N^(2/3) cases.")
+    return along_axis(results, "p_major", frame)
+
+
 def size_distribution(results: Results) -> Figure | None:
-    if results.preset.algorithm != "direct" or "size" not in results.outcome_names:
+    if results.model.shares_runs or "size" not in results.outcome_names:
         return None
     names = varying(results.points, results.curve_names)
     series = []

@@ -16,17 +16,6 @@ class Estimate(NamedTuple):
     """The standard error; NaN where one run cannot give it."""
 
 
-@dataclass(frozen=True)
-class Statistic:
-    """The mean over runs of some function of one outcome."""
-
-    name: str
-    outcome: str
-    per_run: Callable[[Array, Any], Array] = lambda values, point: values
-    algorithms: tuple[str, ...] = ("direct",)
-    """The algorithms whose outcomes it makes sense for."""
-
-
 def mean_of(values: Array) -> Estimate:
     values = np.asarray(values, float)
     count, mean = len(values), float(values.sum()) / len(values)
@@ -47,6 +36,28 @@ def weighted_size(sizes: Array) -> Estimate:
     """⟨s²⟩ / ⟨s⟩: the size of the outbreak that a random case belongs to."""
     sizes = sizes.astype(float)
     return ratio_of(sizes**2, sizes)
+
+
+def concentration(sizes: Array) -> Estimate:
+    """⟨s²⟩² / ⟨s⟩⟨s³⟩: about 1/3 to 1/2 below a threshold and 1 above it, on any scale."""
+    powers = sizes.astype(float) ** np.arange(1, 4)[:, None]
+    first, second, third = moments = powers.mean(axis=1)
+    if second < 10 * first:  # outbreaks this small are alike because none spreads
+        return Estimate(0.1, 0.0)
+    value = second**2 / (first * third)
+    return Estimate(float(value), float(value) * mean_of(np.array([-1, 2, -1]) / moments @ powers).error)
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """A summary over runs of some function of one outcome."""
+
+    name: str
+    outcome: str
+    per_run: Callable[[Array, Any], Array] = lambda values, point: values
+    summary: Callable[[Array], Estimate] = mean_of
+    is_linear: bool = False
+    """If so, it also holds where a run gives an average over outbreaks and not a single one."""
 
 
 def linear_fit(design: Array, values: Array, errors: Array) -> tuple[Array, Array]:

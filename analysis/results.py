@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 
-from episweep.analysis.estimators import columns, mean_of
+from episweep.analysis.estimators import columns
 from episweep.analysis.figure import Figure
 from episweep.analysis.study import get_study
 from episweep.sim.aliases import Array, Row
@@ -111,8 +111,8 @@ class Results:
         row = {**point.values(), "runs": len(outcomes)}
         for statistic in self.study.statistics:
             is_known = (
-                statistic.outcome in self.outcome_names and self.preset.algorithm in statistic.algorithms
+                statistic.outcome in self.outcome_names and (statistic.is_linear or not self.model.shares_runs)
             )
             values = statistic.per_run(outcomes[statistic.outcome], point) if is_known else None
-            row |= columns(statistic.name, None if values is None else mean_of(values))
+            row |= columns(statistic.name, None if values is None else statistic.summary(values))
         return row

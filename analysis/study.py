@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from episweep.analysis.results import Results
     from episweep.analysis.search.probe import Search
 
-STUDIES = {"smallworld": "episweep.analysis.smallworld.study:SmallWorldStudy"}
+STUDIES = {"smallworld": "episweep.analysis.smallworld.study:SmallWorldStudy", "synergy": "episweep.analysis.synergy.study:SynergyStudy",}
 
 
 class Study(ABC):

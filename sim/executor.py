@@ -31,20 +31,30 @@ class Job:
 
 def perform(job: Job, stop: Array) -> list[Chunk]:
     """One chunk for each batch that was begun. Only the last may be short."""
-    model = get_model(job.model, job.algorithm)
     deadline = time.perf_counter() + job.time_limit
-    chunks = []
-    for points, runs in job.batches:
-        began, done, parts, must_end = time.perf_counter(), 0, [], False
-        while done < len(runs) and not must_end:
-            parts.append(model.simulate(points, job.seed, runs[done], len(runs) - done, stop))
-            done += parts[-1].shape[1]
-            must_end = bool(stop[0]) or time.perf_counter() > deadline
-        outcomes = np.concatenate(parts, axis=1, dtype=model.outcomes)
-        chunks.append(Chunk(points, runs.start, outcomes, time.perf_counter() - began))
-        if must_end:
+    chunks: list[Chunk] = []
+    for batch in job.batches:
+        try:
+            chunks.append(_simulate(job, batch, deadline, stop))
+        except Exception:
+            if not chunks:
+                raise
+            break  # keep what is done; this batch is queued again, and fails at the head of a job
+        if stop[0] or time.perf_counter() > deadline:
             break
     return chunks
+
+
+def _simulate(job: Job, batch: Batch, deadline: float, stop: Array) -> Chunk:
+    model, (points, runs) = get_model(job.model, job.algorithm), batch
+    began, done, parts = time.perf_counter(), 0, []
+    while done < len(runs):
+        parts.append(model.simulate(points, job.seed, runs[done], len(runs) - done, stop))
+        done += parts[-1].shape[1]
+        if stop[0] or time.perf_counter() > deadline:
+            break
+    outcomes = np.concatenate(parts, axis=1, dtype=model.outcomes)
+    return Chunk(points, runs.start, outcomes, time.perf_counter() - began)
 
 
 class Executor(ABC):

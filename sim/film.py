@@ -22,6 +22,8 @@ class Film:
     mark_label: str
     tick: float = 1.0
     """The time between two frames."""
+    offsets: Array | None = None
+    """Where the grid is not square: a node's shift down and across, by the parities of its row and column."""
 
     @property
     def duration(self) -> float:

@@ -21,6 +21,10 @@ MODELS = {
         "direct": "episweep.sim.smallworld.model:SmallWorld",
         "newman-ziff": "episweep.sim.smallworld.model:NewmanZiff",
     },
+    "synergy": {
+        "direct": "episweep.sim.synergy.model:Synergy",
+        "with-exposure": "episweep.sim.synergy.model:SynergyWithExposure",
+    },
 }
 """Each model's algorithms. They are imported when first asked for."""
 

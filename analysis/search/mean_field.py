@@ -43,15 +43,15 @@ def mean_field_search(search: Search, side: int, small_side: int) -> Track:
     size = NEAREST_SIZE * small.nodes ** (2 / 3)
     if size < 20:
         return search.report(None, "L is too small to extrapolate from: raise it, or leave it out")
-    near = yield from locate(small, Level(size, 0.3, weighted=True))
+    near = yield from locate(small, Level(size, 0.3, weighted_size))
     if near in search.study.axis_range:
         return search.report(None, out_of_range(search, near))
-    far = yield from locate(small, Level(max(2.0, size / SIZE_RANGE), 0.3, weighted=True))
+    far = yield from locate(small, Level(max(2.0, size / SIZE_RANGE), 0.3, weighted_size))
     far = min(far, tidy(near - 1e-4))
     work = FIRST_WORK * size
     while True:
         window = (near, tidy((near + far) / 2), far)
-        yield large.ask(dict.fromkeys(window, 2048))
+        yield large.ask(dict.fromkeys(window, 512))
         runs = {x: work * share / large.mean(x).value for x, share in zip(window, SHARES, strict=True)}
         yield search.stage(large.demands(runs) + small.demands({near: SMALL_SHARE * runs[near]}))
         root = _extrapolate([*((large, x) for x in window), (small, near)])
@@ -69,8 +69,7 @@ def mean_field_search(search: Search, side: int, small_side: int) -> Track:
             far = window[1]
             continue
         target = search.precision * math.sqrt(max(0.25, 1 - (root.systematic / search.precision) ** 2))
-        note = None if root.estimate.error <= search.precision else "limited by the extrapolation: raise L"
-        row = search.report(root.estimate, note)
+        row = search.report(root.estimate, search.shortfall(root.estimate.error))
         factor = search.growth(root.statistical, large.runs[near], row, target)
         if factor is None:
             return row

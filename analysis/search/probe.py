@@ -1,11 +1,11 @@
 """What every threshold search needs: asking for runs along the axis, and noisy bisection."""
 
 import math
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
-from episweep.analysis.estimators import Estimate, columns, mean_of, weighted_size
+from episweep.analysis.estimators import Estimate, columns, mean_of
 from episweep.analysis.study import get_study
 from episweep.sim.aliases import Array, Row
 from episweep.sim.model import Point
@@ -66,7 +66,7 @@ class Search:
         return factor
 
     def shortfall(self, error: float) -> str | None:
-        return None if error <= self.precision else "stopped short of the asked precision"
+        return None if error <= self.precision else "short of the asked precision: a larger L may help"
 
 
 class Curve:
@@ -110,35 +110,41 @@ class Curve:
 
 @dataclass(frozen=True)
 class Level:
-    """A value of the mean size, or of the weighted size ⟨s²⟩/⟨s⟩, to be met within a factor e^±tolerance."""
+    """A value that a statistic of the sizes is to meet, within a factor e^±tolerance.
+
+    The statistic rises along the axis. Unless it is the mean, it is one that large outbreaks dominate.
+    """
 
     value: float
     tolerance: float
-    weighted: bool = False
+    statistic: Callable[[Array], Estimate] = mean_of
+
+    def trusts_high(self, sizes: Array, nodes: int) -> bool:
+        """A few runs can all miss the rare outbreaks that die out."""
+        return len(sizes) >= 8 / (1 - self.value / nodes if self.statistic is mean_of else 1)
+
+    def trusts_low(self, sizes: Array, nodes: int) -> bool:
+        """A few runs can all miss the rare large outbreaks, and then value and error are both too low."""
+        if self.statistic is mean_of:
+            return len(sizes) >= 16 * max(2, math.sqrt(nodes / self.value), 1 / (self.value - 1))
+        return len(sizes) >= 2048 or (len(sizes) >= 32 and sizes.sum(dtype=float) >= 8 * nodes)
 
 
 def compare(curve: Curve, x: float, level: Level) -> Steps[int]:
-    """+1 if the curve is above the level at x, −1 if below, 0 if at it. Runs double until that is clear."""
+    """+1 if the curve is above the level at x, −1 if below, 0 if at it. Runs grow until that is clear."""
     runs = max(2, curve.runs.get(x, 0))
+    low, high = (level.value * math.exp(sign * level.tolerance) for sign in (-1, 1))
     while True:
         yield curve.ask({x: runs})
         sizes = curve.sizes(x)
-        value, error = weighted_size(sizes) if level.weighted else mean_of(sizes)
-        if value > 30 * level.value or (
-            runs >= 8 and value - 3 * error > level.value * math.exp(level.tolerance)
-        ):
+        value, error = level.statistic(sizes)
+        trusts_high, trusts_low = level.trusts_high(sizes, curve.nodes), level.trusts_low(sizes, curve.nodes)
+        if value > 30 * high or (trusts_high and value - 3 * error > high):
             return 1
-        # A few runs can all miss the rare large outbreaks, and then both value and error are too low.
-        if level.weighted:
-            has_seen_the_tail = sizes.sum(dtype=float) >= 30 * level.value
-        else:
-            has_seen_the_tail = runs >= 16 * math.sqrt(curve.nodes / level.value)
-        if runs >= MOST_PROBING_RUNS or (has_seen_the_tail and runs >= 32):
-            distance = math.log(value / level.value)
-            if value + 4 * error < level.value * math.exp(-level.tolerance):
-                return -1
-            if error <= 0.5 * level.tolerance * value or runs >= MOST_PROBING_RUNS:
-                return 0 if abs(distance) <= level.tolerance else int(math.copysign(1, distance))
+        if trusts_low and value + 4 * error < low:
+            return -1
+        if runs >= MOST_PROBING_RUNS or (trusts_high and trusts_low and error <= level.tolerance * value / 2):
+            return (value > high) - (value < low)
         runs *= 2 if value > level.value / 4 else 4
 
 

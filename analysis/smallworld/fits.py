@@ -127,7 +127,7 @@ def scaling_fit(side: Array, T: Array, errors: Array) -> Row:
         [np.ones_like(side), side**-exponent, -amplitude * np.log(side) * side**-exponent]
     )
     spread = np.sqrt(np.diag(linear_fit(gradients, T, errors)[1]) * max(1, chi_squared / (len(side) - 3)))
-    if not 0.06 < exponent < 3.99 or spread[2] > exponent / 3:
+    if np.ptp(T) < 6 * errors.min() or not 0.06 < exponent < 3.99 or spread[2] > exponent / 3:
         return {}
     estimates = zip(("T_inf", "amplitude", "exponent"), (limit, amplitude, exponent), spread, strict=True)
     return {

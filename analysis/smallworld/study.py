@@ -22,27 +22,13 @@ from episweep.sim.preset import Preset
 from episweep.sim.smallworld.model import PAPER_CUTOFF, PAPER_SIDE
 from episweep.sim.smallworld.parameters import SmallWorldPoint
 
-ANY_ALGORITHM = ("direct", "newman-ziff")
 SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_LINK = 1.5e-7, 3e-8, 2.5e-8
 BARE_SIDE, SHORTCUT_SIDE, SPARSE_SIDE, SPARSE_PHI = 144, 4096, 8192, 0.02
 """The largest lattices of method "infinite", when the preset gives no L."""
 
 
-def _major(results: Results) -> Figure | None:
-    frame = Figure(
-        "major", "Share of major outbreaks", "", "share", (), note="Major: more than N^(2/3) cases."
-    )
-    return curves.along_axis(results, "p_major", frame)
-
-
 class SmallWorldStudy(Study):
-    statistics = (
-        Statistic("mean_size", "size", algorithms=ANY_ALGORITHM),
-        Statistic("mean_fraction", "size", lambda size, point: size / point.nodes, ANY_ALGORITHM),
-        Statistic("p_single", "size", lambda size, point: size == 1),
-        Statistic("mean_duration", "duration"),
-        Statistic("p_major", "size", lambda size, point: size > point.nodes ** (2 / 3) + 1e-6),
-    )
+    statistics = curves.OUTBREAK_STATISTICS
     figures = {
         "thresholds": threshold_figures.against_phi,
         "shift": threshold_figures.shift,
@@ -56,7 +42,7 @@ class SmallWorldStudy(Study):
         "fraction": curves.mean_fraction,
         "distribution": curves.size_distribution,
         "duration": curves.duration,
-        "major": _major,
+        "major": curves.major_share,
     }
 
     knobs = {"T": 0.005, "phi": 0.025}

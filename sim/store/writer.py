@@ -120,6 +120,9 @@ class RunWriter:
                 raise
             finally:
                 self._remove(files.STOP, files.PROGRESS)
+                with suppress(OSError):
+                    if not (self.folder / files.LOG).stat().st_size:
+                        self._remove(files.LOG)
                 self._write_manifest()
         finally:
             if self._journal:

@@ -49,14 +49,15 @@ class Raster:
     def __init__(self, film: Film, viewport: Viewport, pixels: int) -> None:
         self._film = film
         span = viewport.span(film.side)
-        self._cells = cells = min(span, pixels)
-        self._magnify = np.arange(pixels) * cells // pixels
+        cells = min(span, pixels)
+        top, left = (round(centre * film.side - span / 2) for centre in (viewport.row, viewport.column))
+        self._pixel_cell = _cell_under_pixels(pixels, cells, film.offsets, top, left)
 
-        def cell_of(centre: float) -> Array:
-            offset = (np.arange(film.side) - round(centre * film.side - span / 2)) % film.side
+        def cell_of(first: int) -> Array:
+            offset = (np.arange(film.side) - first) % film.side
             return np.where(offset < span, offset * cells // span, -1).astype(np.int32)
 
-        row, column = cell_of(viewport.row)[film.row], cell_of(viewport.column)[film.column]
+        row, column = cell_of(top)[film.row], cell_of(left)[film.column]
         self._cell = np.where((row < 0) | (column < 0), cells**2, row * cells + column)
         per_side = np.bincount(np.arange(span) * cells // span)
         self._nodes = np.outer(per_side, per_side).ravel()
@@ -77,7 +78,20 @@ class Raster:
             codes[self._cell[self._marks[:first]]] = MARKED
         codes[self._cell[ended:begun]] = INFECTIOUS
         codes[self._cell[self._marks[first:last]]] = MARKED
-        return codes[:-1].reshape(self._cells, self._cells)[np.ix_(self._magnify, self._magnify)]
+        frame: Array = codes[self._pixel_cell]
+        return frame
+
+
+def _cell_under_pixels(pixels: int, cells: int, offsets: Array | None, top: int, left: int) -> Array:
+    """Up close, a pixel shows the nearest node, so that the lattice's geometry appears."""
+    y, x = (np.indices((pixels, pixels)) + 0.5) * cells / pixels
+    if offsets is None or pixels < 2 * cells:
+        return np.asarray(y.astype(int) * cells + x.astype(int))
+    steps = np.indices((3, 3)).reshape(2, 9, 1, 1) - 1
+    row, column = np.clip(np.array([y, x], int)[:, None] + steps, 0, cells - 1)
+    shift = offsets[(row + top) % 2, (column + left) % 2]
+    distance = np.hypot(row + 0.5 + shift[..., 0] - y, column + 0.5 + shift[..., 1] - x)
+    return np.take_along_axis(row * cells + column, distance.argmin(axis=0)[None], axis=0)[0]
 
 
 def uses_glyphs(look: Look) -> bool:

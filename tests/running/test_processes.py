@@ -1,0 +1,221 @@
+"""Kills, signals, failing disks and lost terminals, with real processes."""
+
+import os
+import random
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pytest
+
+import episweep
+from episweep.sim.store.files import holds_run
+from tests.support.helpers import arrays, command, endless, grid, search, wait_until, write_preset
+from tests.support.terminal import EPISWEEP, Terminal
+
+
+@contextmanager
+def started(*arguments):
+    process = subprocess.Popen(
+        [*EPISWEEP, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    )
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.communicate()
+
+
+def under_way(folder):
+    wait_until(lambda: holds_run(folder))
+    run = episweep.open_run(folder)
+    wait_until(lambda: run.refresh().progress.workers)
+    return run
+
+
+@pytest.mark.parametrize(
+    "preset", [grid(6000, L=100, T="0.2 to 0.4 by 0.02"), search(0.00015)], ids=["grid", "search"]
+)
+def test_ten_kills_at_random_moments_change_nothing(preset, tmp_path):
+    """Each kill comes once the journal has passed a seeded share of the work; each remnant is resumed."""
+    whole, moments = episweep.run(preset), random.Random(1)
+    file, folder = write_preset(tmp_path / "preset.toml", preset), tmp_path / "run"
+    size, remnants = (whole.path / "results.npz").stat().st_size, []
+    for kill in range(10):
+        target = size * (kill + moments.random()) / 12
+        with started(
+            *(("resume", folder) if kill else ("run", file, "--out", folder)), "--threads", 1 + kill % 2
+        ) as process:
+
+            def is_due(target=target, process=process):
+                with suppress(FileNotFoundError):
+                    return process.poll() is not None or (
+                        episweep.open_run(folder).is_live and (folder / "run.journal").stat().st_size > target
+                    )
+
+            wait_until(lambda: holds_run(folder) and (folder / "run.toml").exists() and is_due())
+            time.sleep(moments.random() * 0.03)
+        remnants.append(shutil.copytree(folder, tmp_path / f"remnant-{kill}"))
+    assert [episweep.open_run(remnant).state for remnant in remnants[:5]] == ["interrupted"] * 5
+    for remnant in remnants:
+        resumed = episweep.resume(remnant)
+        assert arrays(remnant) == arrays(whole.path) and resumed.thresholds == whole.thresholds
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_pauses_even_inside_one_huge_outbreak(number, tmp_path):
+    file = write_preset(tmp_path / "huge.toml", grid(1000, L=12_000, phi=0, T=0.9, infectious_period=50))
+    with started("run", file, "--out", tmp_path / "run") as process:
+        run = under_way(tmp_path / "run")
+        process.send_signal(number)
+        assert process.wait(60) == 128 + number and "episweep resume" in process.stderr.read()
+    assert (run.refresh().state, run.points) == ("paused", [])
+
+
+def test_detach_status_a_second_writer_and_stop(tmp_path):
+    detached = command("run", write_preset(tmp_path / "endless.toml", endless()), "--detach", "--threads", 1)
+    run = under_way(Path(detached.stdout.strip()))
+    try:
+        assert "running" in command("status", "endless").stdout
+        second = command("resume", run.name)
+        assert second.returncode == 2 and run.writer in second.stderr
+        wait_until(lambda: run.refresh().points)
+    finally:
+        stopped = command("stop", run.name)
+    assert "paused" in stopped.stdout and run.refresh().writer is None
+    assert sorted(path.name for path in run.path.iterdir()) == ["results.npz", "run.toml"]
+
+
+def test_a_failing_write_leaves_the_checkpoint_whole(tmp_path):
+    preset = grid(50_000)
+    file = write_preset(tmp_path / "preset.toml", preset)
+    whole = episweep.run(preset)
+    result = command(
+        "run",
+        file,
+        "--out",
+        "run",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (900_000,) * 2),
+    )
+    assert result.returncode == 1 and "Cannot write" in result.stderr and "Traceback" not in result.stderr
+    run = episweep.open_run(tmp_path / "run")
+    assert run.state == "failed" and run.points and len(run.problems) == 1
+    assert arrays(episweep.resume(run).path) == arrays(whole.path)
+
+
+def console_with_two_sweeps(tmp_path, first):
+    for name, preset in (("aa-first", first), ("aa-second", grid() | {"name": "second"})):
+        write_preset(tmp_path / f"config/episweep/presets/{name}.toml", preset)
+    terminal = Terminal([*EPISWEEP, "--threads", "1"], 160, 45)
+    terminal.expect("aa-second")
+    terminal.send("Gk\r")
+    terminal.expect("running")
+    terminal.send("1")
+    terminal.expect("aa-second")
+    terminal.send("j\r")
+    terminal.expect("Queued")
+    return terminal
+
+
+@pytest.mark.parametrize("stalls", [False, True], ids=["closed", "stalled-then-closed"])
+def test_sweeps_outlive_the_terminal(stalls, tmp_path):
+    with console_with_two_sweeps(tmp_path, grid(600, L=500, T=0.4)) as terminal:
+        if stalls:  # redraw and never read, until the output backs up into the event loop
+            for _ in range(40):
+                terminal.send("3142")
+                time.sleep(0.05)
+        assert episweep.open_run("second").state == "queued"
+        terminal.hang_up()
+        assert terminal.process.wait(120) == 0
+    assert [run.state for run in episweep.list_runs()] == ["finished"] * 2
+
+
+@pytest.mark.parametrize(("key", "states"), [("p", ["paused", "paused"]), ("k", ["running", "queued"])])
+def test_quitting_pauses_or_keeps_the_queue(key, states, tmp_path):
+    with console_with_two_sweeps(tmp_path, endless()) as terminal:
+        terminal.send("\x03")
+        terminal.expect("Keep running")
+        terminal.send(key)
+        terminal.expect("episweep attach second" if key == "k" else "episweep resume second")
+        assert terminal.process.wait(60) == 0
+    runs = [episweep.open_run(name) for name in ("endless", "second")]
+    try:
+        wait_until(lambda: [run.refresh().state for run in runs] == states)
+    finally:
+        for run in reversed(runs):
+            run.stop()
+
+
+def test_a_headless_run_outlives_its_terminal(tmp_path):
+    file = write_preset(tmp_path / "preset.toml", grid(300, L=500, T=0.4))
+    with Terminal([*EPISWEEP, "run", file]) as terminal:
+        terminal.expect("[--")
+        terminal.hang_up()
+        assert terminal.process.wait(120) == 0
+    assert episweep.open_run("latest").state == "finished"
+
+
+def test_a_new_user_in_a_real_terminal_that_is_not_utf8():
+    with Terminal(EPISWEEP, env={"LC_ALL": "C", "TERM": "xterm", "COLORTERM": ""}) as terminal:
+        terminal.expect("A first look")
+        terminal.send("\r")
+        terminal.expect("finished")
+        terminal.expect("Epidemic threshold")
+        assert terminal.output.isascii()
+        terminal.send("q")
+        terminal.read(2)
+        assert terminal.process.wait(30) == 0
+    assert len(episweep.open_run("quick").thresholds) == 10
+
+
+class TestKernelCache:
+    """On a copy of the package, with a small kernel that calls into another file."""
+
+    PROBE = (
+        "from episweep.sim import probe; print(probe.answer(), sum(probe.answer.stats.cache_hits.values()))"
+    )
+
+    @pytest.fixture
+    def package(self, tmp_path):
+        sim = shutil.copytree(Path(episweep.__file__).parent, tmp_path / "episweep") / "sim"
+        (sim / "helper.py").write_text(
+            "from episweep.sim.jit import inlined\n@inlined\ndef value():\n    return 1\n"
+        )
+        (sim / "probe.py").write_text(
+            "from episweep.sim.jit import kernel\nfrom episweep.sim.helper import value\n@kernel\ndef "
+            "answer():\n    return value()\n"
+        )
+        return sim
+
+    def ask(self, cache, processes=1):
+        env = os.environ | {
+            "XDG_CACHE_HOME": str(cache),
+            "NUMBA_CACHE_DIR": "",
+            "PYTHONDONTWRITEBYTECODE": "1",
+        }
+        running = [
+            subprocess.Popen([sys.executable, "-c", self.PROBE], env=env, stdout=subprocess.PIPE, text=True)
+            for _ in range(processes)
+        ]
+        return [process.communicate()[0].strip() for process in running]
+
+    def test_a_crowd_truncation_and_an_edit(self, package, tmp_path):
+        cache = tmp_path / "cache"
+        assert {answer[0] for answer in self.ask(cache, processes=4)} == {"1"}
+        assert self.ask(cache) == ["1 1"]
+        for suffix in ("nbc", "nbi"):
+            (file,) = cache.rglob(f"*.{suffix}")
+            os.truncate(file, file.stat().st_size // 2)
+            assert self.ask(cache) + self.ask(cache) == ["1 0", "1 1"]
+        (package / "helper.py").write_text((package / "helper.py").read_text().replace("1", "2"))
+        assert self.ask(cache) == ["2 0"]
+
+    def test_nowhere_to_write(self, package, tmp_path):
+        (tmp_path / "cache").write_text("not a folder, even to root")
+        assert self.ask(tmp_path / "cache") == ["1 0"]
+        assert not list(package.rglob("*.nb?"))

@@ -1,0 +1,87 @@
+import math
+
+import pytest
+
+import episweep
+from episweep.analysis.plans import plan_for
+from episweep.analysis.smallworld import theory
+from episweep.sim.samples import Samples
+from tests.support.helpers import assert_matches_row, grid, search
+from tests.support.known_values import CUTOFF_THRESHOLDS
+from tests.verify.check import pick
+
+
+def test_cutoff_search_meets_its_precision_near_the_crossing():
+    run = episweep.run("thresholds", {"phi": [0, 0.1, 0.5]})
+    assert len(run.thresholds) == 6
+    for row in run.thresholds:
+        which = {"phi": row["phi"], "rewire_every": row["rewire_every"]}
+        assert row["T_c_se"] <= 0.0002
+        assert_matches_row(row, pick(CUTOFF_THRESHOLDS, **which), ["T_c"])
+        points = [point for point in run.points if which.items() <= point.items()]
+        assert sum(point["runs"] for point in points if abs(point["T"] - row["T_c"]) < 0.02) > row["runs"] / 2
+
+
+def test_no_crossing_is_said_and_gives_no_number():
+    (row,) = episweep.run("quick", {"L": 20, "phi": 0.1, "rewire_every": 0}).thresholds
+    assert (row["T_c"], row["T_c_se"]) == (None, None)
+    assert row["note"].startswith("no crossing")
+
+
+@pytest.mark.parametrize("cutoff", [0.0101, 0.5, 0.999])
+def test_cutoffs_near_the_ends_are_found(cutoff):
+    (row,) = episweep.run(search(0.01, L=10, phi=0.1, rewire_every=0), {"cutoff": cutoff}).thresholds
+    around = [max(0, row["T_c"] - 5 * row["T_c_se"]), min(1, row["T_c"] + 5 * row["T_c_se"])]
+    below, above = episweep.run(grid(100_000, L=10, rewire_every=0, T=around)).points
+    assert below["mean_fraction"] < cutoff < above["mean_fraction"]
+
+
+@pytest.mark.parametrize(("phi", "rewire_every"), [(0, 0), (0.1, 0), (0.3, 1)])
+def test_infinite_method_finds_the_exact_threshold(phi, rewire_every):
+    (row,) = episweep.run(
+        "infinite-size", {"phi": phi, "rewire_every": rewire_every, "precision": 0.0005}
+    ).thresholds
+    assert row["T_c_se"] <= 0.0005 and "L" not in row
+    assert abs(row["T_c"] - theory.threshold(phi, theory.branching, 3, rewire_every)) <= 4 * row["T_c_se"]
+
+
+def test_infinite_method_owns_up_to_a_small_lattice():
+    tiny, small = episweep.run(
+        "infinite-size", {"L": [20, 200], "phi": 0.1, "rewire_every": 0, "precision": 0.001}
+    ).thresholds
+    assert tiny["T_c"] is None and "too small" in tiny["note"]
+    assert abs(small["T_c"] - 0.3135) <= 4 * small["T_c_se"]
+
+
+def test_a_calibrated_cutoff_gives_the_theorys_threshold():
+    lattice = {"L": 100, "phi": 0.2, "precision": 0.0003}
+    cutoff = episweep.run("calibration", lattice).fits["cutoff"]
+    (row,) = episweep.run("thresholds", lattice | {"rewire_every": 0, "cutoff": cutoff}).thresholds
+    assert abs(row["T_c"] - 0.26353) <= 4 * math.hypot(0.0003, row["T_c_se"])
+
+
+@pytest.mark.parametrize("values", ["0.29 to 0.32 by 0.001", [0.28, 0.305, 0.32]], ids=["fine", "coarse"])
+def test_thresholds_and_v_are_read_off_a_grid(values):
+    run = episweep.run(grid(1000, L=500, T=values))
+    for row in run.thresholds:
+        assert_matches_row(row, pick(CUTOFF_THRESHOLDS, phi=0.1, rewire_every=row["rewire_every"]), ["T_c"])
+    assert len(run.thresholds) == 2 and run.fits["v"] > 0
+
+
+def test_a_grid_that_misses_the_cutoff_has_no_threshold():
+    assert episweep.run(grid(L=500, T=[0.1, 0.2])).thresholds == []
+
+
+def test_the_whole_campaign_gives_a_coarse_picture_first():
+    preset = episweep.load_preset("paper-full")
+    (track,) = plan_for(preset)(Samples(preset.simulator.outcomes))
+    demands = next(track).demands
+    assert preset.size * preset.runs == 7_526_400
+    total, spent, reached = sum(d.runs * d.cost for d in demands if d.runs == 1024), 0.0, {}
+    for (point,), runs, cost in demands:
+        spent += (runs - reached.get(point, 0)) * cost
+        if spent > total / 20:
+            break
+        reached[point] = runs
+    assert {point.phi for point, runs in reached.items() if runs == 1024} == set(preset.parameters["phi"])
+    assert len(reached) > preset.size / 2

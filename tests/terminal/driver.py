@@ -1,0 +1,59 @@
+"""Driving the console through Textual's Pilot, and reading its screen."""
+
+import asyncio
+import functools
+import time
+from contextlib import asynccontextmanager
+
+from episweep.tui.console.frame import Console
+from episweep.tui.drawing.look import Look
+
+
+def in_event_loop(test):
+    @functools.wraps(test)
+    def run(*arguments, **keywords):
+        asyncio.run(test(*arguments, **keywords))
+
+    return run
+
+
+class User:
+    def __init__(self, pilot):
+        self.pilot, self.app = pilot, pilot.app
+
+    @property
+    def screen(self):
+        return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
+
+    async def until(self, condition, timeout=int(__import__("os").environ.get("TMO",90))):
+        deadline = time.monotonic() + timeout
+        while not condition():
+            assert time.monotonic() < deadline, f"gave up waiting:\n{self.screen}"
+            await asyncio.sleep(0.03)
+
+    async def sees(self, *texts):
+        await self.until(lambda: all(text in " ".join(self.screen.split()) for text in texts))
+
+    async def press(self, *keys):
+        await self.pilot.press(*keys)
+
+    async def type(self, text):
+        """Replace the focused field's text."""
+        self.app.focused.value = text[:-1]
+        await self.press("end", text[-1] if text else "backspace")
+
+
+@asynccontextmanager
+async def console(size=(80, 24), look=None, watching=None):
+    app = Console(look or Look(), {"threads": 1}, watching)
+    async with app.run_test(size=size, notifications=True) as pilot:
+        user = User(pilot)
+        try:
+            await user.until(lambda: app.workbench and app.workbench.is_mounted)
+            if not watching and size[0] >= 60:
+                await user.sees("A first look")
+            yield user
+        finally:
+            for sweep in reversed(app.workbench.session.sweeps):
+                sweep.stop()
+                sweep.wait()
