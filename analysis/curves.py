@@ -69,7 +69,9 @@ def duration(results: Results) -> Figure | None:
 
 
 def major_share(results: Results) -> Figure | None:
-    frame = Figure("major", "Share of major outbreaks", "", "share", (), note="Major: more than N^(2/3) cases.")
+    frame = Figure(
+        "major", "Share of major outbreaks", "", "share", (), note="Major: more than N^(2/3) cases."
+    )
     return along_axis(results, "p_major", frame)
 
 

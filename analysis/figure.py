@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from episweep.sim.aliases import Row, Value
+from episweep.sim.aliases import Array, Row, Value
 
 Style = Literal["points", "line", "dashed"]
 
@@ -76,6 +76,10 @@ def measured(label: str, rows: Sequence[Row], x: str, y: str, colour: int) -> Se
     return points(
         label, (r[x] for r in rows), (r.get(y) for r in rows), (r.get(f"{y}_se") for r in rows), colour
     )
+
+
+def arrays(rows: Sequence[Row], *names: str) -> list[Array]:
+    return [np.array([row[name] for row in rows], float) for name in names]
 
 
 def grouped(rows: Iterable[Row], names: Sequence[str]) -> list[tuple[Row, list[Row]]]:

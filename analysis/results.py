@@ -110,9 +110,9 @@ class Results:
     def _summarise(self, point: Point, outcomes: Array) -> Row:
         row = {**point.values(), "runs": len(outcomes)}
         for statistic in self.study.statistics:
-            is_known = (
-                statistic.outcome in self.outcome_names and (statistic.is_linear or not self.model.shares_runs)
+            is_known = statistic.outcome in self.outcome_names and (
+                statistic.is_linear or not self.model.shares_runs
             )
             values = statistic.per_run(outcomes[statistic.outcome], point) if is_known else None
             row |= columns(statistic.name, None if values is None else statistic.summary(values))
-        return row
+        return row | self.study.theory_columns(point)

@@ -1,7 +1,7 @@
 """The analysis side of the model seam: how a model's outcomes are summarised, searched and drawn."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -16,7 +16,12 @@ if TYPE_CHECKING:
     from episweep.analysis.results import Results
     from episweep.analysis.search.probe import Search
 
-STUDIES = {"smallworld": "episweep.analysis.smallworld.study:SmallWorldStudy", "synergy": "episweep.analysis.synergy.study:SynergyStudy",}
+LARGEST_WATCHED_SIDE = 2048
+STUDIES = {
+    "smallworld": "episweep.analysis.smallworld.study:SmallWorldStudy",
+    "synergy": "episweep.analysis.synergy.study:SynergyStudy",
+    "superspreader": "episweep.analysis.superspreader.study:SuperspreaderStudy",
+}
 
 
 class Study(ABC):
@@ -42,6 +47,14 @@ class Study(ABC):
     def contrast(self, values: Row) -> dict[str, Row]:
         """Labelled variants of a point, to be watched side by side."""
 
+    def watchable(self, values: Row) -> Row:
+        """The values to change, if any, so that a replay stays quick and within some 150 MB."""
+        return {"L": LARGEST_WATCHED_SIDE} if values["L"] > LARGEST_WATCHED_SIDE else {}
+
+    def theory_columns(self, point: Any) -> Row:
+        """What theory says of a point, to stand beside its statistics."""
+        return {}
+
     def search(self, search: "Search") -> Track:
         """The track that finds one threshold. Needed if the model has methods besides "grid"."""
         raise NotImplementedError
@@ -65,6 +78,16 @@ class Study(ABC):
     def label(self, values: Mapping[str, Value]) -> str:
         """A short name for a series with these parameter values."""
         return describe(values)
+
+
+def middle_values(preset: Preset, nonzero: Iterable[str] = ()) -> Row:
+    """The middle of each parameter's values; for those named, the least that is not zero."""
+    values: Row = {
+        name: sorted(choices)[(len(choices) - 1) // 2] for name, choices in preset.parameters.items()
+    }
+    return values | {
+        name: min(filter(None, preset.parameters[name]), default=values[name]) for name in nonzero
+    }
 
 
 @cache

@@ -195,6 +195,10 @@ def _check_points(preset: Preset) -> None:
     model, method = preset.simulator, preset.threshold.method if preset.threshold else None
     for combination in preset.corners():
         try:
+            if (
+                "L" in model.point_type.model_fields
+            ):  # a search that chooses its sizes makes them large enough
+                combination.setdefault("L", 1000)
             model.check(preset.sample_point(combination), method)
         except ParameterError as error:
             raise PresetError(f"parameters.{error.name}", error.problem) from error

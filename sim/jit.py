@@ -38,6 +38,11 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
+def subroutine(function: Function) -> Function:
+    """Compile a helper that is too large to repeat at each call."""
+    return cast(Function, numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
 @cache
 def cache_folder() -> Path:
     digest = hashlib.sha256()

@@ -25,6 +25,7 @@ MODELS = {
         "direct": "episweep.sim.synergy.model:Synergy",
         "with-exposure": "episweep.sim.synergy.model:SynergyWithExposure",
     },
+    "superspreader": {"direct": "episweep.sim.superspreader.model:Superspreader"},
 }
 """Each model's algorithms. They are imported when first asked for."""
 
@@ -73,7 +74,7 @@ class Model(ABC, Generic[P]):
     outcomes: ClassVar[np.dtype[Any]]
     """One run's outcomes, as a little-endian record."""
     axis: ClassVar[str]
-    """The parameter along which the epidemic crosses its threshold."""
+    """The parameter that curves are drawn along, and that threshold searches vary."""
     axis_aliases: ClassVar[tuple[str, ...]] = ()
     """Other ways to give the axis; a preset uses exactly one."""
     methods: ClassVar[tuple[str, ...]] = ()

@@ -33,13 +33,19 @@ def next_bits(rng: Array) -> np.uint64:
 
 
 @inlined
+def scramble(seed: np.uint64, index: int) -> np.uint64:
+    """Output number `index` of SplitMix64 (Steele, Lea and Flood 2014)."""
+    z = seed + U64(index) * U64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> U64(30))) * U64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> U64(27))) * U64(0x94D049BB133111EB)
+    return z ^ (z >> U64(31))
+
+
+@inlined
 def start_stream(rng: Array, key: Array, run: int) -> None:
-    """Seed as numpy does, from a point's three key words, each mixed with the run by SplitMix64."""
+    """Seed as numpy does, from a point's three key words, each mixed with the run."""
     for word in range(3):
-        z = key[word] + U64(run) * U64(0x9E3779B97F4A7C15)
-        z = (z ^ (z >> U64(30))) * U64(0xBF58476D1CE4E5B9)
-        z = (z ^ (z >> U64(27))) * U64(0x94D049BB133111EB)
-        rng[word] = z ^ (z >> U64(31))
+        rng[word] = scramble(key[word], run)
     rng[3] = U64(1)
     for _ in range(12):
         next_bits(rng)

@@ -37,6 +37,13 @@ class LocalFit:
             self._coefficients = self._coefficients + solver @ np.clip(means / fitted - 1, -1, 1)
         self._spread = solver * (errors / fitted)
 
+    @classmethod
+    def of(cls, curve: Curve, low: float, high: float) -> "LocalFit":
+        """A parabola through a search's points in this range, but for the merest probes."""
+        near = sorted(x for x in curve.runs if low <= x <= high and curve.runs[x] >= 32)
+        means, errors = np.array([curve.mean(x) for x in near]).T
+        return cls(np.array(near), np.array([curve.runs[x] for x in near]), means, errors, degree=2)
+
     def log_mean(self, x: float) -> Estimate:
         return self._combine(self._scaled(x) ** np.arange(len(self._coefficients)))
 
@@ -109,20 +116,17 @@ def refine(
     while True:
         flank_runs = max(FIRST_RUNS / 2, FLANK_SHARE * total)
         yield curve.ask({low: flank_runs, high: flank_runs, centre: curve.runs.get(centre, 0) + extra})
-        near = sorted(x for x in curve.runs if low <= x <= high and curve.runs[x] >= 32)
-        means, errors = np.array([curve.mean(x) for x in near]).T
-        fit = LocalFit(np.array(near), np.array([curve.runs[x] for x in near]), means, errors, degree=2)
+        fit = LocalFit.of(curve, low, high)
         x, width = aim(fit), high - low
-        if not low + width / 10 < x < high - width / 10 and widenings < 8:  # the bisection was misled
-            low, high = (
-                max(lowest, tidy(min(low, x - width / 2))),
-                min(highest, tidy(max(high, x + width / 2))),
-            )
+        slope = fit.slope(x)
+        slope_shortfall = slope.error / (SLOPE_PRECISION * slope.value) if slope.value > 0 else math.inf
+        is_too_narrow = slope_shortfall > 4 and total > 4 * FIRST_RUNS
+        if (is_too_narrow or not low + width / 10 < x < high - width / 10) and widenings < 12:
+            reach = width if is_too_narrow else width / 2  # the bisection was misled
+            low, high = max(lowest, tidy(min(low, x - reach))), min(highest, tidy(max(high, x + reach)))
             widenings, extra = widenings + 1, 0
             continue
         row = finding(fit, x)
-        slope = fit.slope(x)
-        slope_shortfall = slope.error / (SLOPE_PRECISION * slope.value) if slope.value > 0 else math.inf
         error = max(fit.error_along_axis(x), search.precision * slope_shortfall)
         factor = search.growth(error if total > FIRST_RUNS else math.inf, total, row)
         if factor is None:

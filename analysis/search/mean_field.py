@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from episweep.analysis.estimators import Estimate, linear_fit, weighted_size
-from episweep.analysis.search.probe import Curve, Level, Search, locate, tidy
+from episweep.analysis.search.probe import Curve, Level, Search, locate, out_of_range, tidy
 from episweep.sim.plan import Track
 
 NEAREST_SIZE = 0.3
@@ -74,13 +74,6 @@ def mean_field_search(search: Search, side: int, small_side: int) -> Track:
         if factor is None:
             return row
         work *= factor
-
-
-def out_of_range(search: Search, end: float) -> str:
-    axis = search.model.axis
-    if end == search.study.axis_range[0]:
-        return f"no threshold: every {axis} invades, down to {end:g}"
-    return f"no threshold: no {axis} invades, up to {end:g}"
 
 
 def _extrapolate(readings: list[tuple[Curve, float]]) -> _Root | None:

@@ -1,7 +1,7 @@
 """The threshold for N → ∞ where the transition is that of planar percolation.
 
-Near it, mean size = L^(43/24)·F((x − x_c)·L^(3/4))·(1 + b·L^(−3/2)). Three sizes fix F's level, x_c
-and the correction b, so the error of x_c includes that of the extrapolation.
+At the threshold, mean size = a·L^(43/24)·(1 + b·L^(−3/2)). The estimate is the point at which three
+sizes obey this with some a and b, so its error includes that of the extrapolation.
 """
 
 import math
@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from episweep.analysis.estimators import Estimate, concentration
-from episweep.analysis.search.mean_field import out_of_range
-from episweep.analysis.search.probe import Curve, Level, Search, Steps, locate, tidy
+from episweep.analysis.search.cutoff import LocalFit
+from episweep.analysis.search.probe import Curve, Level, Search, Steps, locate, out_of_range, tidy
 from episweep.sim.aliases import Array
 from episweep.sim.plan import Track
 
@@ -19,8 +19,10 @@ SIZE_EXPONENT = 43 / 24
 WINDOW_EXPONENT = 3 / 4
 CORRECTION_EXPONENT = 3 / 2
 SLOW_CORRECTION_EXPONENT = 1 / 2
-FIRST_RUNS = 96
-FLANK_SHARE = 0.15
+FIRST_RUNS = 128
+FLANK_SHARE = 0.2
+SLOPE_PRECISION = 0.2
+MOST_MOVES = 16
 
 
 def critical_window(curve: Curve) -> Steps[tuple[float, float]]:
@@ -32,69 +34,97 @@ def critical_window(curve: Curve) -> Steps[tuple[float, float]]:
     return min(low, high), max(low, high)
 
 
-def planar_search(search: Search, sides: Sequence[int], has_long_bonds: bool = False) -> Track:
-    """`sides` are three, rising. With long bonds the correction may fade more slowly, which adds to the error."""
+class _Mismatch:
+    """How far three sizes are from the law: a sum of their log mean sizes in which a and b cancel."""
+
+    def __init__(self, fits: dict[int, LocalFit], exponent: float) -> None:
+        self._fits, sides = list(fits.values()), np.array(list(fits), float)
+        self._weights = np.cross(sides**-exponent, np.ones(3))
+        self._weights /= self._weights[-1]
+        self._expected = float(self._weights @ (SIZE_EXPONENT * np.log(sides)))
+
+    def at(self, x: float) -> Estimate:
+        value, error = self._sum(np.array([fit.log_mean(x) for fit in self._fits]))
+        return Estimate(value - self._expected, error)
+
+    def slope(self, x: float) -> Estimate:
+        return self._sum(np.array([fit.slope(x) for fit in self._fits]))
+
+    def root(self) -> float:
+        """Within the largest lattice's range, or else the end of it that is nearer."""
+        low, high = self._fits[-1].low, self._fits[-1].high
+        for _ in range(40):
+            middle = (low + high) / 2
+            low, high = (low, middle) if self.at(middle).value > 0 else (middle, high)
+        return low
+
+    def _sum(self, estimates: Array) -> Estimate:
+        return Estimate(
+            float(self._weights @ estimates[:, 0]), float(np.linalg.norm(self._weights * estimates[:, 1]))
+        )
+
+
+def planar_search(search: Search, sides: Sequence[int], may_converge_slowly: bool = False) -> Track:
+    """`sides` are three, rising.
+
+    Long bonds and synergy bring a length of their own, below which the correction fades more slowly.
+    Then the shift that a slower one would give, if it is significant, adds to the error.
+    """
     curves = {side: search.curve(L=side) for side in sides}
     lowest, highest = search.study.axis_range
     low, high = yield from critical_window(curves[sides[1]])
     if high == lowest or low == highest:
         return search.report(None, out_of_range(search, high))
-    widths = {side: max(high - low, 1e-4) / 2 * (sides[1] / side) ** WINDOW_EXPONENT for side in sides}
-    centre, runs, moves = (low + high) / 2, float(FIRST_RUNS), 0
-    while True:
-        demands = []
-        for side, curve in curves.items():
-            shares = {-1: FLANK_SHARE, 1: FLANK_SHARE, 0: 1.0}
-            wanted = {
-                tidy(np.clip(centre + step * widths[side], lowest, highest)): share
-                for step, share in shares.items()
-            }
-            # Runs of a smaller lattice are cheaper; the smallest only gives the correction.
-            more = (sides[-1] / side) ** (SIZE_EXPONENT / 2) * (0.3 if side == sides[0] else 1)
-            demands += curve.demands({x: max(64, runs * share * more) for x, share in wanted.items()})
-        yield search.stage(demands)
-        estimate, correction = _fit(curves, centre, widths, CORRECTION_EXPONENT)
-        offset, width = estimate.value - centre, widths[sides[-1]]
-        if abs(offset) > max(0.7 * width, 2 * estimate.error) and moves < 12:
-            centre = float(np.clip(centre + np.clip(offset, -2 * width, 2 * width), lowest, highest))
-            moves += 1
-            if centre in (lowest, highest):
-                return search.report(None, out_of_range(search, centre))
+    centre = tidy((low + high) / 2)
+    width = max(high - low, centre / 25) / 2 * (sides[1] / sides[-1]) ** WINDOW_EXPONENT
+    runs, moves = float(FIRST_RUNS), 0
+    while moves < MOST_MOVES and lowest < centre < highest:
+        fits = yield from _measure(curves, centre, width, runs)
+        mismatch = _Mismatch(fits, CORRECTION_EXPONENT)
+        root = mismatch.root()
+        slope = mismatch.slope(root)
+        error = mismatch.at(root).error / slope.value if slope.value > 0 else math.inf
+        if abs(root - centre) > width / 2 and abs(mismatch.at(centre).value) > 2 * mismatch.at(centre).error:
+            centre, moves = tidy(np.clip(root, lowest, highest)), moves + 1
             continue
-        if moves == 12:
-            return search.report(None, "the sizes do not scale as in planar percolation: raise L")
-        error = estimate.error
-        if has_long_bonds and abs(correction.value) > 2 * correction.error:
-            slower, _ = _fit(curves, centre, widths, SLOW_CORRECTION_EXPONENT)
-            error = math.hypot(error, slower.value - estimate.value)
-        row = search.report(Estimate(estimate.value, error), search.shortfall(error))
-        factor = search.growth(estimate.error if runs > FIRST_RUNS else math.inf, int(runs), row)
+        shift = _slow_shift(fits, root, slope.value) if may_converge_slowly and slope.value > 0 else 0.0
+        row = search.report(Estimate(root, total := math.hypot(error, shift)), search.shortfall(total))
+        target = max(search.precision, shift / 2) if shift else search.precision
+        is_inside = abs(root - centre) < 0.9 * width and slope.value > 0 and runs > FIRST_RUNS
+        worst = max(error, target * slope.error / (SLOPE_PRECISION * slope.value)) if is_inside else math.inf
+        if not is_inside and runs >= 256 * FIRST_RUNS:
+            break
+        factor = search.growth(worst, int(runs), row if is_inside else None, target)
         if factor is None:
             return row
         runs *= factor
+    if centre in (lowest, highest):
+        return search.report(None, out_of_range(search, centre))
+    return search.report(None, "the sizes do not scale as in planar percolation: raise L")
 
 
-def _fit(curves: dict[int, Curve], centre: float, widths: dict[int, float], exponent: float) -> tuple[Estimate, Estimate]:
-    """The threshold, and the correction's amplitude."""
-    from scipy.optimize import least_squares
+def _measure(
+    curves: dict[int, Curve], centre: float, width: float, runs: float
+) -> Steps[dict[int, LocalFit]]:
+    sides, search = list(curves), next(iter(curves.values())).search
+    lowest, highest = search.study.axis_range
+    demands, windows = [], {}
+    for side, curve in curves.items():
+        ratio = sides[-1] / side
+        reach = width * ratio**WINDOW_EXPONENT
+        windows[side] = low, high = tidy(max(lowest, centre - reach)), tidy(min(highest, centre + reach))
+        # Runs of a smaller lattice are cheaper; the smallest only gives the correction.
+        count = runs * ratio ** (SIZE_EXPONENT / 2) * (0.4 if side == sides[0] else 1)
+        demands += curve.demands({centre: count, **dict.fromkeys((low, high), max(64, FLANK_SHARE * count))})
+    yield search.stage(demands)
+    return {side: LocalFit.of(curve, *windows[side]) for side, curve in curves.items()}
 
-    readings = [
-        (side, x, widths[side], *curve.mean(x))
-        for side, curve in curves.items()
-        for x, runs in curve.runs.items()
-        if abs(x - centre) <= 1.5 * widths[side] and runs >= 64
-    ]
-    side, x, width, mean, error = np.array(readings).T
-    level, spread = np.log(mean / side**SIZE_EXPONENT), np.maximum(error / mean, 1e-6)
-    correction, unit = (side / side.min()) ** -exponent, width.min()
 
-    def residuals(parameters: Array) -> Array:
-        shift, b, *shape = parameters
-        z = (x - centre - shift * unit) / width
-        return np.asarray((np.polyval(shape, z) + b * correction - level) / spread)
-
-    fit = least_squares(
-        residuals, [0.0, 0.0, 0.0, 0.3, level.mean()], bounds=([-4, *[-np.inf] * 4], [4, *[np.inf] * 4])
-    )
-    errors = np.linalg.norm(np.linalg.pinv(fit.jac), axis=1)
-    return Estimate(centre + fit.x[0] * unit, unit * errors[0]), Estimate(fit.x[1], errors[1])
+def _slow_shift(fits: dict[int, LocalFit], root: float, slope: float) -> float:
+    slower = _Mismatch(fits, SLOW_CORRECTION_EXPONENT)
+    small, middle = list(fits)[:2]
+    first, second = fits[small].log_mean(root), fits[middle].log_mean(root)
+    correction = second.value - first.value - SIZE_EXPONENT * math.log(middle / small)
+    if abs(correction) < 2 * math.hypot(first.error, second.error):
+        return 0.0
+    return abs(slower.at(root).value) / max(slower.slope(root).value, slope / 2)

@@ -172,6 +172,13 @@ def locate(curve: Curve, level: Level) -> Steps[float]:
     return tidy((low + high) / 2)
 
 
+def out_of_range(search: Search, end: float) -> str:
+    axis = search.model.axis
+    if end == search.study.axis_range[0]:
+        return f"no threshold: every {axis} invades, down to {end:g}"
+    return f"no threshold: no {axis} invades, up to {end:g}"
+
+
 def tidy(x: float) -> float:
     """Rounded, so that the last bits of a fit do not decide which point is simulated."""
     return round(float(x), 7)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from episweep.analysis.estimators import Estimate, columns, linear_fit
-from episweep.analysis.figure import grouped
+from episweep.analysis.figure import arrays, grouped
 from episweep.analysis.results import Results
 from episweep.analysis.smallworld import theory
 from episweep.sim.aliases import Array, Row
@@ -18,10 +18,6 @@ LARGEST_CUTOFF = 0.005
 def near_threshold(rows: Sequence[Row]) -> list[Row]:
     """The rows that can be held against the theory: with shortcuts, and not at a high level."""
     return [row for row in rows if row["phi"] > 0 and (row.get("cutoff") or 0) <= LARGEST_CUTOFF]
-
-
-def arrays(rows: Sequence[Row], *names: str) -> list[Array]:
-    return [np.array([row[name] for row in rows], float) for name in names]
 
 
 def v_fits(results: Results) -> list[Row]:

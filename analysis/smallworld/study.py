@@ -6,8 +6,8 @@ from functools import lru_cache, partial
 import numpy as np
 
 from episweep.analysis import curves
-from episweep.analysis.estimators import Statistic, columns
-from episweep.analysis.figure import Figure, describe, grouped
+from episweep.analysis.estimators import columns
+from episweep.analysis.figure import describe, grouped
 from episweep.analysis.results import Results
 from episweep.analysis.search.cutoff import cutoff_search, read_off
 from episweep.analysis.search.mean_field import mean_field_search
@@ -15,7 +15,7 @@ from episweep.analysis.search.planar import planar_search
 from episweep.analysis.search.probe import Search
 from episweep.analysis.smallworld import calibration, fits, size_figures, theory, threshold_figures
 from episweep.analysis.smallworld.cluster_size import chi
-from episweep.analysis.study import Study
+from episweep.analysis.study import Study, middle_values
 from episweep.sim.aliases import Array, Row, Value
 from episweep.sim.plan import Track
 from episweep.sim.preset import Preset
@@ -55,12 +55,7 @@ class SmallWorldStudy(Study):
 
     def typical_point(self, preset: Preset) -> Row:
         """Few shortcuts, so that clusters can be seen, and a little above the threshold."""
-        values: Row = {
-            name: sorted(choices)[(len(choices) - 1) // 2] for name, choices in preset.parameters.items()
-        }
-        values.setdefault("L", PAPER_SIDE)
-        for name in ("phi", "rewire_every"):
-            values[name] = min(filter(None, preset.parameters[name]), default=values[name])
+        values = {"L": PAPER_SIDE} | middle_values(preset, nonzero=("phi", "rewire_every"))
         axis = "p" if "p" in values else "T"
         lively = float(theory.threshold(values["phi"])) + 0.01
         choices = preset.parameters.get(axis, (round(lively, 3),))

@@ -10,6 +10,7 @@ from episweep.analysis.figure import (
     Figure,
     Series,
     Style,
+    arrays,
     evenly,
     grouped,
     join_labels,
@@ -21,7 +22,7 @@ from episweep.analysis.figure import (
 )
 from episweep.analysis.results import Results
 from episweep.analysis.smallworld import theory
-from episweep.analysis.smallworld.fits import LARGEST_CUTOFF, arrays, measured_ratio, near_threshold
+from episweep.analysis.smallworld.fits import LARGEST_CUTOFF, measured_ratio, near_threshold
 from episweep.sim.aliases import Array, Row
 
 FITTED, FIRST_ORDER, BRANCHING = 4, 3, 2

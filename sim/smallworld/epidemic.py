@@ -6,7 +6,7 @@ import numpy as np
 
 from episweep.sim import rng
 from episweep.sim.aliases import Array
-from episweep.sim.film import Film
+from episweep.sim.film import Film, Seating
 from episweep.sim.model import WORK_PER_CALL, scratch
 from episweep.sim.smallworld import kernel
 from episweep.sim.smallworld.parameters import SmallWorldPoint
@@ -25,7 +25,9 @@ def film(point: SmallWorldPoint, seed: int, run: int, duration: int) -> Film:
     new_cases = np.diff(work.cases_by_step[: duration + 1], prepend=0)
     start = np.repeat(np.arange(duration + 1.0), new_cases)
     marked = work.state[row * point.L + column] == kernel.BY_SHORTCUT
-    return Film(point.L, row, column, start, start + point.infectious_period, marked, "by shortcut")
+    return Film(
+        point.L, (Seating(row, column),), start, start + point.infectious_period, marked, "by shortcut"
+    )
 
 
 @lru_cache(maxsize=256)

@@ -139,7 +139,7 @@ def compare(
 )
 @click.option(
     "--table",
-    type=click.Choice(["points", "thresholds", "fits"], case_sensitive=False),
+    type=click.Choice(["points", "thresholds", "fits", "chain"], case_sensitive=False),
     help="[default: points for CSV, all for JSON]",
 )
 @click.option("--figure", "key", metavar="KEY", help="The figure for an image.  [default: the first]")
@@ -198,7 +198,7 @@ def theory(phi: str | None, transmissibility: str | None, period: str, rate: str
     if format == "table":
         printing.print_table(Table("Theory for N → ∞", rows, ["infectious_period", "rewire_every"]))
     else:
-        printing.emit((export.to_json(rows) if format == "json" else export.to_csv(rows)).encode())
+        printing.emit(export.rows_text(rows, format).encode())
 
 
 COMMANDS = (presets, runs, show, compare, export, theory)

@@ -15,6 +15,7 @@ from episweep.presets.reading import parse_typed
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
 from episweep.tui.console.background import Background, notify
+from episweep.tui.console.chain import Chain
 from episweep.tui.console.dialogs import Prompt
 from episweep.tui.console.pane import Pane, look_of
 from episweep.tui.console.player import Player
@@ -53,9 +54,9 @@ class LatticePane(Pane):
         Binding(
             "right_square_bracket",
             "nudge(0, 1)",
-            "Rate",
+            "Vary",
             key_display="[ ]",
-            tooltip="Lower or raise the infection's strength (T)",
+            tooltip="Lower or raise the first value shown, such as T",
         ),
         Binding("left_square_bracket", "nudge(0, -1)", show=False),
         Binding(
@@ -63,12 +64,18 @@ class LatticePane(Pane):
             "nudge(1, 1)",
             show=False,
             key_display="{ }",
-            tooltip="Lower or raise the second parameter (phi)",
+            tooltip="Lower or raise the second value, such as phi",
         ),
         Binding("left_curly_bracket", "nudge(1, -1)", show=False),
-        Binding("e", "edit", "Set", tooltip="Set any parameter"),
-        Binding("n", "next", "Next", tooltip="Another outbreak"),
+        Binding("e", "edit", show=False, tooltip="Set any parameter"),
+        Binding("n", "next", show=False, tooltip="Another outbreak"),
         Binding("a", "any", show=False, tooltip="Any outbreak, or a selected large one"),
+        Binding(
+            "g", "seating", "Grouping", tooltip="Lay people out by the other grouping, where there are two"
+        ),
+        Binding(
+            "t", "chain", "Tree", tooltip="Browse and export the chain of infection, where it is recorded"
+        ),
         Binding("c", "curves", "Curves", tooltip="Show or hide the S, I and R curves"),
     ]
 
@@ -169,6 +176,18 @@ class LatticePane(Pane):
         if self.scene:
             self._film(replace(self.scene, selected=not self.scene.selected))
 
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        films = [outbreak.film for outbreak in self.player.outbreaks]
+        if action == "seating":
+            return any(len(film.seatings) > 1 for film in films)
+        return action != "chain" or any(film.infector is not None for film in films)
+
+    def action_seating(self) -> None:
+        self.player.look_through(replace(self.player.viewport, seating=self.player.viewport.seating + 1))
+
+    def action_chain(self) -> None:
+        self._filming.submit(partial(Chain, self.player.outbreaks[0]), self.app.push_screen)
+
     def action_curves(self) -> None:
         self.toggle_class("-curves-toggled")
 
@@ -180,6 +199,7 @@ class LatticePane(Pane):
     def _play(self, filmed: tuple[Scene, list[Outbreak]]) -> None:
         self.scene, outbreaks = filmed
         self.player.load(outbreaks)
+        self.refresh_bindings()
         self._caption()
 
     def _side(self) -> int:
@@ -189,7 +209,7 @@ class LatticePane(Pane):
         player, values, key = self.player, Text(), Text()
         if self.scene and player.outbreaks:
             values = Text(self.scene.summary())
-            key = lattice.key(player.outbreaks[0].film.mark_label, look_of(self), short=self.size.width < 100)
+            key = lattice.key(player.outbreaks[0].film, look_of(self), short=self.size.width < 100)
             state = (
                 "playing" if player.is_playing else "ended" if player.time >= player.duration else "paused"
             )

@@ -156,9 +156,7 @@ class MonitorPane(Pane):
     def _play(self, filmed: tuple[Scene, list[Outbreak]]) -> None:
         self._scene, outbreaks = filmed
         self.player.load(outbreaks)
-        self.query_one("#key", Lines).update(
-            lattice.key(outbreaks[0].film.mark_label, look_of(self), short=True)
-        )
+        self.query_one("#key", Lines).update(lattice.key(outbreaks[0].film, look_of(self), short=True))
 
 
 def _filmed(scene: Scene) -> tuple[Scene, list[Outbreak]]:

@@ -14,6 +14,7 @@ from textual.widget import Widget
 
 from episweep.api.replay import Outbreak
 from episweep.sim.aliases import Array
+from episweep.sim.film import Film
 from episweep.tui.console.pane import look_of
 from episweep.tui.console.views import Lines
 from episweep.tui.drawing import lattice
@@ -54,6 +55,13 @@ class Picture(Widget):
     def render_line(self, y: int) -> Strip:
         row = lattice.segments(self.cells[y], look_of(self)) if y < len(self.cells) else [Segment("")]
         return Strip(row).adjust_cell_length(self.size.width).apply_style(self.rich_style)
+
+
+def _seating(film: Film, chosen: int, moment: float) -> str:
+    """Which seating is drawn, and whether it is the one in force."""
+    count = len(film.seatings)
+    is_in_force = count > 1 and int(moment / film.turn) % count == chosen % count
+    return f"  {film.seatings[chosen % count].name}{' (now)' * is_in_force}".rstrip()
 
 
 class Player(Horizontal):
@@ -161,7 +169,7 @@ class Player(Horizontal):
             heading.update(
                 Text.assemble((outbreak.label, "bold"), f"  run {outbreak.run}  t={moment:.5g}"),
                 Text(outbreak.caption, "dim"),
-                Text(counts),
+                Text(counts + _seating(film, self.viewport.seating, moment)),
             )
             cost += COUNTS_BYTES + picture.show(lattice.to_cells(raster.frame(moment), look))
         return cost

@@ -13,18 +13,30 @@ from episweep.sim.aliases import Array
 from episweep.sim.film import Film
 from episweep.tui.drawing.look import Look
 
-SUSCEPTIBLE, INFECTIOUS, MARKED = 0, 5, 6
-"""Pixel codes, in rising order of what must not be hidden. 1 to 4 are shades of removed."""
+SUSCEPTIBLE, REMOVED, INFECTIOUS, MARKED = 0, 2, 6, 7
+"""Pixel codes, in rising order of what must not be hidden.
+
+1 sets every other group off; removed has four shades.
+"""
 SHADE_STEPS = (0.0, 0.04, 0.2, 0.5)
 FEW_MARKS = 40
 """This few marks stay for good; more are shown only while infectious, or they would cover everything."""
 FEWEST_NODES = 8
 
-_ON_DARK = ("#1c1f26", "#29415c", "#2f5f8f", "#3a82bd", "#6cb6e8", "#ffa400", "#ffffff")
-_ON_LIGHT = ("#e6e8ec", "#bcd4ea", "#8ab7dd", "#4a90c8", "#14609f", "#e06c00", "#000000")
-_SIXTEEN = ("bright_black", "blue", "bright_blue", "cyan", "bright_cyan", "bright_yellow", "bright_magenta")
-_SIXTEEN_ON_LIGHT = ("white", "cyan", "cyan", "blue", "blue", "red", "magenta")
-_GLYPHS, _ASCII_GLYPHS = "·░░▒▓█*", ".:-=+#*"
+_ON_DARK = ("#1c1f26", "#2b2e35", "#29415c", "#2f5f8f", "#3a82bd", "#6cb6e8", "#ffa400", "#ffffff")
+_ON_LIGHT = ("#e6e8ec", "#d5d7db", "#bcd4ea", "#8ab7dd", "#4a90c8", "#14609f", "#e06c00", "#000000")
+_SIXTEEN = (
+    "bright_black",
+    "bright_black",
+    "blue",
+    "bright_blue",
+    "cyan",
+    "bright_cyan",
+    "bright_yellow",
+    "bright_magenta",
+)
+_SIXTEEN_ON_LIGHT = ("white", "white", "cyan", "cyan", "blue", "blue", "red", "magenta")
+_GLYPHS, _ASCII_GLYPHS = "· ░░▒▓█*", ". :-=+#*"
 
 
 @dataclass(frozen=True)
@@ -34,6 +46,7 @@ class Viewport:
     zoom: int = 1
     row: float = 0.5
     column: float = 0.5
+    seating: int = 0
 
     def span(self, side: int) -> int:
         return min(side, max(FEWEST_NODES, side // self.zoom))
@@ -48,7 +61,7 @@ class Raster:
 
     def __init__(self, film: Film, viewport: Viewport, pixels: int) -> None:
         self._film = film
-        span = viewport.span(film.side)
+        span, seating = viewport.span(film.side), film.seatings[viewport.seating % len(film.seatings)]
         cells = min(span, pixels)
         top, left = (round(centre * film.side - span / 2) for centre in (viewport.row, viewport.column))
         self._pixel_cell = _cell_under_pixels(pixels, cells, film.offsets, top, left)
@@ -57,29 +70,37 @@ class Raster:
             offset = (np.arange(film.side) - first) % film.side
             return np.where(offset < span, offset * cells // span, -1).astype(np.int32)
 
-        row, column = cell_of(top)[film.row], cell_of(left)[film.column]
-        self._cell = np.where((row < 0) | (column < 0), cells**2, row * cells + column)
+        row, column = cell_of(top)[seating.row], cell_of(left)[seating.column]
+        # What is out of view goes to one more cell; marked infections are counted in a second row of cells.
+        key = np.where((row < 0) | (column < 0), cells**2, row * cells + column) + film.marked * np.int32(
+            cells**2 + 1
+        )
+        self._keys = key[film.by_end], key
+        self._counts, self._counted = np.zeros((2, 2 * cells**2 + 2), np.int64), (0, 0)
+        self._keeps_marks = np.count_nonzero(film.marked) <= FEW_MARKS
         per_side = np.bincount(np.arange(span) * cells // span)
         self._nodes = np.outer(per_side, per_side).ravel()
-        self._marks = np.flatnonzero(film.marked)
-        self._removed, self._ended = np.zeros(cells**2 + 1, np.int64), 0
+        middles = (
+            ((np.arange(cells) + 0.5) * span / cells + [[top], [left]])
+            % film.side
+            // (film.block or film.side)
+        )
+        self._ground = np.add.outer(*middles).ravel() % 2
 
     def frame(self, time: float) -> Array:
         """Pixel codes. One infectious node is enough to light its pixel, so a thin front never vanishes."""
-        ended, begun = self._film.cases_by(time)
-        low, high = sorted((self._ended, ended))
-        self._removed += np.sign(ended - self._ended) * np.bincount(
-            self._cell[low:high], minlength=len(self._removed)
-        )
-        self._ended = ended
-        codes = np.append(np.searchsorted(SHADE_STEPS, self._removed[:-1] / self._nodes), 0).astype(np.uint8)
-        first, last = np.searchsorted(self._marks, (ended, begun))
-        if len(self._marks) <= FEW_MARKS:
-            codes[self._cell[self._marks[:first]]] = MARKED
-        codes[self._cell[ended:begun]] = INFECTIOUS
-        codes[self._cell[self._marks[first:last]]] = MARKED
-        frame: Array = codes[self._pixel_cell]
-        return frame
+        wanted = self._film.cases_by(time)
+        for counts, keys, old, new in zip(self._counts, self._keys, self._counted, wanted, strict=True):
+            counts += np.sign(new - old) * np.bincount(
+                keys[min(old, new) : max(old, new)], minlength=len(counts)
+            )
+        self._counted = wanted
+        ended, begun = self._counts.reshape(2, 2, -1)[..., :-1]
+        shade = np.searchsorted(SHADE_STEPS, ended.sum(axis=0) / self._nodes)
+        infectious, marked = begun > ended
+        conditions = [marked, infectious, (ended[1] > 0) & self._keeps_marks, shade > 0]
+        codes = np.select(conditions, [MARKED, INFECTIOUS, MARKED, REMOVED - 1 + shade], self._ground)
+        return np.asarray(codes[self._pixel_cell], np.uint8)
 
 
 def _cell_under_pixels(pixels: int, cells: int, offsets: Array | None, top: int, left: int) -> Array:
@@ -91,7 +112,7 @@ def _cell_under_pixels(pixels: int, cells: int, offsets: Array | None, top: int,
     row, column = np.clip(np.array([y, x], int)[:, None] + steps, 0, cells - 1)
     shift = offsets[(row + top) % 2, (column + left) % 2]
     distance = np.hypot(row + 0.5 + shift[..., 0] - y, column + 0.5 + shift[..., 1] - x)
-    return np.take_along_axis(row * cells + column, distance.argmin(axis=0)[None], axis=0)[0]
+    return np.asarray(np.take_along_axis(row * cells + column, distance.argmin(axis=0)[None], axis=0)[0])
 
 
 def uses_glyphs(look: Look) -> bool:
@@ -109,16 +130,17 @@ def segments(cells: Array, look: Look) -> list[Segment]:
     return [Segment(glyph * length, style) for (glyph, style), length in runs]
 
 
-def key(mark_label: str, look: Look, short: bool = False) -> Text:
-    text = Text()
+def key(film: Film, look: Look, short: bool = False) -> Text:
     names = (
-        {SUSCEPTIBLE: "S", INFECTIOUS: "I", 3: "R"}
-        if short
-        else {SUSCEPTIBLE: "susceptible", INFECTIOUS: "infectious", 3: "removed"}
+        ("S", "I", "R") if short else ("susceptible", "infectious", "recovered" if film.people else "removed")
     )
-    for code, name in (names | {MARKED: mark_label}).items():
-        for shade in (1, 3, 4) if code == 3 and not short else (code,):
-            text.append(*_appearance(shade * 9, look))
+    shades = (REMOVED + 2,) if short else (REMOVED, REMOVED + 2, REMOVED + 3)
+    text = Text()
+    for name, codes in zip(
+        (*names, film.mark_label), ((SUSCEPTIBLE,), (INFECTIOUS,), shades, (MARKED,)), strict=True
+    ):
+        for code in codes:
+            text.append(*_appearance(code * 9, look))
         text.append(f" {name}" + " " * (1 if short else 2))
     return text
 

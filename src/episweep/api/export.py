@@ -15,12 +15,16 @@ TABLES = ("points", "thresholds", "fits")
 def export_text(results: Results, format: str, table: str | None = None) -> str:
     if table not in (None, *TABLES):
         raise InputError(f"There is no table '{table}'. {suggest(str(table), TABLES)}")
-    if format == "csv":
-        return to_csv(results.fit_rows if table == "fits" else getattr(results, table or "points"))
     if format != "json":
-        raise InputError(f"There is no format '{format}'. Choose json or csv.")
+        return rows_text(results.fit_rows if table == "fits" else getattr(results, table or "points"), format)
     document = {name: getattr(results, name) for name in ((table,) if table else TABLES)}
     return to_json({"preset": results.preset.to_document(), **document})
+
+
+def rows_text(rows: Sequence[Row], format: str) -> str:
+    if format not in ("json", "csv"):
+        raise InputError(f"There is no format '{format}'. Choose json or csv.")
+    return to_csv(rows) if format == "csv" else to_json(rows)
 
 
 def to_json(document: object) -> str:

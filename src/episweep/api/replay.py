@@ -14,8 +14,6 @@ from episweep.sim.model import get_model
 from episweep.sim.preset import Preset
 
 CANDIDATES = 100
-LARGEST_SIDE = 2048
-"""A larger lattice is replayed at this size, which keeps a film to some 150 MB."""
 
 
 @dataclass(frozen=True)
@@ -49,14 +47,18 @@ class Scene:
         )
 
     def summary(self) -> str:
-        """The knobs, and the other values that the variants share."""
+        """The knobs, then the other values that the variants share, defaults last."""
         study, model = get_study(self.preset.model), get_model(self.preset.model)
         variants = study.contrast(self.values).values()
         shared = [
             name for name, value in self.values.items() if all(other[name] == value for other in variants)
         ]
         names = [name for name in dict.fromkeys([*study.knobs, *shared]) if name not in model.axis_aliases]
-        return describe({name: self.values[name] for name in names})
+        fields = model.point_type.model_fields
+        unusual = sorted(
+            names, key=lambda name: name not in study.knobs and self.values[name] == fields[name].default
+        )
+        return describe({name: self.values[name] for name in unusual})
 
     def outbreaks(self, both: bool = True) -> list[Outbreak]:
         variants = list(get_study(self.preset.model).contrast(self.values).items())
@@ -65,8 +67,8 @@ class Scene:
 
     def _outbreak(self, label: str, values: Row) -> Outbreak:
         model, seed = get_model(self.preset.model), self.preset.seed or 0
-        if values.get("L", 0) > LARGEST_SIDE:
-            values, label = {**values, "L": LARGEST_SIDE}, f"{label}, cut to L={LARGEST_SIDE}"
+        if cuts := get_study(model.name).watchable(values):
+            values, label = values | cuts, f"{label}, cut to {describe(cuts)}"
         point, run, caption = model.point(values), self.take, "not selected"
         if self.selected:
             first = self.take * CANDIDATES

@@ -3,13 +3,13 @@
 import os
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from pathlib import Path
 
 from episweep.analysis.results import Results
 from episweep.api import places
-from episweep.api.export import export_text
+from episweep.api.export import export_text, rows_text
 from episweep.sim.aliases import Array, Row
 from episweep.sim.errors import EpisweepError, InputError
 from episweep.sim.preset import Preset
@@ -93,18 +93,32 @@ class Run:
     def outcomes(self, **parameters: object) -> Array:
         """Every run of the one point that has these parameter values, as a record array."""
         results = self.analysis()
-        rows = [
-            row for row in results.points if all(row.get(name) == value for name, value in parameters.items())
-        ]
-        if len(rows) != 1:
-            raise InputError(
-                f"{len(rows)} points of {self.name} match {parameters}. Give values that pick out one."
-            )
-        outcomes: Array = results.outcomes(rows[0])[results.outcome_names].copy()
+        outcomes: Array = results.outcomes(self._one_point(parameters))[results.outcome_names].copy()
         return outcomes
 
+    def chain(self, number: int | None = None, **parameters: object) -> list[Row]:
+        """Who infected whom and when, in run `number` of a point. By default, in the largest outbreak."""
+        results = self.analysis()
+        rows = [self._one_point(parameters)] if parameters or number is not None else results.points
+        if not rows or self.preset.seed is None:
+            raise InputError(f"{self.name} has no outbreaks yet.")
+        if self._reader.manifest.engine_version != results.model.engine:
+            raise InputError(
+                f"{self.name} was simulated by another engine, so its outbreaks cannot be replayed."
+            )
+        row = max(rows, key=lambda row: results.outcomes(row)[results.study.size_outcome].max())
+        if number is None:
+            number = int(results.outcomes(row)[results.study.size_outcome].argmax())
+        if not 0 <= number < row["runs"]:
+            raise InputError(f"There is no run {number} of that point. Use 0 to {row['runs'] - 1}.")
+        if not (cases := results.model.film(results.point_of(row), self.preset.seed, number).chain()):
+            raise InputError(f"The {self.preset.model} model does not record who infected whom.")
+        return cases
+
     def export(self, format: str = "json", table: str | None = None) -> str:
-        """All tables as JSON, or one of "points", "thresholds" and "fits" as CSV."""
+        """All tables as JSON, or one of "points", "thresholds", "fits" and "chain" as CSV."""
+        if table == "chain":
+            return rows_text(self.chain(), format)
         return export_text(self.analysis(), format, table)
 
     def refresh(self) -> "Run":
@@ -150,6 +164,14 @@ class Run:
                     )
                     self._basis = basis
             return self._results
+
+    def _one_point(self, parameters: Mapping[str, object]) -> Row:
+        rows = [row for row in self.analysis().points if parameters.items() <= row.items()]
+        if len(rows) != 1:
+            raise InputError(
+                f"{len(rows)} points of {self.name} match {parameters}. Give values that pick out one."
+            )
+        return rows[0]
 
 
 def open_run(name: str | os.PathLike[str] | Run) -> Run:

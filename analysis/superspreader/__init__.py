@@ -1,0 +1,1 @@
+"""Theory and figures of the superspreader model."""

@@ -1,0 +1,174 @@
+"""The figures of Masuda, Konno and Aihara (2004), and R0 beside its theory."""
+
+from typing import Any
+
+import numpy as np
+
+from episweep.analysis import curves
+from episweep.analysis.estimators import mean_of, ratio_of
+from episweep.analysis.figure import Figure, Series, grouped, join_labels, line, measured, points, thinned
+from episweep.analysis.results import Results
+from episweep.analysis.superspreader import theory
+from episweep.sim.aliases import Array, Row
+from episweep.sim.superspreader.parameters import COURSE_POINTS, OBSERVED_SUPERSPREADER, OFFSPRING_EDGES
+
+KINDS = ("ordinary", "superspreaders")
+
+
+def _labelled(results: Results, most: int = 6, **only: object) -> list[tuple[str, Row]]:
+    names = [name for name in results.preset.swept if name not in only]
+    rows = thinned([row for row in results.points if only.items() <= row.items()], names, most)
+    return [(results.study.label({name: row[name] for name in names}), row) for row in rows]
+
+
+def growth(results: Results) -> Figure | None:
+    if "patients" not in results.outcome_names:
+        return None
+    series = []
+    for colour, (label, row) in enumerate(_labelled(results)):
+        times = row["t_end"] * np.arange(1, COURSE_POINTS + 1) / COURSE_POINTS
+        means, errors = np.array([mean_of(column) for column in results.outcomes(row)["patients"].T]).T
+        series.append(points(label or "simulated", times, means, errors, colour))
+    return Figure("growth", "Growth over time", "time", "mean patients", tuple(series), log_y=True)
+
+
+def offspring(results: Results, log_x: bool) -> Figure | None:
+    """By kind of patient where there is room for that. The last bin has no end, and is left out."""
+    if "offspring" not in results.outcome_names:
+        return None
+    low, widths = OFFSPRING_EDGES[:-1], np.diff(OFFSPRING_EDGES)
+    series: list[Series] = []
+    rows = _labelled(results)
+    for label, row in rows:
+        counts = results.outcomes(row)["offspring"]
+        patients = counts.sum(axis=(1, 2))
+        parts = (
+            dict(zip(KINDS, counts.transpose(1, 0, 2), strict=True))
+            if len(rows) <= 2
+            else {"": counts.sum(axis=1)}
+        )
+        for kind, part in parts.items():
+            shares, errors = np.array([ratio_of(column, patients) for column in part.T[:-1]]).T / widths
+            series.append(
+                points(join_labels(label, kind), low + (widths - 1) / 2, shares, errors, len(series))
+            )
+    key, note = (
+        "offspring-log" if log_x else "offspring",
+        "Patients who are still ill at t_end count with those infected so far.",
+    )
+    return Figure(
+        key,
+        "People infected by one patient",
+        "people infected",
+        "share of patients",
+        tuple(series),
+        log_x,
+        True,
+        note,
+    )
+
+
+def singapore(results: Results) -> Figure:
+    series = [
+        points(
+            label or "simulated",
+            [row["p_infected_nobody"]],
+            [row["share_by_observed"]],
+            [row["share_by_observed_se"]],
+            colour,
+        )
+        for colour, (label, row) in enumerate(_labelled(results))
+    ]
+    series.append(
+        points(
+            "Singapore 2003",
+            [theory.SINGAPORE_INFECTED_NOBODY],
+            [theory.SINGAPORE_DUE_TO_SUPERSPREADERS],
+            [0],
+            6,
+        )
+    )
+    title = f"Cases due to patients who infected more than {OBSERVED_SUPERSPREADER}"
+    return Figure(
+        "singapore",
+        title,
+        "share of patients who infected nobody",
+        "share of cases",
+        tuple(series),
+        x_range=(0, 1),
+    )
+
+
+def against_degree(results: Results) -> Figure | None:
+    if "scalefree" not in results.preset.parameters["network"] or "by_degree" not in results.outcome_names:
+        return None
+    series: list[Series] = []
+    for label, row in _labelled(results, 3, network="scalefree"):
+        for kind, bins in zip(
+            KINDS, results.outcomes(row)["by_degree"].astype(float).transpose(1, 2, 3, 0), strict=True
+        ):
+            degrees: Array = np.array([ratio_of(degree, patients).value for patients, _, degree in bins])
+            means, errors = np.array([ratio_of(infected, patients) for patients, infected, _ in bins]).T
+            series.append(points(join_labels(label, kind), degrees, means, errors, len(series)))
+    return Figure(
+        "degree",
+        "Infections against degree, scale-free network",
+        "degree",
+        "people infected",
+        tuple(series),
+        True,
+        True,
+    )
+
+
+def reproduction(results: Results, x: str) -> Figure | None:
+    preset = results.preset
+    if x not in preset.swept:
+        return None
+    names = [name for name in preset.swept if name != x]
+    grid = np.linspace(float(min(preset.parameters[x])), float(max(preset.parameters[x])), 30)
+    series = [line("threshold", grid[[0, -1]], [1, 1], 6, "dashed")]
+    for colour, (values, combinations) in enumerate(
+        grouped(thinned(list(preset.combinations()), names, 3), names)
+    ):
+        label = results.study.label(values)
+        along: list[Any] = [results.model.point({**combinations[0], x: float(value)}) for value in grid]
+        if along[0].network != "scalefree":
+            series.append(
+                line(join_labels(label, "R0"), grid, map(theory.reproduction_number, along), colour)
+            )
+        if along[0].risky_groups:
+            series.append(
+                line(
+                    join_labels(label, "one round's eigenvalue"),
+                    grid,
+                    [1 + theory.growth_rate(p) for p in along],
+                    colour,
+                    "dashed",
+                )
+            )
+        series.append(
+            measured(
+                label or "simulated",
+                [row for row in results.points if values.items() <= row.items()],
+                x,
+                "R_growth",
+                colour,
+            )
+        )
+    note = "Simulated: 1 + the growth rate in the run's second half. Finite groups lower it."
+    return Figure(f"r0-{x.split('_')[-1]}", "Reproduction number", x, "R0", tuple(series), note=note)
+
+
+def infections(results: Results) -> Figure | None:
+    return curves.along_axis(
+        results,
+        "mean_infections",
+        Figure("infections", "Infections by the end", "", "mean infections", (), log_y=True),
+    )
+
+
+def extinction(results: Results) -> Figure | None:
+    return curves.along_axis(
+        results, "p_extinct", Figure("extinction", "Outbreaks that have died out", "", "share", ())
+    )

@@ -1,0 +1,1 @@
+"""Theory, threshold methods and figures of the synergy model."""

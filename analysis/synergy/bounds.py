@@ -1,0 +1,72 @@
+"""Bounds on α_c for unlimited range, from the mass curve (Broder-Rodgers et al. 2015, App. B).
+
+The curve's inflection point is the upper bound, and the root of the straight line through it is the
+lower. α_c is their midpoint, and its error includes half the gap. They are the paper's bounds, and not
+strict ones: they suit a lattice with many shortcuts.
+"""
+
+import math
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from episweep.analysis.estimators import Estimate, columns, weighted_size
+from episweep.analysis.search.probe import Level, Search, locate, out_of_range, tidy
+from episweep.sim.aliases import Array
+from episweep.sim.plan import Track
+
+MASS_RANGE = (0.015, 0.6)
+LEAST_REACH = 0.12
+"""With strong synergy a single rare outbreak can meet both levels at once, so the grid has a least width."""
+POINTS = 9
+FIRST_RUNS = 48
+RESAMPLES = 400
+
+
+def bounds_search(search: Search) -> Track:
+    curve = search.curve()
+    lowest, highest = search.study.axis_range
+    low = yield from locate(curve, Level(max(2, MASS_RANGE[0] * curve.nodes), 0.5, weighted_size))
+    if low in (lowest, highest):
+        return search.report(None, out_of_range(search, low))
+    high = yield from locate(curve, Level(MASS_RANGE[1] * curve.nodes, 0.15, weighted_size))
+    middle = (low + high) / 2
+    ends = min(low, middle * (1 - LEAST_REACH)), max(high, middle * (1 + LEAST_REACH))
+    grid = np.array([tidy(x) for x in np.linspace(*ends, POINTS)])
+    runs = float(FIRST_RUNS)
+    while True:
+        # Large outbreaks are rarer, and runs cheaper, at the low end.
+        yield curve.ask(
+            {float(x): runs * (1 + 7 * (1 - index / (POINTS - 1)) ** 3) for index, x in enumerate(grid)}
+        )
+        mass, errors = np.array([weighted_size(curve.sizes(x)) for x in grid]).T / curve.nodes
+        lower, upper = fit_bounds(grid, mass, errors)
+        worst = max(lower.error, upper.error)
+        if upper.value < grid[1]:  # steepest at the very start, where the grid cannot place it
+            upper = Estimate(upper.value, max(upper.error, grid[1] - grid[0]))
+        noise = math.hypot(lower.error, upper.error) / math.sqrt(2)
+        middle = Estimate((lower.value + upper.value) / 2, math.hypot((upper.value - lower.value) / 2, noise))
+        row = search.report(middle, None, **columns("alpha_lower", lower), **columns("alpha_upper", upper))
+        factor = search.growth(worst if runs > FIRST_RUNS else math.inf, int(runs), row)
+        if factor is None:
+            return row
+        runs *= factor
+
+
+def fit_bounds(alpha: Array, mass: Array, errors: Array) -> tuple[Estimate, Estimate]:
+    """From a quartic through the curve. The errors are the scatter over resampled curves."""
+    z, fine = (alpha - alpha[0]) / np.ptp(alpha), np.linspace(0, 1, 1001)
+    noise = np.random.default_rng(0).standard_normal((len(z), RESAMPLES))
+    noise[:, 0] = 0
+    coefficients = polynomial.polyfit(z, mass[:, None] + errors[:, None] * noise, 4)
+    slopes, values = (
+        polynomial.polyval(fine, polynomial.polyder(coefficients)),
+        polynomial.polyval(fine, coefficients),
+    )
+    steepest = np.arange(RESAMPLES), slopes[:, :800].argmax(axis=1)
+    upper = fine[steepest[1]]
+    lower = upper - values[steepest] / np.maximum(slopes[steepest], 1e-3)
+    first, second = (
+        Estimate(alpha[0] + np.ptp(alpha) * bound[0], np.ptp(alpha) * bound.std()) for bound in (lower, upper)
+    )
+    return first, second

@@ -1,0 +1,130 @@
+"""The figures of Broder-Rodgers et al. (2015), from whatever a run swept."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from episweep.analysis import curves
+from episweep.analysis.estimators import format_estimate
+from episweep.analysis.figure import Figure, Series, arrays, grouped, line, measured, points, thinned
+from episweep.analysis.results import Results
+from episweep.analysis.synergy import theory
+from episweep.sim.aliases import Row
+
+CROSSING = 6
+"""The colour of crossing points."""
+
+
+def _curves_against(results: Results, x: str) -> list[tuple[Row, list[Row]]]:
+    names = [name for name in results.preset.swept if name != x]
+    return grouped(thinned(results.found, names, 8), names)
+
+
+def phase_diagram(results: Results) -> Figure | None:
+    parameters = results.preset.parameters
+    if not results.preset.is_search or (len(parameters["beta"]) < 2 and len(parameters["phi"]) > 1):
+        return None
+    series = []
+    if 1 in parameters["phi"] and "rewire" in parameters["bonds"]:
+        ends = [float(min(parameters["beta"])), float(max(parameters["beta"]))]
+        for index, lattice in enumerate(parameters["lattice"]):
+            series.append(
+                line(
+                    "" if index else "random graph",
+                    ends,
+                    [theory.fully_rewired(str(lattice))] * 2,
+                    CROSSING,
+                    "dashed",
+                )
+            )
+    for colour, (values, curve) in enumerate(_curves_against(results, "beta")):
+        dots = measured(results.study.label(values) or "simulated", curve, "beta", "alpha_c", colour)
+        series += [line("", dots.x, dots.y, colour), dots]
+    for fit in results.fit_rows:
+        if "beta_star" in fit:
+            label = f"beta* = {format_estimate(fit['beta_star'], fit['beta_star_se'])}"
+            series.append(
+                points(label, [fit["beta_star"]], [fit["alpha_star"]], [fit["alpha_star_se"]], CROSSING)
+            )
+    note = "Epidemics invade above a curve. Solid lines only join the points."
+    return Figure("phase", "Invasion threshold against synergy", "beta", "alpha_c", tuple(series), note=note)
+
+
+def against_phi(results: Results) -> Figure | None:
+    phis = results.preset.parameters["phi"]
+    if not results.preset.is_search or len(phis) < 2:
+        return None
+    series, predictions = [], [fit for fit in results.fit_rows if "alpha_theory" in fit]
+    for colour, (values, curve) in enumerate(_curves_against(results, "phi")):
+        dots = measured(results.study.label(values) or "simulated", curve, "phi", "alpha_c", colour)
+        model = measured(
+            "", [fit for fit in predictions if values.items() <= fit.items()], "phi", "alpha_theory", colour
+        )
+        guide = model if predictions else dots
+        series += [line("", guide.x, guide.y, colour), dots]
+    for fit in results.fit_rows:
+        if "beta_star" in fit:
+            label = f"alpha* at beta* = {format_estimate(fit['beta_star'], fit['beta_star_se'])}"
+            series.append(
+                line(label, [float(min(phis)), float(max(phis))], [fit["alpha_star"]] * 2, CROSSING, "dashed")
+            )
+    note = (
+        "Lines: the analytic model, with s_k and A_q measured."
+        if predictions
+        else "Solid lines only join the points."
+    )
+    return Figure("rewiring", "Invasion threshold against phi", "phi", "alpha_c", tuple(series), note=note)
+
+
+def collapse(results: Results) -> Figure | None:
+    """Of the first threshold, if there are several."""
+    threshold = results.preset.threshold
+    if not threshold or threshold.method != "collapse":
+        return None
+    series, title = [], "Scaling collapse"
+    for fit in results.found[:1]:
+        same = {name: fit[name] for name in results.curve_names if name != "L"}
+        rows = [
+            row
+            for row in results.points
+            if same.items() <= row.items() and row["runs"] > 256 and row["p_span_one"]
+        ]
+        for colour, (values, curve) in enumerate(grouped(rows, ["L"])):
+            side, (alpha, share, error) = values["L"], arrays(curve, "alpha", "p_span_one", "p_span_one_se")
+            scale = side ** -fit["theta"]
+            series.append(
+                points(
+                    f"L={side}",
+                    (alpha - fit["alpha_c"]) * side ** (1 / fit["nu"]),
+                    share * scale,
+                    error * scale,
+                    colour,
+                )
+            )
+        title += "".join(
+            f", {name} = {format_estimate(fit[name], fit[f'{name}_se'])}" for name in ("alpha_c", "nu")
+        )
+    return Figure("collapse", title, "(alpha - alpha_c) L^(1/nu)", "N1 L^-theta", tuple(series))
+
+
+def spanning(results: Results) -> Figure | None:
+    return curves.along_axis(
+        results, "p_span_one", Figure("spanning", "Share that spans exactly one axis", "", "N1", ())
+    )
+
+
+def mass(results: Results) -> Figure | None:
+    def straight_part(curve: Sequence[Row], colour: int) -> Series | None:
+        for fit in results.found:
+            if fit.get("alpha_upper") and all(fit[name] == curve[0][name] for name in results.curve_names):
+                alphas, masses = arrays(sorted(curve, key=lambda row: row["alpha"]), "alpha", "mass")
+                height = float(np.interp(fit["alpha_upper"], alphas, masses))
+                return line("", [fit["alpha_lower"], fit["alpha_upper"]], [0, height], colour)
+        return None
+
+    has_bounds = results.preset.threshold and results.preset.threshold.method == "bounds"
+    note = (
+        "Lines run from the lower bound on alpha_c to the inflection point, the upper." if has_bounds else ""
+    )
+    frame = Figure("mass", "Mass of the outbreak that a random case is in", "", "M", (), note=note)
+    return curves.along_axis(results, "mass", frame, straight_part)

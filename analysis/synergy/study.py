@@ -1,0 +1,140 @@
+"""How the synergy model's outcomes are summarised, searched and drawn."""
+
+import math
+
+from episweep.analysis import curves
+from episweep.analysis.estimators import Statistic, weighted_size
+from episweep.analysis.results import Results
+from episweep.analysis.search.mean_field import mean_field_search
+from episweep.analysis.search.planar import planar_search
+from episweep.analysis.search.probe import Search
+from episweep.analysis.study import Study, middle_values
+from episweep.analysis.synergy import figures, fits, theory
+from episweep.analysis.synergy.bounds import bounds_search
+from episweep.analysis.synergy.collapse import SIZE_SHARES, collapse_search
+from episweep.sim.aliases import Row
+from episweep.sim.plan import Track
+from episweep.sim.preset import Preset
+from episweep.sim.synergy.parameters import SynergyPoint
+
+SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_BOND = 4e-7, 1.6e-7, 5e-8
+NEW_BONDS = 20_000
+"""With unlimited range, method "infinite" picks the L that has about this many new bonds."""
+
+
+class SynergyStudy(Study):
+    statistics = (
+        *curves.OUTBREAK_STATISTICS,
+        Statistic("mass", "size", lambda size, point: size / point.nodes, weighted_size),
+        Statistic("p_span_none", "spans", lambda spans, point: spans == 0),
+        Statistic("p_span_one", "spans", lambda spans, point: spans == 1),
+        Statistic("p_span_both", "spans", lambda spans, point: spans == 2),
+    )
+    figures = {
+        "collapse": figures.collapse,
+        "phase": figures.phase_diagram,
+        "rewiring": figures.against_phi,
+        "mass": figures.mass,
+        "spanning": figures.spanning,
+        "size": curves.mean_size,
+        "distribution": curves.size_distribution,
+        "duration": curves.duration,
+    }
+    axis_range = (0.002, 4.0)
+    knobs = {"alpha": 0.02, "beta": 0.5}
+
+    def cost(self, preset: Preset, point: SynergyPoint) -> float:
+        share = 1 / (1 + math.exp(min(50, 25 * (1.05 - point.alpha / _rough_threshold(point)))))
+        built = (
+            point.nodes
+            if point.is_small_world
+            else min(point.nodes, 26 * (point.L / point.tiles) ** 2 + share * point.nodes)
+        )
+        return (
+            SECONDS_PER_RUN
+            + SECONDS_PER_CASE * (5 + share * point.nodes)
+            + SECONDS_PER_BOND * point.geometry.owned * point.phi * built
+        )
+
+    def typical_point(self, preset: Preset) -> Row:
+        values = middle_values(preset, nonzero=("phi",))
+        values.setdefault("L", _sides(preset, values)[-1])
+        lively = 1.15 * _rough_threshold(SynergyPoint(**{**values, "alpha": 0}))
+        alpha = min(
+            preset.parameters.get("alpha", (round(lively, 2),)), key=lambda alpha: abs(float(alpha) - lively)
+        )
+        return values | {"alpha": alpha}
+
+    def contrast(self, values: Row) -> dict[str, Row]:
+        change = {"phi": 0.0} if values["phi"] else {"beta": 0.0 if values["beta"] else 2.0}
+        return {
+            self.label({name: variant[name] for name in change}): variant
+            for variant in (values | change, values)
+        }
+
+    def search(self, search: Search) -> Track:
+        point, sides = _sample(search.fixed), _sides(search.preset, search.fixed)
+        if search.method == "bounds" and point.is_small_world:
+            return bounds_search(search)
+        if search.method == "collapse":
+            return collapse_search(search, sides)
+        if point.is_small_world:
+            return mean_field_search(search, sides[-1], sides[0])
+        return planar_search(search, sides, may_converge_slowly=point.makes_bonds or point.beta != 0)
+
+    def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]:
+        assert preset.threshold and preset.threshold.precision
+        point = _sample({**fixed, "L": _sides(preset, fixed)[-1]})
+        effort = (0.003 / preset.threshold.precision) ** 2
+        runs = {
+            "infinite": 2000 + 600 * effort,
+            "collapse": 9000 + 6000 * effort,
+            "bounds": 3000 + 1000 * effort,
+        }[preset.threshold.method]
+        if preset.threshold.method == "infinite" and point.is_small_world:
+            return 6 * runs * self.cost(preset, point), 20 * runs
+        return runs * (
+            SECONDS_PER_CASE * 0.2 + SECONDS_PER_BOND * point.geometry.owned * point.phi
+        ) * point.nodes, 10 * runs
+
+    def search_memory(self, preset: Preset, fixed: Row) -> int:
+        return super().search_memory(preset, {**fixed, "L": _sides(preset, fixed)[-1]})
+
+    def fits(self, results: Results) -> list[Row]:
+        return fits.crossings(results) + fits.analytic_model(results)
+
+
+def _sample(fixed: Row) -> SynergyPoint:
+    return SynergyPoint(**{**fixed, "alpha": 0})
+
+
+def _sides(preset: Preset, fixed: Row) -> list[int]:
+    """Three even sizes for a search.
+
+    The largest is the preset's L, if it gives one, and all hold the range.
+    """
+    point = _sample(fixed)
+    is_collapse = preset.threshold is not None and preset.threshold.method == "collapse"
+    holds_range = max(
+        4.0, 2 * max(point.r_max, 1.5 * point.r_min) / min(point.geometry.spacing) * point.makes_bonds
+    )
+    if point.is_small_world:
+        default = min(2048, max(192, math.sqrt(NEW_BONDS / (point.geometry.owned * point.phi))))
+    else:
+        default = max(96, 6 * holds_range)
+    shares = SIZE_SHARES if is_collapse or point.is_small_world or "L" in fixed else (1 / 6, 1 / 2.5, 1)
+    sides = [
+        2 * math.ceil(max(holds_range * 1.2**index, share * fixed.get("L", default)) / 2)
+        for index, share in enumerate(shares)
+    ]
+    return [sides[0], max(sides[0] + 2, sides[1]), max(sides[0] + 4, sides[1] + 2, fixed.get("L", sides[2]))]
+
+
+def _rough_threshold(point: SynergyPoint) -> float:
+    """Within some tens of percent: enough to guess at costs and to pick an outbreak to watch."""
+    bare = theory.alpha_of(theory.BOND_THRESHOLDS[point.lattice])
+    bare *= 0.35 + 0.75 / (1 + math.exp(min(50, point.beta * (point.geometry.degree / 4) ** 2 - 2)))
+    if point.bonds == "cut":
+        return bare / max(0.05, 1 - 1.6 * point.phi)
+    random = theory.fully_rewired(point.lattice) * (0.5 if point.bonds == "add" else 1)
+    return bare + (random - bare) * math.sqrt(point.phi)

@@ -1,0 +1,1 @@
+"""SARS in regrouping populations (Masuda, Konno and Aihara 2004)."""

@@ -1,0 +1,128 @@
+"""The superspreader model."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from episweep.sim.aliases import Array
+from episweep.sim.film import Film
+from episweep.sim.model import Model, ParameterError
+from episweep.sim.superspreader.parameters import (
+    COURSE_POINTS,
+    DEGREE_BINS,
+    OFFSPRING_EDGES,
+    SuperspreaderPoint,
+)
+
+MOST_PEOPLE = 100_000_000
+MOST_PERSON_TIME = 2e9
+"""people × t_end bounds the number of patients, which the 32-bit histograms must hold."""
+RUNS_PER_CALL = 20_000
+
+
+class Superspreader(Model[SuperspreaderPoint]):
+    name = "superspreader"
+    engine = 1
+    point_type = SuperspreaderPoint
+    outcomes = np.dtype(
+        [
+            ("infections", "<i8"),
+            ("patients_at_end", "<i4"),
+            ("patients", "<i4", COURSE_POINTS),
+            ("offspring", "<u4", (2, len(OFFSPRING_EDGES))),
+            ("caused", "<u4", 3),
+            ("by_degree", "<f4", (2, DEGREE_BINS, 3)),
+        ]
+    )
+    axis = "t_end"
+    hints = {
+        "L": "Every network has groups × group_size people, so give those.",
+        "p": "Write 'super_share'.",
+        "g": "Write 'groups'.",
+        "g0": "Write 'risky_groups'.",
+    }
+
+    def simulate(
+        self, points: Sequence[SuperspreaderPoint], seed: int, first: int, count: int, stop: Array
+    ) -> Array:
+        from episweep.sim.superspreader import epidemic
+
+        out = np.zeros(min(count, RUNS_PER_CALL), self.outcomes)
+        return out[None, : epidemic.simulate(points[0], seed, first, out, stop)]
+
+    def warm_up(self) -> None:
+        self.simulate([self.point({"groups": 1})], 0, 0, 1, np.zeros(1, np.uint8))
+
+    def check(self, point: SuperspreaderPoint, method: str | None) -> None:
+        if point.people > MOST_PEOPLE:
+            raise ParameterError(
+                "groups",
+                f"there would be {point.people:,} people, and the limit is {MOST_PEOPLE:,}. Use fewer.",
+            )
+        if point.people * point.t_end > MOST_PERSON_TIME:
+            raise ParameterError(
+                "t_end", f"people × t_end is past the limit of {MOST_PERSON_TIME:.0e}. Lower either."
+            )
+        {"groups": _check_groups, "lattice": _check_lattice, "scalefree": _check_scale_free}[point.network](
+            point
+        )
+        for name in ("risky_groups", "risky_degree", "sigma") * (point.network != "groups"):
+            if getattr(point, name):
+                raise ParameterError(
+                    name, f'the {point.network} network has no groups. Set it to 0, or network = "groups".'
+                )
+
+    def memory(self, point: SuperspreaderPoint) -> int:
+        return point.people * (136 + 16 * point.new_links)
+
+    def film(self, point: SuperspreaderPoint, seed: int, run: int) -> Film:
+        from episweep.sim.superspreader import epidemic
+
+        return epidemic.film(point, seed, run, np.zeros(1, self.outcomes))
+
+
+def _check_groups(point: SuperspreaderPoint) -> None:
+    for name in ("degree", "risky_degree"):
+        if getattr(point, name) >= point.group_size:
+            raise ParameterError(
+                name,
+                f"{getattr(point, name)} is past the group size. In groups of {point.group_size}, use at "
+                f"most {point.group_size - 1}.",
+            )
+    if point.risky_groups > point.groups:
+        raise ParameterError("risky_groups", f"there are only {point.groups} groups. Use at most that.")
+    share = point.risky_groups / point.groups
+    if not 0 <= point.risky_chance <= 1:
+        raise ParameterError(
+            "sigma",
+            f"g0/g + sigma is {point.risky_chance:g}, which is no probability. Use {0 - share:g} to "
+            f"{1 - share:g}.",
+        )
+    if point.sigma and share in (0, 1):
+        raise ParameterError(
+            "sigma", "it needs both risky and other groups to choose between. Set risky_groups."
+        )
+    if point.sigma and point.regrouping == "alternate":
+        raise ParameterError("regrouping", 'sigma needs a fresh grouping each round. Use "fresh" or "auto".')
+
+
+def _check_lattice(point: SuperspreaderPoint) -> None:
+    if point.group_size % 2 == 0 or math.isqrt(point.group_size) ** 2 != point.group_size:
+        raise ParameterError(
+            "group_size",
+            "a lattice neighbourhood is a square around a node. Use 9, 25, 49, 81 or another odd square.",
+        )
+    if math.isqrt(point.groups) ** 2 != point.groups:
+        raise ParameterError("groups", "the lattice is square, so this must be a square number, such as 100.")
+    if point.degrees[0] != point.group_size - 1:
+        raise ParameterError("degree", "on the lattice it follows from group_size. Set it to 0.")
+
+
+def _check_scale_free(point: SuperspreaderPoint) -> None:
+    if point.degrees[0] % 2 or point.degrees[0] >= point.people:
+        raise ParameterError(
+            "degree",
+            f"on the scale-free network it is twice the links per new node, not {point.degrees[0]}. Use an "
+            f"even number below {point.people:,}.",
+        )

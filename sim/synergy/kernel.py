@@ -1,0 +1,205 @@
+"""The synergistic epidemic in exact continuous time, with work per event that does not grow with N.
+
+Susceptible nodes under attack are kept in one array, sorted by their number of attackers, so a change
+of one is a single swap and the total rate is a short sum. Everyone is infectious for time 1, so
+removals come in the order of infection.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from episweep.sim.aliases import Array
+from episweep.sim.jit import inlined, kernel
+from episweep.sim.rng import below, exponential, start_stream, uniform
+from episweep.sim.synergy.network import ROW, Layout, Network, at, make_ready, neighbours, restore
+
+SUSCEPTIBLE, INFECTIOUS, REMOVED = 0, 1, 2
+CASE = np.dtype([("time", "f8"), ("node", "i4"), ("by_new_bond", "?")], align=True)
+
+
+class Outbreak(NamedTuple):
+    rates: Array
+    """The rate of infection, by number of attackers."""
+    cases: Array
+    front: Array
+    """The nodes under attack, those with most attackers first. Each one's `slot` is its place here."""
+    at_least: Array
+    """How many nodes have at least n attackers."""
+    reached: Array
+    """The stamp of the last run that reached each row, and then each column."""
+
+
+@kernel
+def run_many(
+    layout: Layout,
+    network: Network,
+    outbreak: Outbreak,
+    key: Array,
+    first: int,
+    out: Array,
+    exposure: Array,
+    budget: int,
+    stop: Array,
+) -> int:
+    """Fill `out` with runs `first` onwards, and return how many there was time for.
+
+    The last run's cases stay in `outbreak`. `exposure` is filled too, unless it is empty.
+    """
+    for index in range(len(out)):
+        restore(layout, network)
+        start_stream(network.rng, key, first + index)
+        size = _spread(layout, network, outbreak, stop)
+        out[index]["size"] = size
+        out[index]["duration"] = outbreak.cases[size - 1]["time"] + 1
+        out[index]["spans"] = _axes_spanned(layout, network, outbreak, size)
+        if len(exposure):
+            _measure_exposure(layout, network, outbreak, size, exposure[index])
+        budget -= 4 * size + network.counts[0]["bonds"] + network.counts[0]["cuts"] + 4
+        _clear(layout, network, outbreak, size)
+        if stop[0] or budget < 0:
+            restore(layout, network)
+            return index if stop[0] else index + 1
+    restore(layout, network)
+    return len(out)
+
+
+@inlined
+def _spread(layout: Layout, network: Network, outbreak: Outbreak, stop: Array) -> int:
+    rng, rates, at_least = network.rng, outbreak.rates, outbreak.at_least
+    time, size, removed = 0.0, 0, 0
+    node = below(rng, layout.side) * ROW + below(rng, layout.side)
+    while not stop[0]:
+        _infect(layout, network, outbreak, node, size, time)
+        size += 1
+
+        hazard = exponential(rng)  # the next infection comes when the total rate has used this up
+        while True:
+            total, attackers = 0.0, 1
+            while at_least[attackers]:
+                total += rates[attackers] * (at_least[attackers] - at_least[attackers + 1])
+                attackers += 1
+            next_removal = outbreak.cases[np.uintp(removed)]["time"] + 1
+            if hazard < total * (next_removal - time):
+                break
+            hazard, time = hazard - total * (next_removal - time), next_removal
+            _remove(layout, network, outbreak, outbreak.cases[np.uintp(removed)]["node"])
+            removed += 1
+            if removed == size:
+                return size
+        time += hazard / total
+
+        # The same sum again, so that rounding cannot carry the choice past the last class.
+        target, partial, attackers = uniform(rng) * total, 0.0, 0
+        while partial <= target and partial < total:
+            attackers += 1
+            members = at_least[attackers] - at_least[attackers + 1]
+            partial += rates[attackers] * members
+        node = outbreak.front[np.uintp(at_least[attackers + 1] + below(rng, members))]
+    return size
+
+
+@inlined
+def _infect(
+    layout: Layout, network: Network, outbreak: Outbreak, node: int, number: int, time: float
+) -> None:
+    record = at(layout, network, node)
+    while record["attackers"]:
+        _lose_attacker(layout, network, outbreak, node)
+    record["state"], record["slot"] = INFECTIOUS, number
+    make_ready(layout, network, node)
+    on_lattice, degree = neighbours(layout, network, node)
+    has_lattice_attacker = number == 0
+    for index in range(degree):
+        state = at(layout, network, network.around[index])["state"]
+        has_lattice_attacker |= (state == INFECTIOUS) & (index < on_lattice)
+        if state == SUSCEPTIBLE:
+            _gain_attacker(layout, network, outbreak, network.around[index])
+    case = outbreak.cases[np.uintp(number)]
+    case["time"], case["node"], case["by_new_bond"] = time, node, not has_lattice_attacker
+
+
+@inlined
+def _remove(layout: Layout, network: Network, outbreak: Outbreak, node: int) -> None:
+    at(layout, network, node)["state"] = REMOVED
+    for index in range(neighbours(layout, network, node)[1]):
+        if at(layout, network, network.around[index])["state"] == SUSCEPTIBLE:
+            _lose_attacker(layout, network, outbreak, network.around[index])
+
+
+@inlined
+def _gain_attacker(layout: Layout, network: Network, outbreak: Outbreak, node: int) -> None:
+    record = at(layout, network, node)
+    record["attackers"] += 1
+    slot = outbreak.at_least[record["attackers"]]
+    outbreak.at_least[record["attackers"]] += 1
+    if record["attackers"] == 1:
+        outbreak.front[np.uintp(slot)], record["slot"] = node, slot
+    else:
+        _swap_into(layout, network, outbreak, node, slot)
+
+
+@inlined
+def _lose_attacker(layout: Layout, network: Network, outbreak: Outbreak, node: int) -> None:
+    record = at(layout, network, node)
+    outbreak.at_least[record["attackers"]] -= 1
+    _swap_into(layout, network, outbreak, node, outbreak.at_least[record["attackers"]])
+    record["attackers"] -= 1
+
+
+@inlined
+def _swap_into(layout: Layout, network: Network, outbreak: Outbreak, node: int, slot: int) -> None:
+    other, old_slot = outbreak.front[np.uintp(slot)], at(layout, network, node)["slot"]
+    outbreak.front[np.uintp(old_slot)], at(layout, network, other)["slot"] = other, old_slot
+    outbreak.front[np.uintp(slot)], at(layout, network, node)["slot"] = node, slot
+
+
+@inlined
+def _axes_spanned(layout: Layout, network: Network, outbreak: Outbreak, size: int) -> int:
+    """An outbreak spans an axis if it reaches every row, or every column."""
+    stamp, rows, columns = network.counts[0]["stamp"], 0, 0
+    for index in range(size if size >= layout.side else 0):
+        node = outbreak.cases[index]["node"]
+        row, column = np.uintp(node >> 16), np.uintp(layout.side + (node & (ROW - 1)))
+        rows += outbreak.reached[row] != stamp
+        columns += outbreak.reached[column] != stamp
+        outbreak.reached[row] = outbreak.reached[column] = stamp
+    return int(rows == layout.side) + int(columns == layout.side)
+
+
+@inlined
+def _measure_exposure(layout: Layout, network: Network, outbreak: Outbreak, size: int, counts: Array) -> None:
+    """For the theory's s_k, by the recipient's degree k.
+
+    Over all attacks, `counts[0]` sums the recipient's other neighbours, and `counts[1]` those of them
+    that were infected within time 1 of the attack's start, and before the recipient.
+    """
+    for number in range(size):
+        donor = outbreak.cases[number]
+        for index in range(neighbours(layout, network, donor["node"])[1]):
+            neighbours(layout, network, donor["node"])
+            recipient = network.around[index]
+            recipient_number = _case_number(layout, network, recipient, size)
+            if recipient_number > number:
+                make_ready(layout, network, recipient)
+                degree = neighbours(layout, network, recipient)[1]
+                k = min(degree, counts.shape[1] - 1)
+                counts[0, k] += degree - 1
+                for other in range(degree):
+                    helper = _case_number(layout, network, network.around[other], size)
+                    if helper != number and helper < recipient_number:
+                        counts[1, k] += abs(outbreak.cases[helper]["time"] - donor["time"]) < 1
+
+
+@inlined
+def _case_number(layout: Layout, network: Network, node: int, size: int) -> int:
+    record = at(layout, network, node)
+    return int(record["slot"]) if record["state"] != SUSCEPTIBLE else size
+
+
+@inlined
+def _clear(layout: Layout, network: Network, outbreak: Outbreak, size: int) -> None:
+    for index in range(size):
+        at(layout, network, outbreak.cases[index]["node"])["state"] = SUSCEPTIBLE
+    while outbreak.at_least[1]:  # only after a stop
+        _lose_attacker(layout, network, outbreak, outbreak.front[0])

@@ -1,0 +1,197 @@
+"""The rewired lattice, built tile by tile as the outbreak comes near.
+
+A new bond may not double one that exists, so the order in which bonds are acted on is part of the
+model. Here the lattice is cut into tiles no narrower than the range, coloured 0 to 3 by the parities
+of their row and column. Tiles are done by colour, and row by row within a tile. A tile is affected
+only by adjacent tiles of lower colour, so it can be built as soon as those are.
+
+With unlimited range there is one tile, and the whole network is built for every run: each bond's
+choice depends on the earlier bonds that came to its owner, from anywhere.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from episweep.sim.aliases import Array
+from episweep.sim.jit import inlined, subroutine
+from episweep.sim.rng import below, next_gap
+
+ROW = 1 << 16
+"""A node is written as row·ROW + column."""
+NODE = np.dtype(
+    [("state", "u1"), ("attackers", "u1"), ("cut", "u1"), ("slot", "i4"), ("bond", "i4")], align=True
+)
+"""`cut` has a bit per lattice bond that is gone; `bond` heads the list of new bonds, and 0 ends it."""
+BOND = np.dtype([("other", "i4"), ("next", "i4")])
+TILE = np.dtype([("built", "i8"), ("ready", "i8")])
+COUNTS = np.dtype([("stamp", "i8"), ("bonds", "i8"), ("cuts", "i8")])
+"""`stamp` differs for every run, so that what is marked with it needs no clearing."""
+BLIND_TRIES = 32
+
+
+class Layout(NamedTuple):
+    side: int
+    row_parity: int
+    column_parity: int
+    moves: Array
+    steps: Array
+    """The steps to the nodes in range; empty if every node is."""
+    phi: float
+    gaps: Array
+    removes: bool
+    adds: bool
+    tiles: int
+
+
+class Network(NamedTuple):
+    nodes: Array
+    bonds: Array
+    cuts: Array
+    tiles: Array
+    counts: Array
+    around: Array
+    """Where `neighbours` puts its answer."""
+    rng: Array
+
+
+@inlined
+def at(layout: Layout, network: Network, node: int) -> np.void:
+    record: np.void = network.nodes[np.uintp((node >> 16) * layout.side + (node & (ROW - 1)))]
+    return record
+
+
+@inlined
+def neighbours(layout: Layout, network: Network, node: int) -> tuple[int, int]:
+    """Fill `around`, lattice neighbours first. Returns how many of those there are, and how many in all."""
+    record, kind, count = at(layout, network, node), _kind(layout, node), 0
+    for bond in range(layout.moves.shape[1]):
+        network.around[np.uintp(count)] = _moved(layout, node, layout.moves, kind, bond)
+        count += 1 - (record["cut"] >> bond & 1)
+    on_lattice, link = count, record["bond"]
+    while link:
+        network.around[np.uintp(count)] = network.bonds[np.uintp(link)]["other"]
+        count, link = count + 1, network.bonds[np.uintp(link)]["next"]
+    return on_lattice, count
+
+
+@inlined
+def make_ready(layout: Layout, network: Network, node: int) -> None:
+    """Build whatever can still change this node's bonds."""
+    if layout.phi > 0:
+        tiles, side = np.uint32(layout.tiles), np.uint32(layout.side)
+        row, column = np.uint32((node >> 16) * tiles) // side, np.uint32((node & (ROW - 1)) * tiles) // side
+        tile = network.tiles[row * tiles + column]
+        if tile["ready"] != network.counts[0]["stamp"]:
+            tile["ready"] = network.counts[0]["stamp"]
+            _build_around(layout, network, int(np.int64(row)), int(np.int64(column)))
+
+
+@inlined
+def restore(layout: Layout, network: Network) -> None:
+    """Back to the bare lattice."""
+    counts = network.counts[0]
+    for index in range(1, counts["bonds"] + 1):
+        at(layout, network, network.bonds[index]["other"])["bond"] = 0
+    for index in range(counts["cuts"]):
+        at(layout, network, network.cuts[index])["cut"] = 0
+    counts["bonds"] = counts["cuts"] = 0
+    counts["stamp"] += 1
+
+
+@subroutine
+def _build_around(layout: Layout, network: Network, tile_row: int, tile_column: int) -> None:
+    """The adjacent tiles, after all that they depend on.
+
+    Each lower colour reaches one tile further across, and the colours of even rows one further down.
+    """
+    tiles, stamp = layout.tiles, network.counts[0]["stamp"]
+    for colour in range(4):
+        down, across = (2 - colour // 2, 4 - colour) if layout.adds else (1, 1)
+        for near_row in range(tile_row - down, tile_row + down + 1):
+            for near_column in range(tile_column - across, tile_column + across + 1):
+                if 2 * (near_row & 1) + (near_column & 1) == colour:
+                    row, column = near_row % tiles, near_column % tiles
+                    if network.tiles[row * tiles + column]["built"] != stamp:
+                        network.tiles[row * tiles + column]["built"] = stamp
+                        _build_tile(layout, network, row, column)
+
+
+@inlined
+def _build_tile(layout: Layout, network: Network, tile_row: int, tile_column: int) -> None:
+    side, tiles, owned = layout.side, layout.tiles, layout.moves.shape[1] // 2
+    top, bottom = -(-tile_row * side // tiles), -(-(tile_row + 1) * side // tiles)
+    left, right = -(-tile_column * side // tiles), -(-(tile_column + 1) * side // tiles)
+    per_row = (right - left) * owned
+    chosen = next_gap(network.rng, layout.gaps, layout.phi)
+    for row in range(top, bottom):
+        while chosen < per_row:
+            column = int(np.int64(np.uint32(chosen) // np.uint32(owned)))
+            _act(layout, network, row * ROW + left + column, 2 * (chosen - column * owned))
+            chosen += 1 + next_gap(network.rng, layout.gaps, layout.phi)
+        chosen -= per_row
+
+
+@inlined
+def _act(layout: Layout, network: Network, owner: int, bond: int) -> None:
+    if layout.adds:
+        far_end = _free_node(layout, network, owner)
+        if far_end < 0:  # everything in range is a neighbour already, so the bond stays as it is
+            return
+        _link(layout, network, owner, far_end)
+        _link(layout, network, far_end, owner)
+    if layout.removes:
+        _cut(layout, network, owner, bond)
+        _cut(layout, network, _moved(layout, owner, layout.moves, _kind(layout, owner), bond), bond + 1)
+
+
+@inlined
+def _free_node(layout: Layout, network: Network, owner: int) -> int:
+    """Uniform over the nodes in range that are not the owner or its neighbours; −1 if there is none."""
+    _, degree = neighbours(layout, network, owner)
+    choices = layout.steps.shape[1] or layout.side**2
+    chosen, free = -1, 0
+    for attempt in range(BLIND_TRIES + choices):  # at random; failing that, look at each in turn
+        index = below(network.rng, choices) if attempt < BLIND_TRIES else attempt - BLIND_TRIES
+        if layout.steps.shape[1]:
+            node = _moved(layout, owner, layout.steps, _kind(layout, owner), index)
+        else:
+            node = index + int(np.int64(np.uint32(index) // np.uint32(layout.side))) * (ROW - layout.side)
+        is_free = node != owner
+        for neighbour in range(degree):
+            is_free &= network.around[neighbour] != node
+        if is_free and attempt < BLIND_TRIES:
+            return node
+        free += is_free
+        if is_free and below(network.rng, free) == 0:
+            chosen = node
+    return chosen
+
+
+@inlined
+def _link(layout: Layout, network: Network, node: int, other: int) -> None:
+    record, counts = at(layout, network, node), network.counts[0]
+    counts["bonds"] += 1
+    bond = network.bonds[np.uintp(counts["bonds"])]
+    bond["other"], bond["next"], record["bond"] = other, record["bond"], counts["bonds"]
+
+
+@inlined
+def _cut(layout: Layout, network: Network, node: int, bond: int) -> None:
+    at(layout, network, node)["cut"] |= 1 << bond
+    network.cuts[np.uintp(network.counts[0]["cuts"])] = node
+    network.counts[0]["cuts"] += 1
+
+
+@inlined
+def _kind(layout: Layout, node: int) -> int:
+    return (node >> 16 & layout.row_parity) ^ (node & layout.column_parity)
+
+
+@inlined
+def _moved(layout: Layout, node: int, steps: Array, kind: int, index: int) -> int:
+    row: int = (node >> 16) + steps[np.uintp(kind), np.uintp(index), 0]
+    column: int = (node & (ROW - 1)) + steps[np.uintp(kind), np.uintp(index), 1]
+    if np.uintp(row) >= np.uintp(layout.side) or np.uintp(column) >= np.uintp(layout.side):
+        row, column = row % layout.side, column % layout.side
+    return row * ROW + column

@@ -1,0 +1,81 @@
+"""One outbreak's chain of infection, as a tree that opens branch by branch."""
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.screen import ModalScreen
+from textual.widgets import Footer, Tree
+from textual.widgets.tree import TreeNode
+
+from episweep.api.export import rows_text
+from episweep.api.replay import Outbreak
+from episweep.tui.console.background import notify
+from episweep.tui.console.dialogs import Prompt
+from episweep.tui.console.pane import look_of
+from episweep.tui.drawing import files
+
+
+class ChainTree(Tree[int]):
+    BINDINGS = [
+        Binding("j", "cursor_down", show=False),
+        Binding("k", "cursor_up", show=False),
+        Binding("right,l", "unfold", "Open or close", key_display="right left"),
+        Binding("left,h", "fold", show=False),
+    ]
+    ICON_NODE, ICON_NODE_EXPANDED = "+ ", "- "
+
+    def action_unfold(self) -> None:
+        if self.cursor_node:
+            self.cursor_node.expand()
+
+    def action_fold(self) -> None:
+        if self.cursor_node and self.cursor_node.is_expanded:
+            self.cursor_node.collapse()
+        else:
+            self.action_cursor_parent()
+
+
+class Chain(ModalScreen[None]):
+    BINDINGS = [Binding("x", "export", "Export"), Binding("escape,q", "dismiss", "Close", key_display="esc")]
+
+    def __init__(self, outbreak: Outbreak) -> None:
+        super().__init__()
+        self._outbreak, self._cases = outbreak, outbreak.film.chain()
+        self._infected: dict[int, list[int]] = {}
+        self._descendants = [0] * len(self._cases)
+        for case in reversed(self._cases[1:]):
+            self._infected.setdefault(case["infector"], []).insert(0, case["case"])
+            self._descendants[case["infector"]] += 1 + self._descendants[case["case"]]
+
+    def compose(self) -> ComposeResult:
+        tree = ChainTree(self._label(0), 0)
+        tree.border_title = f"Chain of infection: run {self._outbreak.run}, {len(self._cases):,} cases"
+        tree.root.expand()
+        self._add_branches(tree.root)
+        yield tree
+        yield Footer(show_command_palette=False, compact=True)
+
+    def on_tree_node_expanded(self, event: Tree.NodeExpanded[int]) -> None:
+        self._add_branches(event.node)
+
+    def action_export(self) -> None:
+        def export(name: str) -> str:
+            text = rows_text(self._cases, files.format_of(name))
+            return f"Wrote {files.write(name, text.encode(), overwrite=False).absolute()}"
+
+        prompt = Prompt("File to write: .csv or .json", f"chain-{self._outbreak.run}.csv", export)
+        self.app.push_screen(prompt, lambda message: notify(self, message) if message else None)
+
+    def _add_branches(self, node: TreeNode[int]) -> None:
+        if not node.children and node.data is not None:
+            for number in self._infected.get(node.data, ()):
+                node.add(self._label(number), number, allow_expand=number in self._infected)
+
+    def _label(self, number: int) -> Text:
+        case, mark = self._cases[number], self._outbreak.film.mark_label
+        text = Text(f"t={case['infected_at']:.2f} person {case['person']}")
+        if case[mark]:
+            text.append(f" {mark}", f"bold {look_of(self).colour(1)}".removesuffix(" none"))
+        if case["infected"]:
+            text.append(f"  infected {case['infected']}, led to {self._descendants[number]}", "dim")
+        return text
