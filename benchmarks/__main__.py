@@ -9,7 +9,7 @@ from pathlib import Path
 from episweep.sim.machine import allowed_cpus
 from tests.support.sandbox import sandbox
 
-PARTS = ("smallworld", "scaling", "console")
+PARTS = ("smallworld", "other_models", "scaling", "console", "cluster")
 
 
 def main(parts):

@@ -26,6 +26,13 @@ class StaticSmallWorld:
         self.bonds = np.column_stack(
             [np.repeat(grid.ravel(), 2), np.column_stack(rolled[:2]).ravel()]
         ).astype(np.int32)
+        self.is_bond, self.lattice_starts = (
+            np.empty(4 * self.nodes + 2 * self.shortcuts, bool),
+            4 * grid.ravel(),
+        )
+        self.edges, self.starts = (
+            array.array("I", bytes(4 * count)) for count in (len(self.is_bond), self.nodes)
+        )
         self.graph = nx.Graph(self.bonds.tolist())
 
     def fresh_shortcuts(self, count=None):
@@ -36,16 +43,19 @@ class StaticSmallWorld:
     def cascade_model(self, T):
         ends = self.fresh_shortcuts()
         owners, others = ends.ravel(), ends[:, ::-1].ravel()
-        order = np.argsort(owners)
-        edges = np.insert(self.neighbours, 4 * owners[order], others[order])
-        degrees = 4 + np.bincount(owners, minlength=self.nodes)
-        starts = (np.cumsum(degrees) - degrees).astype(np.uint32)
-        return IndependentCascadeModel(
-            array.array("I", starts.tobytes()),
-            array.array("I", edges.tobytes()),
-            activation_prob=T,
-            rng=self.rng,
+        # One sort of packed words is far quicker than an argsort.
+        packed = np.sort(owners.astype(np.int64) << 32 | others)
+        owners, count = packed >> 32, len(packed)
+        places = 4 * owners + np.arange(count)
+        self.is_bond[:] = True
+        self.is_bond[places] = False
+        edges, starts = (np.frombuffer(buffer, np.uint32) for buffer in (self.edges, self.starts))
+        edges[self.is_bond], edges[places] = self.neighbours, packed & 0xFFFFFFFF
+        starts[:] = np.repeat(
+            np.arange(count + 1, dtype=np.uint32), np.diff(owners, prepend=-1, append=self.nodes - 1)
         )
+        starts += self.lattice_starts
+        return IndependentCascadeModel(self.starts, self.edges, activation_prob=T, rng=self.rng)
 
     def cascade(self, model):
         model.set_seeds([random.randrange(self.nodes)])
@@ -56,8 +66,12 @@ class StaticSmallWorld:
         return lambda: [self.cascade(self.cascade_model(T)) for _ in range(runs)]
 
     def cynetdiff_reused(self, T, runs):
-        model = self.cascade_model(T)
-        return lambda: [self.cascade(model) for _ in range(runs)]
+
+        def sizes():
+            model = self.cascade_model(T)
+            return [self.cascade(model) for _ in range(runs)]
+
+        return sizes
 
     def scipy(self, T, runs):
         def size():

@@ -48,7 +48,7 @@ def large_outbreaks(peers):
         ours=ours(500, T=0.4, **CASE),
         scipy=peers.scipy(0.4, 40),
         cynetdiff=peers.cynetdiff(0.4, 40),
-        EoN=peers.eon(0.4, 5),
+        EoN=peers.eon(0.4, 6),
     )
     mean_size = times["ours"].size
     for name, target in (("scipy", 10), ("cynetdiff", 20), ("EoN", 800)):
@@ -56,7 +56,7 @@ def large_outbreaks(peers):
         peer = (
             times[name].seconds
             if name == "scipy"
-            else [mean_size * cost for cost in times[name].per_infection().seconds]
+            else [mean_size * cost for cost in times[name].per_infection]
         )
         yield ratio_row(f"T = 0.40: {name} / episweep", peer, times["ours"].seconds, at_least=target)
 
@@ -64,7 +64,7 @@ def large_outbreaks(peers):
 def dynamic():
     for T, runs in ((0.28, 400_000), (0.4, 200)):
         times = race(**{str(k): ours(runs, T=T, rewire_every=k, **CASE) for k in (0, 1, 2, 3, 7, 100)})
-        costs = {k: timing.per_infection().seconds for k, timing in times.items()}
+        costs = {k: timing.per_infection for k, timing in times.items()}
         static = costs.pop("0")
         slowest = max(costs, key=lambda k: sorted(costs[k])[ROUNDS // 2])
         work = f"T = {T:.2f}, per infection: slowest of `rewire_every` 1, 2, 3, 7, 100 / static"

@@ -9,42 +9,47 @@ from itertools import count
 import numpy as np
 
 import episweep
+from episweep.sim.model import get_model
 
-ROUNDS = 5
+ROUNDS = 3
 _seeds = count(1)
 
 
 @dataclass
 class Timing:
-    """CPU seconds per epidemic in each round, and the mean size over all rounds."""
+    """CPU seconds per epidemic and per infection in each round, and the mean size over all rounds."""
 
     seconds: list
+    per_infection: list
     size: float
     size_error: float
-
-    def per_infection(self):
-        return Timing([seconds / self.size for seconds in self.seconds], self.size, self.size_error)
 
 
 def race(**rivals):
     """Each rival is a function that simulates some epidemics and returns their sizes."""
     seconds, sizes = {name: [] for name in rivals}, {name: [] for name in rivals}
-    for is_warm_up in (True, *[False] * ROUNDS):
+    for _ in range(ROUNDS):
         for name, rival in rivals.items():
             began = time.process_time()
             found = rival()
-            if not is_warm_up:
-                seconds[name].append((time.process_time() - began) / len(found))
-                sizes[name].append(found)
+            seconds[name].append((time.process_time() - began) / len(found))
+            sizes[name].append(found)
     timings = {}
     for name in rivals:
         pooled = np.concatenate(sizes[name]).astype(float)
-        timings[name] = Timing(seconds[name], pooled.mean(), pooled.std(ddof=1) / math.sqrt(len(pooled)))
+        each = [
+            spent / max(1, np.mean(found)) for spent, found in zip(seconds[name], sizes[name], strict=True)
+        ]
+        timings[name] = Timing(
+            seconds[name], each, pooled.mean(), pooled.std(ddof=1) / math.sqrt(len(pooled))
+        )
     return timings
 
 
 def ours(runs, model="smallworld", algorithm="direct", outcome="size", **parameters):
     """Through the public API on one thread, saving the run and reading it back."""
+
+    get_model(model, algorithm).warm_up()
 
     def simulate():
         preset = {

@@ -193,13 +193,11 @@ def _check_size(preset: Preset) -> None:
 
 def _check_points(preset: Preset) -> None:
     model, method = preset.simulator, preset.threshold.method if preset.threshold else None
-    for combination in preset.corners():
+    # A search that chooses its own sizes makes them large enough.
+    ample = {"L": 1000} if "L" in model.point_type.model_fields else {}
+    for combination in preset.corners(model.axis_names):
         try:
-            if (
-                "L" in model.point_type.model_fields
-            ):  # a search that chooses its sizes makes them large enough
-                combination.setdefault("L", 1000)
-            model.check(preset.sample_point(combination), method)
+            model.check(preset.sample_point(ample | combination), method)
         except ParameterError as error:
             raise PresetError(f"parameters.{error.name}", error.problem) from error
         except ValidationError as error:

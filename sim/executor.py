@@ -57,6 +57,15 @@ def _simulate(job: Job, batch: Batch, deadline: float, stop: Array) -> Chunk:
     return Chunk(points, runs.start, outcomes, time.perf_counter() - began)
 
 
+@dataclass(frozen=True)
+class Machine:
+    """One worker process of a cluster."""
+
+    name: str
+    threads: int
+    runs_per_second: float
+
+
 class Executor(ABC):
     job_seconds: float
     """How long a job should take, so that handing it out costs little."""
@@ -72,6 +81,9 @@ class Executor(ABC):
     @abstractmethod
     def waiting_for(self) -> str:
         """Why there are no workers."""
+
+    def machines(self) -> tuple[Machine, ...]:
+        return ()
 
     @abstractmethod
     def submit(self, job: Job) -> Future[list[Chunk]]: ...

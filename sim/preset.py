@@ -1,7 +1,7 @@
 """A preset, resolved: every value spelt out and checked. `episweep.presets` makes these from files."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from itertools import product
 from typing import Any
@@ -55,12 +55,12 @@ class Preset:
         for values in product(*self.parameters.values()):
             yield dict(zip(self.parameters, values, strict=True))
 
-    def corners(self) -> Iterator[Row]:
-        """The combinations of every word with each number's extremes, where limits are met first."""
-        extremes = {
-            name: values if isinstance(values[0], str) else tuple(sorted({min(values), max(values)}))
-            for name, values in self.parameters.items()
-        }
+    def corners(self, names: Iterable[str]) -> Iterator[Row]:
+        """The combinations in which the named numbers are at their extremes, where limits are met first."""
+        extremes = dict(self.parameters)
+        for name in extremes.keys() & set(names):
+            if not isinstance(extremes[name][0], str):
+                extremes[name] = tuple(sorted({min(extremes[name]), max(extremes[name])}))
         return replace(self, parameters=extremes).combinations()
 
     def sample_point(self, combination: Row) -> Point:

@@ -104,6 +104,7 @@ class Runner:
                 seconds_left=work_left / workers if workers and work_done else None,
                 workers=workers,
                 waiting_for="" if workers else self._executor.waiting_for(),
+                machines=self._executor.machines(),
             )
         )
         # Reports on a very large sweep are spaced out, to stay under 5% of this thread's time.

@@ -20,15 +20,15 @@ WINDOW_EXPONENT = 3 / 4
 CORRECTION_EXPONENT = 3 / 2
 SLOW_CORRECTION_EXPONENT = 1 / 2
 FIRST_RUNS = 128
-FLANK_SHARE = 0.2
-SLOPE_PRECISION = 0.2
+FLANK_SHARE = 0.3
+SLOPE_PRECISION = 0.25
 MOST_MOVES = 16
 
 
 def critical_window(curve: Curve) -> Steps[tuple[float, float]]:
-    """Between which values one outbreak size comes to dominate. Both are an end of the range, if none do."""
+    """Between which values one outbreak size comes to dominate. It may start at an end of the range."""
     low = yield from locate(curve, Level(0.75, 0.06, concentration))
-    if low == curve.search.study.axis_range[1]:
+    if low in curve.search.study.axis_range:
         return low, low
     high = yield from locate(curve, Level(0.94, 0.015, concentration))
     return min(low, high), max(low, high)
@@ -73,10 +73,10 @@ def planar_search(search: Search, sides: Sequence[int], may_converge_slowly: boo
     curves = {side: search.curve(L=side) for side in sides}
     lowest, highest = search.study.axis_range
     low, high = yield from critical_window(curves[sides[1]])
-    if high == lowest or low == highest:
-        return search.report(None, out_of_range(search, high))
+    if low in (lowest, highest):
+        return search.report(None, out_of_range(search, low))
     centre = tidy((low + high) / 2)
-    width = max(high - low, centre / 25) / 2 * (sides[1] / sides[-1]) ** WINDOW_EXPONENT
+    width = max(high - low, centre / 12) / 2 * (sides[1] / sides[-1]) ** WINDOW_EXPONENT
     runs, moves = float(FIRST_RUNS), 0
     while moves < MOST_MOVES and lowest < centre < highest:
         fits = yield from _measure(curves, centre, width, runs)
@@ -100,7 +100,11 @@ def planar_search(search: Search, sides: Sequence[int], may_converge_slowly: boo
         runs *= factor
     if centre in (lowest, highest):
         return search.report(None, out_of_range(search, centre))
-    return search.report(None, "the sizes do not scale as in planar percolation: raise L")
+    return search.report(
+        None,
+        f"near {search.model.axis} = {centre:.2g}, but the sizes do not scale as in planar percolation: "
+        "raise L",
+    )
 
 
 def _measure(
@@ -108,6 +112,8 @@ def _measure(
 ) -> Steps[dict[int, LocalFit]]:
     sides, search = list(curves), next(iter(curves.values())).search
     lowest, highest = search.study.axis_range
+    yield search.stage(demand for curve in curves.values() for demand in curve.demands({centre: 64}))
+    fewest = max(64.0, *(curve.runs_to_see_the_tail(centre) for curve in curves.values()))
     demands, windows = [], {}
     for side, curve in curves.items():
         ratio = sides[-1] / side
@@ -115,7 +121,9 @@ def _measure(
         windows[side] = low, high = tidy(max(lowest, centre - reach)), tidy(min(highest, centre + reach))
         # Runs of a smaller lattice are cheaper; the smallest only gives the correction.
         count = runs * ratio ** (SIZE_EXPONENT / 2) * (0.4 if side == sides[0] else 1)
-        demands += curve.demands({centre: count, **dict.fromkeys((low, high), max(64, FLANK_SHARE * count))})
+        demands += curve.demands(
+            {centre: max(fewest, count), **dict.fromkeys((low, high), max(fewest, FLANK_SHARE * count))}
+        )
     yield search.stage(demands)
     return {side: LocalFit.of(curve, *windows[side]) for side, curve in curves.items()}
 

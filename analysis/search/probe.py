@@ -5,6 +5,8 @@ from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
+
 from episweep.analysis.estimators import Estimate, columns, mean_of
 from episweep.analysis.study import get_study
 from episweep.sim.aliases import Array, Row
@@ -106,6 +108,10 @@ class Curve:
 
     def mean(self, x: float) -> Estimate:
         return mean_of(self.sizes(x))
+
+    def runs_to_see_the_tail(self, x: float) -> float:
+        """Where outbreaks rarely take off, fewer runs might see none, and report a low mean as certain."""
+        return float(20 * np.var(sizes := self.sizes(x)) / np.mean(sizes) ** 2)
 
 
 @dataclass(frozen=True)

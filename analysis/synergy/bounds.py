@@ -33,7 +33,7 @@ def bounds_search(search: Search) -> Track:
     middle = (low + high) / 2
     ends = min(low, middle * (1 - LEAST_REACH)), max(high, middle * (1 + LEAST_REACH))
     grid = np.array([tidy(x) for x in np.linspace(*ends, POINTS)])
-    runs = float(FIRST_RUNS)
+    runs = first_runs = max(FIRST_RUNS, curve.runs_to_see_the_tail(high))
     while True:
         # Large outbreaks are rarer, and runs cheaper, at the low end.
         yield curve.ask(
@@ -41,13 +41,17 @@ def bounds_search(search: Search) -> Track:
         )
         mass, errors = np.array([weighted_size(curve.sizes(x)) for x in grid]).T / curve.nodes
         lower, upper = fit_bounds(grid, mass, errors)
-        worst = max(lower.error, upper.error)
-        if upper.value < grid[1]:  # steepest at the very start, where the grid cannot place it
-            upper = Estimate(upper.value, max(upper.error, grid[1] - grid[0]))
+        is_placed = max(lower.value, (grid[0] + grid[1]) / 2) < upper.value < grid[-3]
+        if not is_placed and runs >= 16 * first_runs:
+            return search.report(None, f'the mass jumps, below alpha = {grid[-1]:.3g}: try method "infinite"')
         noise = math.hypot(lower.error, upper.error) / math.sqrt(2)
-        middle = Estimate((lower.value + upper.value) / 2, math.hypot((upper.value - lower.value) / 2, noise))
-        row = search.report(middle, None, **columns("alpha_lower", lower), **columns("alpha_upper", upper))
-        factor = search.growth(worst if runs > FIRST_RUNS else math.inf, int(runs), row)
+        between = Estimate(
+            (lower.value + upper.value) / 2, math.hypot((upper.value - lower.value) / 2, noise)
+        )
+        row = search.report(between, None, **columns("alpha_lower", lower), **columns("alpha_upper", upper))
+        factor = search.growth(
+            max(lower.error, upper.error) if is_placed and runs > first_runs else math.inf, int(runs), row
+        )
         if factor is None:
             return row
         runs *= factor

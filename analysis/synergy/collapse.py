@@ -25,8 +25,8 @@ def collapse_search(search: Search, sides: Sequence[int]) -> Track:
     curves = {side: search.curve(L=side) for side in sides}
     lowest, highest = search.study.axis_range
     low, high = yield from critical_window(curves[sides[1]])
-    if high == lowest or low == highest:
-        return search.report(None, out_of_range(search, high))
+    if low in (lowest, highest):
+        return search.report(None, out_of_range(search, low))
     peak = yield from _peak(curves[sides[1]], low, high)
     if peak is None:
         return search.report(None, "hardly any outbreak spans exactly one axis: raise L")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
+from episweep.sim.executor import Machine
 from episweep.sim.store import files
 
 
@@ -18,6 +19,7 @@ class Progress:
     seconds_left: float | None = None
     workers: int = 0
     waiting_for: str = ""
+    machines: tuple[Machine, ...] = ()
 
 
 _ADAPTER = TypeAdapter(Progress)

@@ -148,7 +148,6 @@ def _act(layout: Layout, network: Network, owner: int, bond: int) -> None:
 @inlined
 def _free_node(layout: Layout, network: Network, owner: int) -> int:
     """Uniform over the nodes in range that are not the owner or its neighbours; −1 if there is none."""
-    _, degree = neighbours(layout, network, owner)
     choices = layout.steps.shape[1] or layout.side**2
     chosen, free = -1, 0
     for attempt in range(BLIND_TRIES + choices):  # at random; failing that, look at each in turn
@@ -157,15 +156,29 @@ def _free_node(layout: Layout, network: Network, owner: int) -> int:
             node = _moved(layout, owner, layout.steps, _kind(layout, owner), index)
         else:
             node = index + int(np.int64(np.uint32(index) // np.uint32(layout.side))) * (ROW - layout.side)
-        is_free = node != owner
-        for neighbour in range(degree):
-            is_free &= network.around[neighbour] != node
+        is_free = node != owner and not _are_linked(layout, network, owner, node)
         if is_free and attempt < BLIND_TRIES:
             return node
         free += is_free
         if is_free and below(network.rng, free) == 0:
             chosen = node
     return chosen
+
+
+@inlined
+def _are_linked(layout: Layout, network: Network, owner: int, node: int) -> bool:
+    record, is_linked = at(layout, network, owner), False
+    link = record["bond"]
+    while link:
+        is_linked |= network.bonds[np.uintp(link)]["other"] == node
+        link = network.bonds[np.uintp(link)]["next"]
+    if (
+        not 1 < abs((node & (ROW - 1)) - (owner & (ROW - 1))) < layout.side - 1
+    ):  # near enough for a lattice bond
+        for bond in range(layout.moves.shape[1]):
+            is_there = record["cut"] >> bond & 1 == 0
+            is_linked |= is_there & (_moved(layout, owner, layout.moves, _kind(layout, owner), bond) == node)
+    return is_linked
 
 
 @inlined

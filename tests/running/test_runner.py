@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 import episweep
 from episweep.api.replay import Scene
-from episweep.api.sweeps import Sweep, Workers
+from episweep.api.sweeps import Sweep
+from episweep.api.workers import Workers
 from episweep.sim import machine
 from episweep.sim.model import get_model
 from episweep.sim.samples import Chunk, Samples

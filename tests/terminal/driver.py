@@ -25,7 +25,7 @@ class User:
     def screen(self):
         return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
 
-    async def until(self, condition, timeout=int(__import__("os").environ.get("TMO",90))):
+    async def until(self, condition, timeout=60):
         deadline = time.monotonic() + timeout
         while not condition():
             assert time.monotonic() < deadline, f"gave up waiting:\n{self.screen}"

@@ -4,7 +4,8 @@ import pytest
 from textual.widgets import Input
 
 import episweep
-from episweep.api.sweeps import Sweep, Workers
+from episweep.api.sweeps import Sweep
+from episweep.api.workers import Workers
 from episweep.sim.smallworld.model import SmallWorld
 from tests.support.helpers import arrays, endless, grid, search, write_preset
 from tests.terminal.driver import console, in_event_loop
@@ -237,3 +238,41 @@ async def test_help_palette_theme_and_resizing():
             await user.sees(text)
     async with console() as user:
         assert not user.app.look.dark
+
+
+@in_event_loop
+async def test_groupings_and_the_chain_of_infection(tmp_path):
+    async with console((120, 36)) as user:
+        await choose(user, "sars-quick")
+        await user.press("v")
+        await user.sees("no superspreaders", "grouping A", "superspreader")
+        await user.press("g")
+        await user.sees("grouping B")
+        await user.press("t")
+        await user.sees("Chain of infection", "led to")
+        await user.press("j", "l", "x", "enter")
+        await user.sees("Wrote")
+        (file,) = tmp_path.glob("chain-*.csv")
+        assert file.read_text().startswith("case,person,infector,infected_at")
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "expected"),
+    [
+        (
+            "synergy-quick",
+            {"lattice": "Honeycomb", "beta": "1", "phi": "0.1"},
+            ("Invasion threshold", "by new bond"),
+        ),
+        ("sars-quick", {"network": "lattice", "runs": "100"}, ("Growth over time", "superspreader")),
+    ],
+)
+@in_event_loop
+async def test_other_models_get_the_form_and_the_monitor(name, changes, expected):
+    async with console((120, 36)) as user:
+        await choose(user, name)
+        await user.press("e")
+        for field, text in changes.items():
+            await fill(user, field, text)
+        await user.press("enter")
+        await user.sees("finished", *expected)

@@ -10,7 +10,7 @@ import episweep
 from episweep.analysis.estimators import format_estimate
 from episweep.analysis.figure import Figure, Series, line, points
 from episweep.analysis.results import Results
-from episweep.sim.film import Film
+from episweep.sim.film import Film, Seating
 from episweep.tui.drawing import lattice
 from episweep.tui.drawing.lattice import INFECTIOUS, MARKED, Raster, Viewport
 from episweep.tui.drawing.look import Look
@@ -93,7 +93,14 @@ def test_every_preset_can_be_drawn_before_it_has_results(name):
 def film_of(side, nodes, starts, marked=()):
     row, column = np.array(nodes).T
     starts = np.array(starts, float)
-    return Film(side, row, column, starts, starts + 1, np.isin(np.arange(len(nodes)), marked), "by shortcut")
+    return Film(
+        side,
+        (Seating(row, column),),
+        starts,
+        starts + 1,
+        np.isin(np.arange(len(nodes)), marked),
+        "by shortcut",
+    )
 
 
 def test_one_infectious_node_among_thousands_lights_its_pixel():
@@ -103,13 +110,13 @@ def test_one_infectious_node_among_thousands_lights_its_pixel():
         (0, 0): INFECTIOUS,
         (5, 9): MARKED,
     }
-    assert raster.frame(6)[0, 0] == 4 and raster.frame(0)[5, 9] == 0
+    assert raster.frame(6)[0, 0] == 5 and raster.frame(0)[5, 9] == 0
 
 
 def test_shade_follows_density_and_stepping_back_undoes_it():
     nodes = [divmod(index, 10) for index in range(100)]
     raster = Raster(film_of(20, nodes, range(0, 200, 2)), Viewport(), 2)
-    assert [raster.frame(2 * count - 1)[0, 0] for count in (1, 10, 30, 90, 10, 0)] == [1, 2, 3, 4, 2, 0]
+    assert [raster.frame(2 * count - 1)[0, 0] for count in (1, 10, 30, 90, 10, 0)] == [2, 3, 4, 5, 3, 0]
 
 
 def test_zooming_to_single_nodes_wraps_around_the_torus():

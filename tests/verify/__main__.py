@@ -5,7 +5,7 @@ import sys
 
 from tests.support.sandbox import sandbox
 
-PARTS = ("smallworld", "error_bars")
+PARTS = ("smallworld", "error_bars", "synergy", "superspreader")
 
 
 def main(parts):

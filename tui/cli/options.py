@@ -28,5 +28,12 @@ def current_look() -> Look:
 
 
 def worker_options(command: Command) -> Command:
+    for name, metavar, help in (
+        ("--tls-key", "FILE", "Its private key."),
+        ("--tls-cert", "FILE", "Your certificate."),
+        ("--tls-ca-file", "FILE", "The authority's certificate, for a scheduler that uses TLS."),
+        ("--cluster", "WHERE", "Run on Dask: a name from clusters.toml, or a scheduler's address or file."),
+    ):
+        command = click.option(name, metavar=metavar, help=help)(command)
     help = "Worker threads.  [default: the CPUs that this process may use]"
     return click.option("--threads", type=click.IntRange(1, 4096), metavar="N", help=help)(command)

@@ -208,7 +208,8 @@ def _runs_or_presets(names: Sequence[str], choice: dict[str, Any]) -> list["Run"
     from episweep.api.places import NoSuchRun
     from episweep.api.presets import load_preset
     from episweep.api.runs import open_run
-    from episweep.api.sweeps import Sweep, Workers
+    from episweep.api.sweeps import Sweep
+    from episweep.api.workers import Workers
     from episweep.presets.errors import PresetError
     from episweep.tui.cli.headless import Supervisor
     from episweep.tui.cli.printing import tell

@@ -11,7 +11,8 @@ from episweep.sim.errors import InputError
 from episweep.tui.cli.options import ascii_option, current_look, worker_options
 
 if TYPE_CHECKING:
-    from episweep.api.sweeps import Sweep, Workers
+    from episweep.api.sweeps import Sweep
+    from episweep.api.workers import Workers
 
 detach_option = click.option(
     "--detach", is_flag=True, help="Work in the background, and print the run's folder."
@@ -38,7 +39,8 @@ def run(
 ) -> None:
     """Run a preset without the console."""
     from episweep.api.presets import load_preset
-    from episweep.api.sweeps import Sweep, Workers
+    from episweep.api.sweeps import Sweep
+    from episweep.api.workers import Workers
     from episweep.tui.cli.printing import tell
 
     loaded = load_preset(preset, _overrides(settings), warn=lambda note: tell(f"episweep: note: {note}"))
@@ -56,7 +58,8 @@ def run(
 def resume(names: Sequence[str], runs: str | None, detach: bool, quiet: bool, **choice: Any) -> None:
     """Continue runs, one after another, or extend finished ones."""
     from episweep.api.runs import open_run
-    from episweep.api.sweeps import Sweep, Workers
+    from episweep.api.sweeps import Sweep
+    from episweep.api.workers import Workers
     from episweep.presets.values import as_int
 
     workers, total = Workers(**choice), None if runs is None else as_int(runs, "--runs")
@@ -113,6 +116,10 @@ def open_console(watching: str | None, choice: dict[str, Any]) -> None:
             "The console needs a terminal, and there is none. Over SSH use 'ssh -t'. "
             "In a script or batch job use 'episweep run PRESET'."
         )
+    if choice["cluster"]:
+        from episweep.api.workers import Workers
+
+        Workers(**choice).settings()  # a mistake is easier to read and mend before the screen is taken over
     from episweep.tui.console.launch import launch
 
     launch(current_look(), choice, watching)

@@ -81,3 +81,8 @@ def notify(node: DOMNode, message: str | Exception) -> None:
         timeout=12 if is_error else 4,
         markup=False,
     )
+
+
+def announcer(node: DOMNode) -> Callable[[str | None], None]:
+    """A dialog's callback that shows its result, unless it was closed without one."""
+    return lambda message: notify(node, message) if message else None

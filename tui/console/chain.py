@@ -9,7 +9,7 @@ from textual.widgets.tree import TreeNode
 
 from episweep.api.export import rows_text
 from episweep.api.replay import Outbreak
-from episweep.tui.console.background import notify
+from episweep.tui.console.background import announcer
 from episweep.tui.console.dialogs import Prompt
 from episweep.tui.console.pane import look_of
 from episweep.tui.drawing import files
@@ -64,7 +64,7 @@ class Chain(ModalScreen[None]):
             return f"Wrote {files.write(name, text.encode(), overwrite=False).absolute()}"
 
         prompt = Prompt("File to write: .csv or .json", f"chain-{self._outbreak.run}.csv", export)
-        self.app.push_screen(prompt, lambda message: notify(self, message) if message else None)
+        self.app.push_screen(prompt, announcer(self))
 
     def _add_branches(self, node: TreeNode[int]) -> None:
         if not node.children and node.data is not None:

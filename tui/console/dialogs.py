@@ -19,6 +19,7 @@ from episweep.tui.drawing.words import plain
 EVERYWHERE = {
     "1 to 5": "Go to a pane",
     "esc": "Close, or go back",
+    "w": "Choose threads or a cluster for the next runs",
     "ctrl+p": "Find any command, or run any preset",
     "ctrl+t": "Light or dark theme",
     "? f1": "This help",

@@ -136,6 +136,7 @@ class MonitorPane(Pane):
                     (empty * (width - filled), "dim"),
                     f" {words.percent(run)}  {words.plain(words.activity(run))}",
                 ),
+                Text(words.machines(run, self.size.width), "dim"),
             ]
             own = self.session.sweep_of(run)
             problem = " ".join(

@@ -10,7 +10,7 @@ from textual.binding import Binding
 from episweep.analysis.figure import Figure
 from episweep.api.comparison import Comparison, compare
 from episweep.api.runs import Run
-from episweep.tui.console.background import Background, notify
+from episweep.tui.console.background import Background, announcer
 from episweep.tui.console.dialogs import Prompt
 from episweep.tui.console.pane import Pane
 from episweep.tui.console.views import FigureView, Lines, TableView
@@ -140,9 +140,7 @@ class PlotsPane(Pane):
             "on screen, or else the main one"
         )
         name = f"{sheet.name}-{figure.key}.png" if figure and not table else f"{sheet.name}.csv"
-        self.app.push_screen(
-            Prompt(question, name, export), lambda message: notify(self, message) if message else None
-        )
+        self.app.push_screen(Prompt(question, name, export), announcer(self))
 
     def _accept(self, sheet: Sheet) -> None:
         if sheet is not self.sheet:

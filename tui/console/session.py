@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from episweep.api.runs import Run
-from episweep.api.sweeps import Sweep, Workers
+from episweep.api.sweeps import Sweep
+from episweep.api.workers import Workers
 from episweep.sim.preset import Preset
 from episweep.sim.store.manifest import State
 from episweep.sim.store.writer import request_stop

@@ -13,9 +13,10 @@ from textual.containers import Container
 from textual.widgets import Static
 
 from episweep.api.runs import Run, list_runs
+from episweep.api.workers import Workers
 from episweep.sim.preset import Preset
-from episweep.tui.console.background import Background, notify
-from episweep.tui.console.dialogs import Choice, Help
+from episweep.tui.console.background import Background, announcer, notify
+from episweep.tui.console.dialogs import Choice, Help, Prompt
 from episweep.tui.console.lattice_pane import LatticePane
 from episweep.tui.console.monitor_pane import MonitorPane
 from episweep.tui.console.pane import Pane
@@ -30,7 +31,10 @@ POLL_SECONDS = 0.5
 
 
 class Workbench(Container):
-    BINDINGS = [Binding("escape", "back", "Back to the previous pane", show=False)]
+    BINDINGS = [
+        Binding("escape", "back", "Back to the previous pane", show=False),
+        Binding("w", "choose_workers", show=False),
+    ]
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -78,6 +82,25 @@ class Workbench(Container):
 
     def action_back(self) -> None:
         self.show(self._previous)
+
+    def action_choose_workers(self) -> None:
+        def check(text: str) -> str:
+            workers = Workers(int(text)) if text.isdecimal() else Workers(cluster=text or None)
+            workers.settings()
+            self.session.workers = workers
+            return (
+                "From now on, runs go to "
+                f"{f'{text} threads' if text.isdecimal() else text or 'this machine'}."
+            )
+
+        question = (
+            "Where should the next runs go? Give a cluster's name or a scheduler's address, a number of "
+            "threads, or nothing for this machine."
+        )
+        workers = self.session.workers
+        self.app.push_screen(
+            Prompt(question, str(workers.cluster or workers.threads or ""), check), announcer(self)
+        )
 
     def act(self, work: Callable[[], Result], done: Callable[[Result], object] = lambda _: None) -> None:
         """Do something that touches the disk, in the background and after what was asked before."""
@@ -133,6 +156,7 @@ class Workbench(Container):
                     self.app.get_key_display(binding),
                     partial(self.pane.run_action, binding.action),
                 )
+        yield SystemCommand("Choose threads or a cluster", "w", self.action_choose_workers)
         for name, preset in self.query_one(PresetsPane).usable().items():
             yield SystemCommand(
                 f"Run {words.plain(name).replace('[', '(')}", "", partial(self.launch, preset), discover=False

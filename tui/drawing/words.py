@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import accumulate
 
 from episweep.analysis.plans import estimate_work
 from episweep.api.runs import Run
@@ -57,6 +58,15 @@ def activity(run: Run) -> str:
     elif run.seconds:
         parts[0] += f" in {duration(run.seconds)}"
     return ", ".join(parts)
+
+
+def machines(run: Run, width: int) -> str:
+    """A cluster's workers with their threads and throughput, as many as fit."""
+    entries = [f"{m.name} x{m.threads} {amount(m.runs_per_second)}/s" for m in run.progress.machines]
+    fitting = sum(used <= width - 10 for used in accumulate(len(entry) + 3 for entry in entries))
+    return plain(
+        "   ".join(entries[:fitting] + [f"+{len(entries) - fitting} more"] * (fitting < len(entries)))
+    )
 
 
 def percent(run: Run) -> str:

@@ -46,7 +46,7 @@ def affordable_threads(preset: Preset, asked: int | None) -> int:
     study, model = get_study(preset.model), preset.simulator
     per_thread = max(
         study.search_memory(preset, corner) if preset.is_search else model.memory(model.point(corner))
-        for corner in preset.corners()
+        for corner in preset.corners(preset.parameters)
     )
     room = spare_memory(preset)
     fitting = int(room // max(1, per_thread))

@@ -7,38 +7,24 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from episweep.analysis.plans import plan_for
 from episweep.analysis.results import Results
 from episweep.api import places
-from episweep.api.presets import affordable_threads, load_preset
+from episweep.api.clusters import Cluster
+from episweep.api.presets import load_preset
 from episweep.api.runs import Run, open_run
+from episweep.api.workers import Workers
 from episweep.presets.loader import Source, expand_path
 from episweep.sim.errors import EpisweepError, InputError
-from episweep.sim.executor import Executor, ThreadExecutor
+from episweep.sim.executor import Executor
 from episweep.sim.preset import Preset
 from episweep.sim.runner import Runner
 from episweep.sim.store import files
 from episweep.sim.store.manifest import State
 from episweep.sim.store.writer import RunWriter
-
-
-@dataclass(frozen=True)
-class Workers:
-    """Where a sweep's batches run."""
-
-    threads: int | None = None
-
-    def executor_for(self, preset: Preset) -> Callable[[], Executor]:
-        """Checks now that the preset can run there, and makes the executor later."""
-        threads = affordable_threads(preset, self.threads)
-        return lambda: ThreadExecutor(threads)
-
-    def arguments(self) -> list[str]:
-        """The same choice, on the command line."""
-        return [] if self.threads is None else [f"--threads={self.threads}"]
 
 
 class Sweep:
@@ -167,14 +153,21 @@ def run(
     *,
     out: str | os.PathLike[str] | None = None,
     threads: int | None = None,
+    cluster: Cluster | None = None,
 ) -> Run:
     """Run a preset to its end. Ctrl-C leaves it paused, for `resume`."""
-    return _finish(Sweep.create(load_preset(preset, overrides), Workers(threads), out))
+    return _finish(Sweep.create(load_preset(preset, overrides), Workers(threads, cluster), out))
 
 
-def resume(run: str | os.PathLike[str] | Run, *, runs: int | None = None, threads: int | None = None) -> Run:
+def resume(
+    run: str | os.PathLike[str] | Run,
+    *,
+    runs: int | None = None,
+    threads: int | None = None,
+    cluster: Cluster | None = None,
+) -> Run:
     """Continue a run to its end. `runs` raises the total per point."""
-    return _finish(Sweep.reopen(open_run(run), Workers(threads), runs))
+    return _finish(Sweep.reopen(open_run(run), Workers(threads, cluster), runs))
 
 
 def _finish(sweep: Sweep) -> Run:

@@ -1,0 +1,93 @@
+"""Memory, growth with the job, and how fast episweep refuses and stops. Each is a process of its own."""
+
+import os
+import signal
+import subprocess
+import time
+
+import episweep
+from benchmarks.timing import duration, row
+from tests.support.helpers import wait_until
+from tests.support.terminal import EPISWEEP
+
+BASE = ["size-curves", "--set", "rewire_every=0", "--threads", "1"]
+
+
+def measured(*arguments, **settings):
+    """Wall seconds and peak megabytes."""
+    began = time.perf_counter()
+    flags = [word for name, value in settings.items() for word in ("--set", f"{name}={value}")]
+    process = subprocess.Popen([*EPISWEEP, "run", "--quiet", *arguments, *flags], stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    return time.perf_counter() - began, usage.ru_maxrss / 1024, os.waitstatus_to_exitcode(status)
+
+
+def finished(*arguments, **settings):
+    _, memory, code = measured(*arguments, **settings)
+    assert code == 0
+    return episweep.open_run("latest").seconds, memory
+
+
+def rows():
+    finished("snapshots")  # compile
+    for work, (seconds, memory), most in (
+        ("Peak MB: `thresholds`", finished("thresholds"), 500),
+        ("Peak MB: L = 5000, T = 0.30, 10⁶ runs", finished(*BASE, L=5000, T=0.3, runs=10**6), 1000),
+        (
+            "Peak MB: 7,350 points of 1,024 runs, as `paper-full` but at L = 10",
+            finished("paper-full", L=10),
+            1000,
+        ),
+    ):
+        yield row(work, duration(seconds), memory, at_most=most)
+    for what, usual, tenfold in (
+        ("nodes", {"T": 0.4, "runs": 400}, {"L": 1581}),
+        ("runs", {"T": 0.3, "runs": 10**6}, {"runs": 10**7}),
+    ):
+        (time_before, memory_before), (time_after, memory_after) = (
+            finished(*BASE, **usual),
+            finished(*BASE, **usual | tenfold),
+        )
+        yield row(
+            f"Time at ten times the {what}",
+            f"{duration(time_after)} / {duration(time_before)}",
+            time_after / time_before,
+            at_most=10,
+        )
+        yield row(
+            f"Memory at ten times the {what}",
+            f"{memory_after:.0f} MB / {memory_before:.0f} MB",
+            memory_after / memory_before,
+            at_most=10,
+        )
+    refusals = [
+        measured("size-curves", **settings)
+        for settings in ({"runs": "1e9"}, {"L": 30_000, "phi": 10}, {"T": "0 to 1 by 1e-12"})
+    ]
+    assert {code for _, _, code in refusals} == {2}
+    yield row(
+        "Seconds to refuse a job past the limits",
+        "slowest of 3",
+        max(seconds for seconds, _, _ in refusals),
+        at_most=2,
+    )
+    yield row(
+        "Seconds from SIGTERM to exit, inside one huge outbreak",
+        "slowest of 3",
+        max(time_to_stop(n) for n in range(3)),
+        at_most=2,
+    )
+
+
+def time_to_stop(number):
+    name = f"stop-{number}"
+    process = subprocess.Popen(
+        [*EPISWEEP, "run", "size-curves", "-q", "--set=L=15000", "--set=T=0.6", f"--set=name={name}"],
+        stderr=subprocess.DEVNULL,
+    )
+    wait_until(lambda: any(run.preset.name == name and run.progress.workers for run in episweep.list_runs()))
+    time.sleep(1)
+    began = time.perf_counter()
+    process.send_signal(signal.SIGTERM)
+    process.wait()
+    return time.perf_counter() - began

@@ -1,0 +1,43 @@
+"""What runs on a Dask worker. It writes nothing: outcomes go back to the coordinating process."""
+
+from collections import defaultdict
+from functools import cache
+from typing import Any
+
+import numpy as np
+from distributed import get_worker
+
+from episweep.sim.aliases import Array
+from episweep.sim.errors import EpisweepError
+from episweep.sim.executor import Job, perform
+from episweep.sim.model import get_model
+from episweep.sim.samples import Chunk
+
+_stop_flags: defaultdict[str, Array] = defaultdict(lambda: np.zeros(1, np.uint8))
+
+
+def work(job: Job, engine: int, sweep: str) -> tuple[str, list[Chunk]]:
+    address = get_worker().address
+    own = get_model(job.model, job.algorithm).engine
+    if own != engine:
+        raise EpisweepError(
+            f"The worker at {address} is refused: it has engine {own} of the {job.model} model, and this "
+            f"run needs {engine}. Install the same episweep everywhere."
+        )
+    _warm_up(job.model, job.algorithm)
+    return address, perform(job, _stop_flags[sweep])
+
+
+def halt(sweep: str) -> None:
+    """Dask cannot cancel a task that has begun, so its kernel is told to return."""
+    _stop_flags[sweep][0] = 1
+
+
+def dask_setup(server: Any) -> None:
+    """Close the HTTP port that Dask opens even with no dashboard. Dask calls this in a preloaded module."""
+    server.http_server.stop()
+
+
+@cache
+def _warm_up(model: str, algorithm: str) -> None:
+    get_model(model, algorithm).warm_up()

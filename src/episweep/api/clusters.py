@@ -1,0 +1,118 @@
+"""From what a user typed or keeps in clusters.toml to checked cluster settings."""
+
+import re
+import shutil
+from collections.abc import Mapping
+from dataclasses import fields
+from datetime import time
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from episweep.presets.errors import PresetError, shown
+from episweep.presets.loader import config_folder, expand_path
+from episweep.presets.reading import read_document
+from episweep.presets.values import as_int, as_text, known_keys
+from episweep.sim.aliases import Row
+from episweep.sim.cluster.settings import ClusterSettings, ExistingScheduler, Slurm
+from episweep.sim.errors import InputError, suggest
+
+Cluster = str | Mapping[str, Any]
+SCHEDULER_KEYS, SLURM_KEYS = ([field.name for field in fields(kind)] for kind in (ExistingScheduler, Slurm))
+FILE_KEYS = ("scheduler_file", "tls_ca_file", "tls_cert", "tls_key")
+_WORD = r"[\w.,:@+-]+"
+# These go into job scripts, so each may hold only what its purpose needs.
+_FORMS = {
+    "partition": (_WORD, '"short"'),
+    "account": (_WORD, '"my-project"'),
+    "host": (_WORD, '"login1"'),
+    "memory": (r"(?i)\d+(\.\d+)? ?[MGT](i?B)?", '"8GB"'),
+    "walltime": (r"(\d+-)?\d+(:\d+){0,2}", '"02:00:00"'),
+    "address": (r"((tcp|tls)://)?[\w.\[\]:-]+:\d{1,5}", '"tls://node1:8786"'),
+}
+
+
+def clusters_file() -> Path:
+    return config_folder() / "clusters.toml"
+
+
+def named_clusters() -> Row:
+    try:
+        return read_document(clusters_file()) if clusters_file().exists() else {}
+    except PresetError as error:
+        raise PresetError(error.key, error.problem, str(clusters_file())) from error
+
+
+def resolve(cluster: Cluster, tls: Mapping[str, str]) -> ClusterSettings:
+    """A name from clusters.toml, a scheduler's address or file, or a table like those in the file."""
+    if not all(map(find_spec, ("distributed", "dask_jobqueue", "cryptography"))):
+        raise InputError(
+            "Clusters need the 'cluster' extra. In episweep's source folder: pip install '.[cluster]' "
+            "(after make run: .venv/bin/pip install -e '.[cluster]')."
+        )
+    where, source, table = "cluster", "", cluster
+    if isinstance(cluster, str):
+        named = named_clusters()
+        if cluster in named:
+            where, source, table = cluster, str(clusters_file()), named[cluster]
+        elif expand_path(cluster).is_file() or cluster.endswith(".json"):
+            table = {"scheduler_file": cluster}
+        elif ":" in cluster:
+            table = {"address": cluster}
+        else:
+            hint = (
+                suggest(cluster, named)
+                if named
+                else f"Describe it in {clusters_file()}, or give a scheduler's address."
+            )
+            raise InputError(f"There is no cluster '{cluster}'. {hint}")
+    try:
+        return _settings(known_keys(table, where, SCHEDULER_KEYS + SLURM_KEYS) | dict(tls), where)
+    except PresetError as error:
+        raise PresetError(error.key, error.problem, source) from error
+
+
+def _settings(table: Row, where: str) -> ClusterSettings:
+    values = {key: _checked(key, value, f"{where}.{key}") for key, value in table.items()}
+    for_scheduler, for_slurm = (
+        [key for key in values if key in keys] for keys in (SCHEDULER_KEYS, SLURM_KEYS)
+    )
+    if for_scheduler and for_slurm:
+        raise PresetError(
+            where,
+            f"'{for_scheduler[0]}' is for an existing scheduler and '{for_slurm[0]}' for Slurm. Keep to one.",
+        )
+    if for_scheduler:
+        if ("address" in values) == ("scheduler_file" in values):
+            raise PresetError(where, "give either 'address' or 'scheduler_file'.")
+        if ("tls_cert" in values or "tls_key" in values) and "tls_ca_file" not in values:
+            raise PresetError(where, "a certificate needs its authority. Give 'tls_ca_file' too.")
+        return ExistingScheduler(**values)
+    if missing := [key for key in ("cores", "memory") if key not in values]:
+        raise PresetError(
+            f"{where}.{missing[0]}",
+            'is missing. Slurm jobs need, for example, cores = 16 and memory = "8GB".',
+        )
+    if not shutil.which("sbatch"):
+        raise PresetError(where, "there is no sbatch on this machine. Run episweep where you submit jobs.")
+    return Slurm(**values)
+
+
+def _checked(key: str, value: object, path: str) -> Any:
+    if key in ("cores", "jobs"):
+        if not 1 <= (number := as_int(value, path)) <= 10_000:
+            raise PresetError(path, f"{number} is out of range. Use 1 to 10,000.")
+        return number
+    if key == "prologue":
+        return tuple(as_text(line, path, 10_000) for line in (value if isinstance(value, list) else [value]))
+    text = as_text(str(value) if isinstance(value, time | Path) else value, path, 4096).strip()
+    if key in _FORMS:
+        if not re.fullmatch(_FORMS[key][0], text, re.ASCII):
+            raise PresetError(
+                path, f"{shown(text)} is not in the right form. Write it like {_FORMS[key][1]}."
+            )
+        return text
+    place = expand_path(text).absolute()
+    if (key in FILE_KEYS and not place.is_file()) or not str(place).isprintable():
+        raise PresetError(path, f"there is no file {place}. Check the path.")
+    return str(place)

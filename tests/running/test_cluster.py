@@ -1,0 +1,177 @@
+"""A real Dask scheduler and worker processes on 127.0.0.1, with mutual TLS."""
+
+import asyncio
+import os
+import stat
+import subprocess
+import sys
+
+import psutil
+import pytest
+from distributed import Client, Security
+
+import episweep
+from episweep.analysis.plans import plan_for
+from episweep.api.sweeps import Sweep
+from episweep.api.workers import Workers
+from episweep.sim.cluster import executor, slurm
+from episweep.sim.cluster.settings import Slurm
+from episweep.sim.samples import Samples
+from episweep.sim.scheduler import Scheduler
+from tests.support.dask_cluster import LoopbackCluster
+from tests.support.helpers import arrays, grid, invoke, search, wait_until, write_preset
+
+SYNERGY = {
+    "model": "synergy",
+    "seed": 1,
+    "parameters": {"L": 32, "beta": 1},
+    "threshold": {"precision": 0.03},
+}
+SARS = {"model": "superspreader", "seed": 1, "runs": 500, "parameters": {"network": ["groups", "lattice"]}}
+CURVES = grid(rewire_every=0) | {"algorithm": "newman-ziff"}
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    with LoopbackCluster(tmp_path_factory.mktemp("dask"), workers=2) as cluster:
+        yield cluster
+
+
+def started(preset, cluster):
+    sweep = Sweep.create(episweep.load_preset(preset), Workers(cluster=cluster.settings)).start()
+    return sweep, episweep.open_run(sweep.path)
+
+
+@pytest.mark.parametrize(
+    "preset", [search(), CURVES, SYNERGY, SARS], ids=["search", "newman-ziff", "synergy", "sars"]
+)
+def test_every_model_gives_the_local_arrays(preset, shared):
+    local, remote = episweep.run(preset), episweep.run(preset, cluster=shared.settings)
+    assert arrays(local.path) == arrays(remote.path) and local.thresholds == remote.thresholds
+
+
+def test_a_run_moves_between_here_and_a_named_cluster(shared, tmp_path):
+    write_preset(tmp_path / "config/episweep/clusters.toml", {"lab": shared.settings})
+    run = episweep.run(grid(100))
+    assert invoke("resume", run.name, "--runs", "300", "--cluster", "lab").exit_code == 0
+    flags = [
+        f"--{name.replace('_', '-')}={value}" for name, value in shared.settings.items() if "tls" in name
+    ]
+    assert invoke("resume", run.name, "--runs", "500", "--cluster", shared.address, *flags).exit_code == 0
+    assert arrays(episweep.resume(run, runs=700).path) == arrays(episweep.run(grid(700)).path)
+
+
+def test_a_killed_worker_loses_nothing(shared):
+    preset = grid(1500, L=500, T=0.4)
+    sweep, run = started(preset, shared)
+    wait_until(lambda: sum(machine.runs_per_second > 0 for machine in run.refresh().progress.machines) == 2)
+    shared.workers.pop().kill()
+    assert run.refresh().state == "running"
+    wait_until(lambda: len(run.refresh().progress.machines) == 1)
+    shared.add_worker()
+    assert sweep.wait(120) and sweep.error is None
+    assert arrays(run.path) == arrays(episweep.run(preset).path)
+
+
+def test_a_client_with_no_certificate_is_refused(shared, monkeypatch):
+    monkeypatch.setattr(executor, "CONNECT_SECONDS", 1)
+    with pytest.raises(episweep.EpisweepError, match="Cannot connect"):
+        episweep.run(
+            grid(), cluster={name: shared.settings[name] for name in ("scheduler_file", "tls_ca_file")}
+        )
+    assert episweep.open_run("latest").points == []
+
+
+def test_waiting_another_engine_and_a_lost_scheduler(tmp_path):
+    with LoopbackCluster(tmp_path, workers=0) as cluster:
+        sweep, run = started(grid(), cluster)
+        wait_until(lambda: "waiting for workers to join" in run.refresh().progress.waiting_for)
+        cluster.add_worker("from episweep.sim.smallworld.model import SmallWorld; SmallWorld.engine = 99")
+        assert sweep.wait(60) and "engine 99" in str(sweep.error) and run.refresh().points == []
+        cluster.workers.pop().kill()
+
+        preset = grid(1000, L=500, T=0.4)
+        sweep, run = started(preset, cluster)
+        cluster.add_worker()
+        wait_until(lambda: run.refresh().points)
+        cluster.scheduler.kill()
+        assert sweep.wait(90) and "is lost" in str(sweep.error)
+    assert arrays(episweep.resume(run).path) == arrays(episweep.run(preset).path)
+
+
+def test_our_own_scheduler_is_private_and_its_job_script_is_quoted(tmp_path):
+    home = tmp_path / "it's a $HOME; x"
+    (home / "episweep-keys-left").mkdir(parents=True)
+    (home / "episweep-keys-left/run.lock").write_text("")
+
+    def listening(pid):
+        return [link.laddr for link in psutil.Process(pid).net_connections() if link.status == "LISTEN"]
+
+    async def check():
+        settings = Slurm(cores=1, memory="1GB", partition="short", host="127.0.0.1", shared_folder=str(home))
+        async with slurm.slurm_jobs(settings) as jobs:
+            (folder,) = home.iterdir()
+            assert [stat.S_IMODE(path.stat().st_mode) for path in (folder, folder / "key")] == [0o700, 0o600]
+            script = jobs.new_job().job_script()
+            assert "#SBATCH -p short" in script
+            process = subprocess.Popen(["bash", "-c", script], stderr=subprocess.DEVNULL)
+            try:
+                await asyncio.to_thread(wait_until, lambda: jobs.scheduler.workers)
+                family = [process.pid, *(child.pid for child in psutil.Process(process.pid).children())]
+                ports = {
+                    f"tls://{ip}:{port}" for pid in (os.getpid(), *family) for ip, port in listening(pid)
+                }
+                assert ports == {jobs.scheduler.address, *jobs.scheduler.workers}
+                with pytest.raises(OSError):
+                    await Client(
+                        jobs.scheduler.address,
+                        security=Security(tls_ca_file=str(folder / "ca_file")),
+                        timeout=1,
+                        asynchronous=True,
+                    )
+            finally:
+                for pid in (*psutil.Process(process.pid).children(), process):
+                    pid.kill()
+                process.wait()
+
+    asyncio.run(check())
+    assert list(home.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ({"cores": 4, "memory": "8GB", "partition": "a\n#SBATCH -x"}, "lab.partition: "),
+        ({"cores": 4, "memory": "$(reboot)"}, "lab.memory: "),
+        ({"cores": 4, "memroy": "8GB"}, "Did you mean 'memory'?"),
+        ({"cores": 4}, "lab.memory: is missing"),
+        ({"cores": 4, "address": "127.0.0.1:1"}, "Keep to one"),
+        ({"scheduler_file": "none.json"}, "there is no file"),
+    ],
+)
+def test_wrong_settings(table, message, tmp_path):
+    write_preset(tmp_path / "config/episweep/clusters.toml", {"lab": table})
+    result = invoke("run", "quick", "--cluster", "lab")
+    assert result.exit_code == 2 and "clusters.toml" in result.stderr and message in result.stderr
+
+
+def test_without_the_extra(monkeypatch):
+    monkeypatch.setattr("episweep.api.clusters.find_spec", lambda name: None)
+    result = invoke("run", "quick", "--cluster", "lab")
+    assert result.exit_code == 2 and "pip install '.[cluster]'" in result.stderr
+
+
+def test_a_long_sweep_has_work_ready_for_hundreds_of_cores():
+    preset = episweep.load_preset("paper-full")
+    scheduler = Scheduler(plan_for(preset), Samples(preset.simulator.outcomes))
+    while scheduler.advance():
+        pass
+    assert all(scheduler.take(1.0, idle) for idle in range(1000, 0, -1))
+
+
+def test_loading_the_cluster_code_leaves_ctrl_c_alone():
+    script = (
+        "import signal, episweep.sim.cluster.executor; assert signal.getsignal(2) is "
+        "signal.default_int_handler"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -1,0 +1,109 @@
+import math
+
+import numpy as np
+import pytest
+
+import episweep
+from episweep.analysis.synergy import theory
+from episweep.analysis.synergy.bounds import fit_bounds
+from episweep.analysis.synergy.collapse import fit_collapse
+from episweep.analysis.synergy.fits import sign_change
+from tests.support.helpers import arrays, invoke
+
+
+def searched(method, precision, algorithm="direct", **parameters):
+    threshold = {"method": method, "precision": precision}
+    return episweep.run(
+        {
+            "model": "synergy",
+            "algorithm": algorithm,
+            "seed": 1,
+            "parameters": parameters,
+            "threshold": threshold,
+        }
+    )
+
+
+def test_exact_thresholds_and_the_fully_rewired_limit():
+    lattices = ("square", "triangular", "honeycomb")
+    assert [theory.alpha_of(theory.BOND_THRESHOLDS[name]) for name in lattices] == pytest.approx(
+        [0.6931, 0.4266, 1.0576], abs=1e-4
+    )
+    assert [theory.fully_rewired(name) for name in lattices] == pytest.approx(
+        [0.336, 0.201, 0.558], abs=0.002
+    )
+
+
+def test_the_analytic_model_without_synergy_is_bond_percolation():
+    law = theory.degree_distribution("square", "rewire", 0.1)
+    assert theory.threshold(0.45, 0, law, lambda _: np.full(40, 0.2)) == pytest.approx(-math.log(0.55))
+    one_degree = theory.degree_distribution("square", "rewire", 0)
+    expected = 1 - math.exp(-0.4) * (1 - 0.2 * (1 - (1 - math.exp(-2)) / 2)) ** 3
+    assert theory.mean_transmissibility(0.4, 2, one_degree, np.full(40, 0.2)) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("method", "parameters", "exact"),
+    [
+        ("infinite", {"lattice": "honeycomb"}, 1.0576),
+        ("infinite", {"bonds": "cut", "phi": 0.2}, -math.log(1 - 0.5 / 0.8)),
+        ("infinite", {"bonds": "add", "phi": 0.5, "L": 100}, -math.log(1 - 0.18914)),
+        ("collapse", {"L": 64}, 0.6931),
+        ("bounds", {"bonds": "add", "phi": 0.1, "L": 80}, -math.log(1 - 0.3135)),
+    ],
+)
+def test_each_method_finds_a_known_threshold(method, parameters, exact):
+    run = searched(method, 0.01, **parameters)
+    (row,) = run.thresholds
+    assert abs(row["alpha_c"] - exact) <= 4 * row["alpha_c_se"] and row["alpha_c_se"] < 0.04
+    assert invoke("show", "--figure", "all").exit_code == 0
+
+
+def test_strong_synergy_is_not_given_a_false_precision():
+    """Outbreaks at 0.25 rarely take off, but then take most of the lattice: it is above the threshold."""
+    (point,) = episweep.run(
+        {"model": "synergy", "seed": 1, "runs": 3000, "parameters": {"L": 96, "alpha": 0.25, "beta": 4}}
+    ).points
+    (row,) = searched("infinite", 0.01, beta=4).thresholds
+    assert point["mass"] > 0.7 and row["alpha_c"] - 2 * row["alpha_c_se"] < 0.25
+
+
+@pytest.mark.parametrize(
+    ("parameters", "note"),
+    [
+        ({"bonds": "cut", "phi": 0.7}, "no alpha invades"),
+        ({"lattice": "triangular", "rate": "lin", "beta": 3}, "every alpha invades"),
+    ],
+)
+@pytest.mark.parametrize("method", ["infinite", "collapse"])
+def test_no_threshold_is_said(parameters, note, method):
+    (row,) = searched(method, 0.02, L=64, **parameters).thresholds
+    assert row["alpha_c"] is None and note in row["note"]
+
+
+def test_the_analytic_model_stands_beside_the_simulation():
+    run = searched("infinite", 0.04, "with-exposure", L=32, rate="lin", phi=[0, 0.1], r_max=3, beta=[0, 2])
+    predicted = {
+        (fit["phi"], fit["beta"]): fit["alpha_theory"] for fit in run.fits["groups"] if "alpha_theory" in fit
+    }
+    assert predicted[0, 0] == pytest.approx(math.log(2)) and predicted[0, 2] < predicted[0, 0]
+    assert run.fits["A_q_se"] > 0 and "analytic model" in invoke("show").stdout
+    assert arrays(episweep.run(run.path / "run.toml", threads=1).path) == arrays(run.path)
+
+
+def test_the_collapse_recovers_its_parameters():
+    side, z = (values.ravel() for values in np.meshgrid([50.0, 100, 200], np.linspace(-1.6, 1.6, 7)))
+    alpha, runs = 0.7 + 0.02 * (z - 1) * (side / 100) ** -0.75, np.full(21, 1e7)
+    count = runs * 0.1 * (side / 100) ** -0.1 * np.exp(-(z**2) / 2)
+    fitted = fit_collapse(np.column_stack([side, alpha, runs, count]), 0.68, 0.02)
+    assert [value for value, _ in fitted] == pytest.approx([0.7, 4 / 3, -0.1], abs=1e-3)
+
+
+def test_bounds_of_a_known_curve_and_a_sign_change():
+    alpha = np.linspace(0, 1, 9)
+    lower, upper = fit_bounds(alpha, 3 * alpha**2 - 2 * alpha**3, np.full(9, 1e-3))
+    assert (lower.value, upper.value) == pytest.approx((1 / 6, 0.5), abs=1e-3) and upper.error > 0
+    assert sign_change(np.arange(3.0), np.array([-3.0, -1, 1]), np.full(3, 0.2)) == pytest.approx(
+        (1.5, 0.1 / math.sqrt(2))
+    )
+    assert sign_change(np.arange(3.0), -np.ones(3), np.ones(3)) is None

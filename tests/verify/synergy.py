@@ -1,0 +1,119 @@
+"""The synergy model against exact thresholds and Broder-Rodgers, Pérez-Reche and Taraskin (2015)."""
+
+import math
+
+import episweep
+from episweep.analysis.estimators import format_estimate
+from episweep.analysis.synergy import theory
+from tests.verify.check import Check, near, pick
+
+LATTICES = ("square", "triangular", "honeycomb")
+
+
+def searched(method, precision, **parameters):
+    threshold = {"method": method, "precision": precision}
+    return episweep.run({"model": "synergy", "seed": 1, "parameters": parameters, "threshold": threshold})
+
+
+def checks():
+    for part in (exact, collapse, fully_rewired, crossing_points, findings):
+        yield from part()
+
+
+def as_in_paper(name, row, key, value, error, theory=""):
+    """The two error bars must overlap."""
+    measured, own_error = row.get(key), row.get(f"{key}_se")
+    passed = measured is not None and abs(measured - value) <= error + own_error
+    return Check(
+        name,
+        format_estimate(measured, own_error),
+        "error bars overlap",
+        passed,
+        f"{value:g} ± {error:g}",
+        theory,
+    )
+
+
+def exact():
+    for row in searched("infinite", 0.0012, lattice=LATTICES).thresholds:
+        expected = theory.alpha_of(theory.BOND_THRESHOLDS[row["lattice"]])
+        yield near(f"alpha_c, {row['lattice']}, beta = 0", row["alpha_c"], row["alpha_c_se"], expected, 0.005)
+
+
+def collapse():
+    (row,) = episweep.run("synergy-collapse").thresholds
+    yield near(
+        "alpha_c by collapse: beta = −1, phi = 0.025, range 8",
+        row["alpha_c"],
+        row["alpha_c_se"],
+        0.727,
+        0.005,
+        "0.727",
+        "",
+    )
+    yield as_in_paper("nu, the same", row, "nu", 1.3, 0.1, "4/3")
+
+
+def fully_rewired():
+    rows = searched("infinite", 0.005, lattice=LATTICES, phi=1, L=128).thresholds
+    for lattice, value, error in (
+        ("triangular", 0.21, 0.03),
+        ("square", 0.35, 0.04),
+        ("honeycomb", 0.57, 0.07),
+    ):
+        expected = f"{theory.fully_rewired(lattice):.3f}"
+        yield as_in_paper(
+            f"alpha_c, {lattice}, fully rewired",
+            pick(rows, lattice=lattice),
+            "alpha_c",
+            value,
+            error,
+            expected,
+        )
+
+
+def crossing_points():
+    for r_max, method, size, beta, alpha in (
+        (13, "infinite", {}, (1.88, 0.04), (0.46, 0.02)),
+        (0, "bounds", {"L": 200}, (2.03, 0.03), (0.40, 0.03)),
+    ):
+        where = f"range {r_max or 'unlimited'}"
+        phis = [0, 0.045] if r_max else [0.015, 0.045]
+        fits = searched(method, 0.002, phi=phis, r_max=r_max, beta=[1.6, 2, 2.4], **size).fits
+        yield as_in_paper(f"beta*, {where}", fits, "beta_star", *beta)
+        yield as_in_paper(f"alpha*, {where}", fits, "alpha_star", *alpha)
+    for lattice, r_max, betas, paper in (
+        ("square", 13, [2, 2.5, 3], (2.9, 0.3)),
+        ("square", 0, [2, 2.5, 3], (2.5, 0.5)),
+        ("triangular", 13, [0.5, 0.8, 1.1], (0.9, 0.1)),
+    ):
+        fits = searched(
+            "infinite" if r_max else "bounds", 0.008, lattice=lattice, phi=[0, 1], r_max=r_max, beta=betas
+        ).fits
+        yield as_in_paper(
+            f"beta**, {lattice}, range {r_max or 'unlimited'}", fits, "beta_double_star", *paper
+        )
+
+
+def findings():
+    cases = (
+        ("Rewiring helps under weak or negative synergy", "square", [-2, 1], 0.1, -1),
+        ("Rewiring hinders under strong synergy", "square", [3], 0.1, 1),
+        ("Rewiring hinders under strong synergy", "triangular", [2], 0.1, 1),
+        ("Rewiring always helps, so beta** does not exist", "honeycomb", [-2, 2, 10], 1, -1),
+    )
+    for finding, lattice, betas, phi, sign in cases:
+        rows = searched("infinite", 0.01, lattice=lattice, phi=[0, phi], r_max=13, beta=betas).thresholds
+        pairs = [(pick(rows, beta=beta, phi=0), pick(rows, beta=beta, phi=phi)) for beta in betas]
+        changes = [
+            (b["alpha_c"] - a["alpha_c"], math.hypot(a["alpha_c_se"], b["alpha_c_se"])) for a, b in pairs
+        ]
+        name = f"{finding}: change in alpha_c at phi = {phi}, {lattice}, beta = {', '.join(map(str, betas))}"
+        passed = all(sign * change > 3 * error for change, error in changes)
+        yield Check(
+            name,
+            ", ".join(format_estimate(*change) for change in changes),
+            "that sign, by 3 s.e.",
+            passed,
+            "rises" if sign > 0 else "falls",
+        )
