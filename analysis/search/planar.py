@@ -21,7 +21,7 @@ CORRECTION_EXPONENT = 3 / 2
 SLOW_CORRECTION_EXPONENT = 1 / 2
 FIRST_RUNS = 128
 FLANK_SHARE = 0.3
-SLOPE_PRECISION = 0.25
+SLOPE_PRECISION = 0.3
 MOST_MOVES = 16
 
 
@@ -77,6 +77,7 @@ def planar_search(search: Search, sides: Sequence[int], may_converge_slowly: boo
         return search.report(None, out_of_range(search, low))
     centre = tidy((low + high) / 2)
     width = max(high - low, centre / 12) / 2 * (sides[1] / sides[-1]) ** WINDOW_EXPONENT
+    width = max(width, min(2.5 * search.precision, centre / 12))  # a rough search needs its slope cheaply
     runs, moves = float(FIRST_RUNS), 0
     while moves < MOST_MOVES and lowest < centre < highest:
         fits = yield from _measure(curves, centre, width, runs)

@@ -85,7 +85,7 @@ class SuperspreaderStudy(Study):
         }
 
     def typical_point(self, preset: Preset) -> Row:
-        return middle_values(preset) | {"network": preset.parameters["network"][0]}
+        return middle_values(preset, nonzero=("super_share",)) | {"network": preset.parameters["network"][0]}
 
     def contrast(self, values: Row) -> dict[str, Row]:
         without = {"no superspreaders": values | {"super_share": 0.0}} if values["super_share"] else {}

@@ -33,13 +33,16 @@ def write_results(path: Path, model: Model[Any], samples: Samples, manifest: byt
     }
     arrays["runs"] = np.array([samples.count(point) for point in points], np.int64)
     arrays[MANIFEST_COPY] = np.frombuffer(manifest, np.uint8)
-    with files.replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+    with files.replacing(path) as file, zipfile.ZipFile(file, "w", compresslevel=1) as archive:
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w") as member:
                 npy.write_array(member, array, allow_pickle=False)
         for name in model.outcomes.names or ():  # point by point, so that no second copy is made
             field = model.outcomes[name]
             shape = (samples.total_runs, *field.shape)
+            archive.compression = (
+                zipfile.ZIP_DEFLATED if field.shape else zipfile.ZIP_STORED
+            )  # histograms are mostly 0
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 npy.write_array_header_1_0(
                     member, {"descr": field.base.str, "fortran_order": False, "shape": shape}

@@ -14,6 +14,9 @@ from episweep.tui.console.dialogs import Prompt
 from episweep.tui.console.pane import look_of
 from episweep.tui.drawing import files
 
+FIRST_SHOWN = 30
+"""The first generations open by themselves, until about this many cases show."""
+
 
 class ChainTree(Tree[int]):
     BINDINGS = [
@@ -50,8 +53,11 @@ class Chain(ModalScreen[None]):
     def compose(self) -> ComposeResult:
         tree = ChainTree(self._label(0), 0)
         tree.border_title = f"Chain of infection: run {self._outbreak.run}, {len(self._cases):,} cases"
-        tree.root.expand()
-        self._add_branches(tree.root)
+        waiting, shown = [tree.root], 1
+        while waiting and shown < FIRST_SHOWN:
+            self._add_branches(node := waiting.pop(0).expand())
+            waiting += [child for child in node.children if child.allow_expand]
+            shown += len(node.children)
         yield tree
         yield Footer(show_command_palette=False, compact=True)
 

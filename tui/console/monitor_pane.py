@@ -122,7 +122,7 @@ class MonitorPane(Pane):
                 if waiting
                 else run.writer
                 if run.is_live and not self.session.sweep_of(run)
-                else run.path
+                else run.name
             )
             lines = [
                 Text.assemble(

@@ -14,6 +14,8 @@ from episweep.sim.model import get_model
 from episweep.sim.preset import Preset
 
 CANDIDATES = 100
+STATE_COLOURS = (6, 1, 0)
+"""Grey, orange and blue, as on the lattice."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,7 @@ def time_course(outbreaks: list[Outbreak], until: float) -> Figure:
     for index, outbreak in enumerate(outbreaks):
         times = np.linspace(0, min(until, outbreak.film.duration), 80)
         counts = [outbreak.film.counts(time) for time in times]
-        for colour, name in enumerate(counts[0]):
+        for colour, name in zip(STATE_COLOURS, counts[0], strict=True):
             values = [count[name] for count in counts]
             series.append(
                 line(f"{name} {outbreak.label}", times, values, colour, "dashed" if index else "line")

@@ -1,0 +1,26 @@
+"""Photograph the console in mid-sweep, for the README: python -m scripts.screenshot"""
+
+import asyncio
+import re
+from pathlib import Path
+
+from tests.support.sandbox import sandbox
+from tests.terminal.driver import console
+
+PICTURE = Path(__file__).parents[1] / "docs/console.svg"
+
+
+async def main():
+    async with console((112, 30)) as user:
+        await user.press("j", "enter")
+        await user.sees("running")
+        run = user.app.workbench.session.watched
+        await user.until(lambda: run.progress.fraction > 0.8)
+        await user.sees("fitted")
+        picture = user.app.export_screenshot(title="episweep", simplify=True)
+    PICTURE.write_text(re.sub(r"@font-face \{.*?\}", "", picture, flags=re.DOTALL))  # no fonts from the web
+
+
+if __name__ == "__main__":
+    with sandbox():
+        asyncio.run(main())
