@@ -112,7 +112,7 @@ class ThreadExecutor(Executor):
         return self._threads
 
     def waiting_for(self) -> str:
-        return "compiling kernels (a few seconds, the first time only)"
+        return "compiling kernels, or loading them if done before"
 
     def submit(self, job: Job) -> Future[list[Chunk]]:
         return self._pool.submit(perform, job, self._stop)

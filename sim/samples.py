@@ -44,6 +44,10 @@ class Samples:
     def __len__(self) -> int:
         return len(self._counts)
 
+    @property
+    def has_gaps(self) -> bool:
+        return bool(self._early)
+
     def count(self, point: Point) -> int:
         return self._counts.get(point, 0)
 

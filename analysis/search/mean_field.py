@@ -14,6 +14,7 @@ import numpy as np
 
 from episweep.analysis.estimators import Estimate, linear_fit, weighted_size
 from episweep.analysis.search.probe import Curve, Level, Search, locate, out_of_range, tidy
+from episweep.sim.aliases import Array
 from episweep.sim.plan import Track
 
 NEAREST_SIZE = 0.3
@@ -25,6 +26,7 @@ SHARES = (1.0, 0.5, 0.15)
 SMALL_SHARE = 0.1
 FIRST_WORK = 300
 """Infections at the nearest point in the first stage, in units of its weighted size."""
+TOO_SMALL = "L is too small to extrapolate from: raise it"
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ def mean_field_search(search: Search, side: int, small_side: int) -> Track:
     large, small = search.curve(L=side), search.curve(L=small_side)
     size = NEAREST_SIZE * small.nodes ** (2 / 3)
     if size < 20:
-        return search.report(None, "L is too small to extrapolate from: raise it, or leave it out")
+        return search.report(None, TOO_SMALL)
     near = yield from locate(small, Level(size, 0.3, weighted_size))
     if near in search.study.axis_range:
         return search.report(None, out_of_range(search, near))
@@ -56,23 +58,22 @@ def mean_field_search(search: Search, side: int, small_side: int) -> Track:
         yield search.stage(large.demands(runs) + small.demands({near: SMALL_SHARE * runs[near]}))
         root = _extrapolate([*((large, x) for x in window), (small, near)])
         if root is None:
-            if work > 1000 * FIRST_WORK * size:
-                return search.report(
-                    None,
-                    "1 / mean size does not fall linearly to zero: the transition is not mean-field at "
-                    "this L",
-                )
+            if work > 50 * FIRST_WORK * size:
+                return search.report(None, TOO_SMALL)
             work *= 4
             continue
-        is_sure = root.statistical < 4 * search.precision
+        is_sure = root.statistical < 2 * search.precision
         if is_sure and root.systematic > search.precision / 3 and near - far > 2 * (root.value - near):
             far = window[1]
             continue
         target = search.precision * math.sqrt(max(0.25, 1 - (root.systematic / search.precision) ** 2))
+        target = max(target, root.systematic / 2)  # beyond this, more runs would hardly change the error
         row = search.report(root.estimate, search.shortfall(root.estimate.error))
-        factor = search.growth(root.statistical, large.runs[near], row, target)
+        factor = search.growth(
+            root.statistical if work > FIRST_WORK * size else math.inf, large.runs[near], row, target
+        )
         if factor is None:
-            return row
+            return row if root.systematic < root.value - near else search.report(None, TOO_SMALL)
         work *= factor
 
 
@@ -83,14 +84,23 @@ def _extrapolate(readings: list[tuple[Curve, float]]) -> _Root | None:
     near, width = x.max(), np.ptp(x)
     z = (x - near) / width
     design = np.column_stack([z**0, z, z**2, crowding / crowding.max()])
-    (c0, c1, c2, _), covariance = linear_fit(design, 1 / means, np.maximum(errors, 1e-12) / means**2)
-    discriminant = c1**2 - 4 * c0 * c2
-    if c1 >= 0 or discriminant <= 0:
+    coefficients, covariance = linear_fit(design, 1 / means, np.maximum(errors, 1e-12) / means**2)
+    # A curvature that is low by chance puts the root too low and its error too; so try a higher one as well.
+    more_curved = coefficients + 2 * covariance[2] / math.sqrt(covariance[2, 2])
+    root, further = _first_root(coefficients), _first_root(more_curved)
+    if root is None or further is None:
         return None
-    slope = math.sqrt(discriminant)
-    root = 2 * c0 / (slope - c1)
-    basis = np.array([1, root, root**2, 0])
-    cubic_term = 0.5 * (c2 / slope) ** 2 * abs(float(np.prod(root - z[:3])))
-    return _Root(
-        near + width * root, width * math.sqrt(basis @ covariance @ basis) / slope, width * cubic_term
+    slope, basis = -(coefficients[1] + 2 * coefficients[2] * root), np.array([1, root, root**2, 0])
+    statistical = max(math.sqrt(basis @ covariance @ basis) / slope, (further - root) / 2)
+    cubic_term = (
+        0.5
+        * (max(abs(more_curved[2]), abs(coefficients[2])) / slope) ** 2
+        * abs(float(np.prod(root - z[:3])))
     )
+    return _Root(near + width * root, width * statistical, width * cubic_term)
+
+
+def _first_root(coefficients: Array) -> float | None:
+    c0, c1, c2 = coefficients[:3]
+    discriminant = c1**2 - 4 * c0 * c2
+    return float(2 * c0 / (math.sqrt(discriminant) - c1)) if c1 < 0 < discriminant else None

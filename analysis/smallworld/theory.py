@@ -104,11 +104,6 @@ def mean_size(T: ArrayLike, phi: float, ratio: Ratio, period: int, rewire_every:
     return np.asarray(1 / np.where(inverse > 0, inverse, np.nan))
 
 
-def rough_threshold(phi: ArrayLike, period: int) -> Array:
-    """Ochab and Góra (2011), from Eq. 7. It ignores the lattice and shows only the trend."""
-    return np.asarray(1 / (period * (1 + 4 * np.asarray(phi, float))))
-
-
 def _within(T: Array, period: int, steps: Any) -> Array:
     """T(m) = 1 − (1 − p)^m."""
     return np.asarray(1 - (1 - T) ** (steps / period))

@@ -9,7 +9,7 @@ from episweep.analysis.estimators import mean_of, ratio_of
 from episweep.analysis.figure import Figure, Series, grouped, join_labels, line, measured, points, thinned
 from episweep.analysis.results import Results
 from episweep.analysis.superspreader import theory
-from episweep.sim.aliases import Array, Row
+from episweep.sim.aliases import Row
 from episweep.sim.superspreader.parameters import COURSE_POINTS, OBSERVED_SUPERSPREADER, OFFSPRING_EDGES
 
 KINDS = ("ordinary", "superspreaders")
@@ -104,11 +104,11 @@ def against_degree(results: Results) -> Figure | None:
         return None
     series: list[Series] = []
     for label, row in _labelled(results, 3, network="scalefree"):
-        for kind, bins in zip(
-            KINDS, results.outcomes(row)["by_degree"].astype(float).transpose(1, 2, 3, 0), strict=True
-        ):
-            degrees: Array = np.array([ratio_of(degree, patients).value for patients, _, degree in bins])
-            means, errors = np.array([ratio_of(infected, patients) for patients, infected, _ in bins]).T
+        outcomes = results.outcomes(row)
+        patients = outcomes["by_degree"][..., 0].sum(axis=(0, 1))
+        degrees = outcomes["degree_sum"].sum(axis=0) / np.where(patients, patients, np.nan)
+        for kind, bins in zip(KINDS, outcomes["by_degree"].transpose(1, 2, 3, 0), strict=True):
+            means, errors = np.array([ratio_of(infected, count) for count, infected in bins]).T
             series.append(points(join_labels(label, kind), degrees, means, errors, len(series)))
     return Figure(
         "degree",

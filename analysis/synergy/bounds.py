@@ -37,10 +37,13 @@ def bounds_search(search: Search) -> Track:
     while True:
         # Large outbreaks are rarer, and runs cheaper, at the low end.
         yield curve.ask(
-            {float(x): runs * (1 + 7 * (1 - index / (POINTS - 1)) ** 3) for index, x in enumerate(grid)}
+            {float(x): runs * (1 + 7 * max(0, 1 - index / (POINTS - 1)) ** 3) for index, x in enumerate(grid)}
         )
         mass, errors = np.array([weighted_size(curve.sizes(x)) for x in grid]).T / curve.nodes
         lower, upper = fit_bounds(grid, mass, errors)
+        if upper.value >= grid[-3] and len(grid) < 2 * POINTS:  # synergy keeps the curve steep for longer
+            grid = np.append(grid, [tidy(grid[-1] + step * (grid[1] - grid[0])) for step in (1, 2)])
+            continue
         is_placed = max(lower.value, (grid[0] + grid[1]) / 2) < upper.value < grid[-3]
         if not is_placed and runs >= 16 * first_runs:
             return search.report(None, f'the mass jumps, below alpha = {grid[-1]:.3g}: try method "infinite"')
@@ -67,7 +70,7 @@ def fit_bounds(alpha: Array, mass: Array, errors: Array) -> tuple[Estimate, Esti
         polynomial.polyval(fine, polynomial.polyder(coefficients)),
         polynomial.polyval(fine, coefficients),
     )
-    steepest = np.arange(RESAMPLES), slopes[:, :800].argmax(axis=1)
+    steepest = np.arange(RESAMPLES), slopes[:, :900].argmax(axis=1)
     upper = fine[steepest[1]]
     lower = upper - values[steepest] / np.maximum(slopes[steepest], 1e-3)
     first, second = (

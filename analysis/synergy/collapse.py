@@ -19,6 +19,7 @@ SIZE_SHARES = (0.25, 0.5, 1.0)
 PLACES = np.linspace(-1.6, 1.6, 7)
 """Where each size is sampled, in widths of its peak."""
 FIRST_RUNS = 256
+LARGEST_MISFIT = 2.5
 
 
 def collapse_search(search: Search, sides: Sequence[int]) -> Track:
@@ -49,22 +50,24 @@ def collapse_search(search: Search, sides: Sequence[int]) -> Track:
             for side, grid in grids.items()
             for x in grid
         ]
-        alpha, nu, theta = fit_collapse(np.array(readings), centre, width)
+        (alpha, nu, theta), misfit = fit_collapse(np.array(readings), centre, width)
         row = search.report(
             alpha, search.shortfall(alpha.error), **columns("nu", nu), **columns("theta", theta)
         )
         if runs > 16 * FIRST_RUNS and alpha.error > 2 * width:
             return search.report(None, "the curves do not collapse: raise L")
-        factor = search.growth(alpha.error if runs > FIRST_RUNS else math.inf, int(runs), row)
+        # Once misfit dominates the error, more runs cannot shrink it.
+        error = math.inf if runs == FIRST_RUNS else alpha.error if misfit < LARGEST_MISFIT else 0.0
+        factor = search.growth(error, int(runs), row)
         if factor is None:
             return row
         runs *= factor
 
 
-def fit_collapse(readings: Array, centre: float, width: float) -> list[Estimate]:
+def fit_collapse(readings: Array, centre: float, width: float) -> tuple[list[Estimate], float]:
     """α_c, ν and θ, from rows of L, α, runs and spanning runs.
 
-    Errors are widened by the misfit, where there is one.
+    Errors are widened by the misfit, which is returned too.
     """
     from scipy.optimize import least_squares
 
@@ -84,7 +87,7 @@ def fit_collapse(readings: Array, centre: float, width: float) -> list[Estimate]
     misfit = max(1.0, math.sqrt(2 * fit.cost / max(1, len(count) - len(start))))
     (shift, inverse_nu, theta), errors = fit.x[:3], misfit * np.linalg.norm(np.linalg.pinv(fit.jac), axis=1)
     nu = Estimate(1 / inverse_nu, errors[1] / inverse_nu**2)
-    return [Estimate(centre + shift * width, errors[0] * width), nu, Estimate(theta, errors[2])]
+    return [Estimate(centre + shift * width, errors[0] * width), nu, Estimate(theta, errors[2])], misfit
 
 
 def _peak(curve: Curve, low: float, high: float) -> Steps[tuple[float, float] | None]:

@@ -24,6 +24,11 @@ class DamagedFile(EpisweepError):
         super().__init__(f"{path} is damaged: {cause}")
 
 
+def is_passing(error: BaseException | None) -> bool:
+    """Whether a failure to read is the file system's, and says nothing against the file."""
+    return isinstance(error, OSError) and error.errno not in (None, errno.ENOENT, errno.EINVAL, errno.EISDIR)
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
     """Explain an OSError as a failure to write this path."""

@@ -54,16 +54,22 @@ class JournalReader:
     def __init__(self, path: Path, model: Model[Any]) -> None:
         self._path = path
         self._model = model
-        self.intact_bytes = 0
+        self._inode = self.intact_bytes = 0
         self.skipped_bytes = 0
 
     def read_new(self) -> Iterator[Chunk]:
         """A torn last record is left for later. A bad one with good ones after it is skipped."""
         try:
             with self._path.open("rb") as file:
+                status = os.fstat(file.fileno())
+                if (
+                    status.st_ino != self._inode or status.st_size < self.intact_bytes
+                ):  # a later writer's journal
+                    self._inode, self.intact_bytes = status.st_ino, 0
                 file.seek(self.intact_bytes)
                 data = file.read()
         except FileNotFoundError:
+            self.intact_bytes = 0
             return
         origin, position = self.intact_bytes, 0
         while 0 <= position < len(data):

@@ -23,6 +23,7 @@ class RunReader:
         self.damage: dict[str, str] = {}
         """A message for each damaged file."""
         self.lost_outcomes: set[str] = set()
+        self.read_failure: str | None = None
         self.holder: Holder | None = None
         self._manifest_seen: object = ()
         self._results_seen: object = ()
@@ -92,6 +93,8 @@ class RunReader:
                 )
         except files.DamagedFile as error:
             self.damage[files.RESULTS] = f"{error}. 'episweep resume' simulates the lost runs again."
+            if files.is_passing(error.__cause__):
+                self.damage[files.RESULTS] = self.read_failure = f"Cannot read {path}: {error.__cause__}."
 
     def _read_journal(self) -> None:
         path = self.folder / files.JOURNAL
@@ -99,7 +102,7 @@ class RunReader:
             for chunk in self.journal.read_new():
                 self._samples.add(chunk)
         except OSError as error:
-            self.damage[files.JOURNAL] = f"Cannot read {path}: {error.strerror}."
+            self.damage[files.JOURNAL] = self.read_failure = f"Cannot read {path}: {error.strerror}."
         if self.journal.skipped_bytes:
             cause = f"{self.journal.skipped_bytes:,} bytes were skipped"
             self.damage[files.JOURNAL] = f"{files.DamagedFile(path, cause)}. 'episweep resume' fills the gap."

@@ -73,6 +73,8 @@ def read_results(path: Path, model: Model[Any], samples: Samples) -> dict[str, s
             except InputError:
                 raise
             except _UNREADABLE as error:
+                if files.is_passing(error):
+                    raise
                 lost[name] = str(error)
     for point, end, count in zip(points, np.cumsum(runs), runs, strict=True):
         samples.add(Chunk((point,), 0, outcomes[None, end - count : end]))

@@ -4,6 +4,7 @@ import socket
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from episweep.sim.aliases import Row
@@ -73,6 +74,8 @@ class RunWriter:
         """Load what is saved, and open the journal."""
         saved = RunReader(self.folder)
         samples = saved.load()
+        if saved.read_failure:
+            raise StorageError(f"{saved.read_failure} Nothing was changed; try again.")
         if files.RESULTS in saved.damage:
             self._set_aside(files.RESULTS)
             self._write_results()
@@ -133,11 +136,12 @@ class RunWriter:
         if not self._journal:
             return
         stored = self.samples.total_runs * self.samples.dtype.itemsize
-        if self.manifest.state == "finished" or stored <= QUICK_FOLD_BYTES:
+        is_finished = self.manifest.state == "finished"
+        self._journal.sync()
+        if is_finished or stored <= QUICK_FOLD_BYTES:
             self._write_results()
-            self._remove(files.JOURNAL)
-        else:
-            self._journal.sync()
+            if is_finished or not self.samples.has_gaps:  # runs that lie beyond a gap are only in the journal
+                self._remove(files.JOURNAL)
 
     def _current_manifest(self) -> bytes:
         manifest, clock = self.manifest, time.monotonic()
@@ -163,7 +167,8 @@ class RunWriter:
 
     def _set_aside(self, name: str) -> None:
         with files.writing(self.folder / name), suppress(FileNotFoundError):
-            (self.folder / name).replace(self.folder / f"{name}.damaged")
+            places = (self.folder / f"{name}.damaged{number or ''}" for number in count())
+            (self.folder / name).replace(next(place for place in places if not place.exists()))
 
     def _remove(self, *names: str) -> None:
         for name in names:
@@ -182,8 +187,8 @@ def delete_run(folder: Path) -> None:
     try:
         with files.writing(folder):
             for name in files.ALL:
-                for suffix in ("", ".partial", ".damaged"):
-                    (folder / (name + suffix)).unlink(missing_ok=True)
+                for path in (folder / name, folder / f"{name}.partial", *folder.glob(f"{name}.damaged*")):
+                    path.unlink(missing_ok=True)
     finally:
         lock.release()
     with suppress(OSError):

@@ -180,7 +180,7 @@ def _discharge(
             octave += 1
         out["by_degree"][kind, octave, 0] += 1
         out["by_degree"][kind, octave, 1] += infected
-        out["by_degree"][kind, octave, 2] += degree
+        out["degree_sum"][octave] += degree
 
 
 @inlined

@@ -32,7 +32,8 @@ class Superspreader(Model[SuperspreaderPoint]):
             ("patients", "<i4", COURSE_POINTS),
             ("offspring", "<u4", (2, len(OFFSPRING_EDGES))),
             ("caused", "<u4", 3),
-            ("by_degree", "<f4", (2, DEGREE_BINS, 3)),
+            ("by_degree", "<u4", (2, DEGREE_BINS, 2)),
+            ("degree_sum", "<i8", DEGREE_BINS),
         ]
     )
     axis = "t_end"

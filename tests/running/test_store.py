@@ -1,3 +1,4 @@
+import errno
 import io
 import json
 import os
@@ -95,7 +96,8 @@ def test_runs_saved_by_released_formats_open_whole(folder, tmp_path):
     for table in ("points", "thresholds"):
         for old, new in zip(then[table], now[table], strict=True):
             assert {name: new[name] for name in old} == pytest.approx(old)
-    assert arrays(episweep.resume(run).path) == arrays(episweep.run(folder / "run.toml").path)
+    if tomli.loads((folder / "run.toml").read_text())["engine_version"] == run.preset.simulator.engine:
+        assert arrays(episweep.resume(run).path) == arrays(episweep.run(folder / "run.toml").path)
 
 
 def test_out_never_overwrites(tmp_path):
@@ -133,6 +135,42 @@ def test_damage_inside_a_journal_is_named_and_mended(tmp_path):
     run = episweep.open_run(path.parent)
     assert run.points[0]["runs"] == 10 and "run.journal is damaged" in run.problems[0]
     assert arrays(episweep.resume(run).path) == arrays(episweep.run(run.preset).path)
+
+
+def test_pausing_keeps_the_runs_beyond_a_gap(tmp_path):
+    path = journalled_run(tmp_path / "run") / "run.journal"
+    path.write_bytes(b"x" + path.read_bytes()[1:])
+    preset = episweep.open_run(path.parent).preset
+    for _ in range(2):
+        writer = RunWriter.reopen(path.parent, preset)
+        writer.begin()
+        writer.close("paused")
+    assert list(writer.samples.gaps(preset.sample_point(next(preset.combinations())), 0, 40)) == [range(10)]
+
+
+@pytest.mark.parametrize(
+    "reader", ["episweep.sim.store.journal.JournalReader.read_new", "episweep.sim.store.results._read_array"]
+)
+def test_a_passing_read_error_changes_no_file(reader, tmp_path, monkeypatch):
+    def stale(*_):
+        raise OSError(errno.ESTALE, "Stale file handle")
+
+    folder = journalled_run(tmp_path / "run")
+    before = [(folder / name).read_bytes() for name in ("run.journal", "results.npz")]
+    monkeypatch.setattr(reader, stale)
+    with pytest.raises(episweep.StorageError, match="Stale file handle"):
+        episweep.resume(folder)
+    assert [(folder / name).read_bytes() for name in ("run.journal", "results.npz")] == before
+
+
+def test_a_second_damaged_file_does_not_replace_the_first():
+    run = episweep.run(grid())
+    for content in (b"first", b"second"):
+        (run.path / "results.npz").write_bytes(content)
+        episweep.resume(run)
+    assert sorted(path.read_bytes() for path in run.path.glob("*.damaged*")) == [b"first", b"second"]
+    run.delete()
+    assert not run.path.exists()
 
 
 def test_a_checkpoint_writes_only_what_is_new(tmp_path):

@@ -53,6 +53,14 @@ def test_infinite_method_owns_up_to_a_small_lattice():
     assert abs(small["T_c"] - 0.3135) <= 4 * small["T_c_se"]
 
 
+def test_infinite_method_is_honest_where_shortcuts_are_too_few_for_the_lattice():
+    for seed in range(10, 22):
+        (row,) = episweep.run(
+            "infinite-size", {"L": 256, "phi": 0.01, "rewire_every": 0, "precision": 0.01, "seed": seed}
+        ).thresholds
+        assert abs(row["T_c"] - 0.42295) <= 4 * row["T_c_se"] if row["T_c"] else row["note"]
+
+
 def test_a_calibrated_cutoff_gives_the_theorys_threshold():
     lattice = {"L": 100, "phi": 0.2, "precision": 0.0003}
     cutoff = episweep.run("calibration", lattice).fits["cutoff"]

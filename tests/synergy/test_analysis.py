@@ -59,6 +59,11 @@ def test_each_method_finds_a_known_threshold(method, parameters, exact):
     assert invoke("show", "--figure", "all").exit_code == 0
 
 
+def test_bounds_follow_a_curve_that_synergy_keeps_steep():
+    (row,) = searched("bounds", 0.02, L=48, phi=1, beta=3).thresholds
+    assert row["alpha_lower"] < row["alpha_upper"] and abs(row["alpha_c"] - 0.336) < 4 * row["alpha_c_se"]
+
+
 def test_strong_synergy_is_not_given_a_false_precision():
     """Outbreaks at 0.25 rarely take off, but then take most of the lattice: it is above the threshold."""
     (point,) = episweep.run(
@@ -91,11 +96,16 @@ def test_the_analytic_model_stands_beside_the_simulation():
     assert arrays(episweep.run(run.path / "run.toml", threads=1).path) == arrays(run.path)
 
 
+def test_a_collapse_that_misfits_ends_and_says_so():
+    (row,) = searched("collapse", 0.0001, L=16, beta=20).thresholds
+    assert "short of" in row["note"] and row["runs"] < 5_000_000
+
+
 def test_the_collapse_recovers_its_parameters():
     side, z = (values.ravel() for values in np.meshgrid([50.0, 100, 200], np.linspace(-1.6, 1.6, 7)))
     alpha, runs = 0.7 + 0.02 * (z - 1) * (side / 100) ** -0.75, np.full(21, 1e7)
     count = runs * 0.1 * (side / 100) ** -0.1 * np.exp(-(z**2) / 2)
-    fitted = fit_collapse(np.column_stack([side, alpha, runs, count]), 0.68, 0.02)
+    fitted, _ = fit_collapse(np.column_stack([side, alpha, runs, count]), 0.68, 0.02)
     assert [value for value, _ in fitted] == pytest.approx([0.7, 4 / 3, -0.1], abs=1e-3)
 
 

@@ -55,7 +55,7 @@ def collapse():
 
 
 def fully_rewired():
-    rows = searched("infinite", 0.005, lattice=LATTICES, phi=1, L=128).thresholds
+    rows = searched("bounds", 0.005, lattice=LATTICES, phi=1, L=128).thresholds
     for lattice, value, error in (
         ("triangular", 0.21, 0.03),
         ("square", 0.35, 0.04),
@@ -70,6 +70,9 @@ def fully_rewired():
             error,
             expected,
         )
+    (row,) = searched("infinite", 0.01, phi=1).thresholds
+    name, expected = "The same for N → ∞, square", theory.fully_rewired("square")
+    yield near(name, row["alpha_c"], row["alpha_c_se"], expected, round(3 * row["alpha_c_se"], 3))
 
 
 def crossing_points():
