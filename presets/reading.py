@@ -20,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{5}|[\xc2\xc3][\x80-\xbf]")
+"""Bytes that Windows-1252 would decode, but only into nonsense: another code page, or pieces of UTF-8."""
 _HINTS = (
     (r"[“”‘’„]", 'it has curly quotes. Use straight ones: "'),
     (r"[\u00a0\u2009\u202f\u200b\ufeff]", "it has a no-break or invisible space. Retype the line."),
@@ -28,6 +30,8 @@ _HINTS = (
         r"=\s*-?\d+,\d",
         "a comma in a number is ambiguous. Write 0.1 for a decimal, 1000 for a thousand, [0, 1] for a list.",
     ),
+    (r"=\s*-?[\d.]+,", "a list needs brackets, as in [0.1, 0.2]."),
+    (r"=\s*-?[\d.]+ to ", 'a range needs quotes, as in "0 to 0.5 by 0.1".'),
     (r"=\s*[\d.]+\s*/\s*\d", 'a fraction needs quotes, as in "1/1024".'),
     (r"[=,\[]\s*-?\.\d", "a number needs a digit before its point, as in 0.5."),
     (r"=\s*(True|False)\b", "write true or false in lower case."),
@@ -61,8 +65,14 @@ def decode(data: bytes) -> str:
             text = data.decode(encoding)
         except UnicodeError:
             continue
-        if "\0" not in text:
-            return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+        if "\0" in text:
+            break
+        if encoding == "cp1252" and (odd := _NOT_WESTERN.search(data)):
+            line = data.count(b"\n", 0, odd.start()) + 1
+            raise PresetError(
+                f"line {line}", "is in an unknown encoding, or a mix of two. Save the file as UTF-8."
+            )
+        return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
     raise PresetError("", "is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
 
 
@@ -98,7 +108,8 @@ def parse_toml(text: str) -> Row:
 
 def parse_typed(text: str) -> object:
     """What someone typed after `--set KEY=` or into the form: a TOML value, or else plain text."""
-    for candidate in (text, f"[{text}]") if ", " in text else (text,):
+    is_list = ", " in text or re.fullmatch(r"\s*(-?\d+\.\d+,)+-?\d+\.\d+\s*", text)
+    for candidate in (text, f"[{text}]") if is_list else (text,):
         try:
             document = parse_toml(f"value = {candidate}")
         except PresetError:

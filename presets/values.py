@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 
+import numpy as np
+
 from episweep.presets.errors import PresetError, shown
 from episweep.sim.aliases import Value
 from episweep.sim.errors import suggest
@@ -16,6 +18,8 @@ _SPOKEN_RANGE = re.compile(r"\s*(?:from\s+)?(\S+)\s+to\s+(\S+)\s+(?:by|step)\s+(
 
 def exact(value: object, key: str) -> Fraction:
     """The number as written: 0.1 is one tenth, so that a range lands on tidy values."""
+    if isinstance(value, np.generic):
+        value = value.item()
     if isinstance(value, str) and value.count("/") == 1:
         numerator, denominator = (exact(part, key) for part in value.split("/"))
         if abs(numerator) >= abs(denominator) * 10**19:
@@ -99,6 +103,10 @@ def known_keys(
 def expand(value: object, key: str, convert: Callable[[object, str], Value]) -> tuple[Value, ...]:
     """A value, a list, a range, or a list of values and ranges."""
     values: list[Value] = []
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, str) and re.fullmatch(r"[A-Za-z]+(, ?[A-Za-z]+)+", value):
+        value = value.split(",")
     for item in value if isinstance(value, list | tuple | range) else [value]:
         if isinstance(item, str) and len(item) < 200 and (spoken := _SPOKEN_RANGE.fullmatch(item)):
             item = dict(zip(RANGE_KEYS, spoken.groups(), strict=True))
@@ -154,5 +162,4 @@ def spoken(values: Sequence[Value]) -> str:
     """The values in a short form that `expand` reads back, after `parse_typed`."""
     if table := as_range(values):
         return "{from} to {to} by {step}".format_map(table)
-    is_words = len(values) > 1 and isinstance(values[0], str)
-    return ", ".join(f'"{value}"' if is_words else str(value) for value in values)
+    return ", ".join(map(str, values))

@@ -1,5 +1,6 @@
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -68,6 +69,8 @@ def test_other_spellings(clean, typed, tmp_path):
         ("[0.1, 0.2]", "nan", "parameters.phi: nan is not a finite number"),
         ("[0.1, 0.2]", '"1e999999999"', "is not a finite number"),
         ("[0.1, 0.2]", '"1/0"', "divides by zero"),
+        ("[0.1, 0.2]", "0.1, 0.2", "a list needs brackets"),
+        ("[0.1, 0.2]", "0 to 1 by 0.5", "a range needs quotes"),
         ("[0.1, 0.2]", "[]", "the list is empty"),
         ("[0.1, 0.2]", "[0.1, 0.10]", "listed twice"),
         ("[0.1, 0.2]", "true", "true is not a number"),
@@ -128,9 +131,29 @@ def test_wrong_arguments(arguments, message):
     assert result.exit_code == 2 and message in result.stderr
 
 
+@pytest.mark.parametrize(
+    "title", ["阈值的移动".encode("gbk"), "Góra".encode() + b"\xe9"], ids=["gbk", "mixed"]
+)
+def test_an_encoding_is_not_guessed_into_nonsense(title, tmp_path):
+    with pytest.raises(episweep.InputError, match=r"line 1: .* Save the file as UTF-8"):
+        load(tmp_path, CLEAN.encode().replace("Góra’s shift".encode(), title))
+
+
 def test_a_range_is_tidy():
     assert episweep.load_preset("thresholds").parameters["phi"] == tuple(
         step * 25 / 1000 for step in range(21)
+    )
+
+
+def test_numpy_values_and_lists_as_typed():
+    preset = episweep.load_preset(
+        "quick", {"L": np.int64(100), "phi": np.linspace(0, 0.5, 3), "seed": np.uint8(2)}
+    )
+    assert (preset.parameters["L"], preset.parameters["phi"], preset.seed) == ((100,), (0, 0.25, 0.5), 2)
+    assert reading.parse_typed("0.1,0.2") == [0.1, 0.2] and reading.parse_typed("0,1") == "0,1"
+    assert episweep.load_preset("sars-quick", {"network": "groups, Lattice"}).parameters["network"] == (
+        "groups",
+        "lattice",
     )
 
 

@@ -88,7 +88,7 @@ def test_detach_status_a_second_writer_and_stop(tmp_path):
     finally:
         stopped = command("stop", run.name)
     assert "paused" in stopped.stdout and run.refresh().writer is None
-    assert sorted(path.name for path in run.path.iterdir()) == ["results.npz", "run.toml"]
+    assert {path.name for path in run.path.iterdir()} - {"run.journal"} == {"results.npz", "run.toml"}
 
 
 def test_a_failing_write_leaves_the_checkpoint_whole(tmp_path):
@@ -171,6 +171,15 @@ def test_a_new_user_in_a_real_terminal_that_is_not_utf8():
         terminal.read(2)
         assert terminal.process.wait(30) == 0
     assert len(episweep.open_run("quick").thresholds) == 10
+
+
+def test_keys_typed_ahead_in_one_burst_act_in_order():
+    with Terminal(EPISWEEP) as terminal:
+        terminal.expect("Presets")
+        terminal.send("/snapsh\re30\t45\x7f\t0.1,0.2\r")
+        terminal.expect("finished")
+    parameters = episweep.open_run("snapshots").preset.parameters
+    assert (parameters["L"], parameters["infectious_period"], parameters["phi"]) == ((30,), (4,), (0.1, 0.2))
 
 
 class TestKernelCache:

@@ -51,6 +51,18 @@ def test_an_extended_run_equals_one_that_asked_for_more(preset, runs):
         episweep.resume(first, runs=runs - 1)
 
 
+def test_outcomes_are_picked_by_value_or_the_choices_are_named():
+    run = episweep.run(grid(T=[0.3, 0.4], rewire_every=0))
+    assert np.array_equal(run.outcomes(T=0.1 + 0.2), run.outcomes(T=0.3))
+    for asked, message in (
+        ({"t": 0.3}, "Did you mean 'T'"),
+        ({"T": 0.5}, "It has: 0.3, 0.4"),
+        ({}, "one by: T"),
+    ):
+        with pytest.raises(episweep.InputError, match=message):
+            run.outcomes(**asked)
+
+
 def test_a_drawn_seed_is_recorded_and_run_toml_repeats_the_run():
     first, second = (episweep.run(grid(), {"seed": None}) for _ in range(2))
     assert first.preset.seed != second.preset.seed

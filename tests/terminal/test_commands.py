@@ -50,6 +50,7 @@ def test_one_run_has_null_errors():
     episweep.run(grid(1))
     assert strict(invoke("export").stdout)["points"][0]["mean_size_se"] is None
     assert invoke("show", "--figure", "all").exit_code == 0
+    assert "has no thresholds" in invoke("export", "--format", "csv", "--table", "thresholds").stderr
 
 
 def test_csv_export_and_files(tmp_path):

@@ -47,6 +47,10 @@ class Supervisor:
             raise click.exceptions.Exit(1)
         return [Run(sweep.path) for sweep in self.sweeps]
 
+    @property
+    def is_interrupted(self) -> bool:
+        return self._signal is not None
+
     def report(self) -> None:
         for run in self.see_through():
             if not self._quiet and run.state == "finished":

@@ -1,5 +1,6 @@
 """Commands that start, continue, watch and stop runs."""
 
+import signal
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -9,6 +10,7 @@ import click
 
 from episweep.sim.errors import InputError
 from episweep.tui.cli.options import ascii_option, current_look, worker_options
+from episweep.tui.hangup import STOP_SIGNALS
 
 if TYPE_CHECKING:
     from episweep.api.sweeps import Sweep
@@ -150,13 +152,17 @@ def _carry_out(
     try:
         for opener in openers:
             supervisor.sweeps.append(opener())
-    finally:
-        if detach or len(supervisor.sweeps) < len(openers):
-            for sweep in supervisor.sweeps:
-                sweep.release()
-    if not detach:
+    except BaseException:
+        for sweep in supervisor.sweeps:
+            sweep.release()
+        raise
+    if not detach or supervisor.is_interrupted:
         supervisor.report()
         return
+    for number in STOP_SIGNALS:  # the hand-over takes a moment, and must not be left half done
+        signal.signal(number, lambda *_: None)
+    for sweep in supervisor.sweeps:
+        sweep.release()
     sweeps.detach([sweep.path for sweep in supervisor.sweeps], workers)
     for sweep in supervisor.sweeps:
         click.echo(sweep.path)

@@ -26,7 +26,6 @@ from episweep.tui.console.dialogs import Field, Prompt
 from episweep.tui.drawing import words
 
 TEXT_FIELDS = ("title", "description")
-HOW_TO_SWEEP = "To sweep it: 1, 2, 4  or  0 to 1 by 0.1"
 
 
 class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
@@ -128,7 +127,12 @@ class Form(ModalScreen[Preset | str | None]):
 def _field_help(preset: Preset) -> dict[str, str]:
     model = preset.simulator
     fields = model.point_type.model_fields
-    help = {name: f"{field.description}: {allowed(field)}. {HOW_TO_SWEEP}" for name, field in fields.items()}
+    lists = {int: "10, 20 or 10 to 50 by 10", float: "0.1, 0.2 or 0 to 1 by 0.1"}
+    help = {
+        name: f"{field.description}: {allowed(field)}. To sweep, write "
+        f"{lists.get(field.annotation or str, 'several, with commas')}."
+        for name, field in fields.items()
+    }
     help["runs"] = "Runs per point. A threshold search needs none."
     if model.methods:
         help["method"] = (

@@ -3,6 +3,7 @@
 It is on screen before anything heavy is imported.
 """
 
+import asyncio
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -23,6 +24,7 @@ from textual.theme import Theme
 from textual.widgets import Footer, Static
 
 from episweep.tui.console.background import Background
+from episweep.tui.console.keys import deliver_in_order
 from episweep.tui.drawing.look import TO_ASCII, Look
 
 if TYPE_CHECKING:
@@ -98,6 +100,8 @@ class Console(App[str]):
         super().__init__()
         self.animation_level = "none"
         self.workbench: Workbench | None = None
+        self._keys: asyncio.Queue[events.Event] = asyncio.Queue()
+        self._takes_keys = False
         self._opening = choice or {}, watching
         self._theme_file = platformdirs.user_state_path("episweep") / "theme"
         for theme in THEMES:
@@ -118,6 +122,18 @@ class Console(App[str]):
 
     def on_mount(self) -> None:
         self.call_after_refresh(Background(self, self._fail).submit, self._import_workbench, self._open)
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Paste | events.Key) and not event.is_forwarded:
+            self._keys.put_nowait(event)
+        else:
+            await super().on_event(event)
+
+    def take_keys(self) -> None:
+        """What is typed before the first pane is ready waits for this."""
+        if not self._takes_keys:
+            self._takes_keys = True
+            self.run_worker(deliver_in_order(self, self._keys, super().on_event))
 
     def _import_workbench(self) -> "Workbench":
         from episweep.tui.console.session import Session
@@ -146,6 +162,8 @@ class Console(App[str]):
             )
             notice.display = not fits
             self.workbench.set_room(fits)
+            if not fits or self.workbench.session.watched:
+                self.call_after_refresh(self.take_keys)
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._ascii]

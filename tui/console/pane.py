@@ -34,6 +34,10 @@ class Pane(Vertical, can_focus=True):
         """Called twice a second while the pane is in front."""
 
 
-def look_of(node: DOMNode) -> Look:
+def console_of(node: DOMNode) -> Console:
     assert isinstance(node.app, Console)
-    return node.app.look
+    return node.app
+
+
+def look_of(node: DOMNode) -> Look:
+    return console_of(node).look

@@ -61,7 +61,7 @@ def _seating(film: Film, chosen: int, moment: float) -> str:
     """Which seating is drawn, and whether it is the one in force."""
     count = len(film.seatings)
     is_in_force = count > 1 and int(moment / film.turn) % count == chosen % count
-    return f"  {film.seatings[chosen % count].name}{' (now)' * is_in_force}".rstrip()
+    return film.seatings[chosen % count].name + " (now)" * is_in_force
 
 
 class Player(Horizontal):
@@ -166,10 +166,8 @@ class Player(Horizontal):
                 int(self.time / film.tick + 1e-9) * film.tick if self.time < self.duration else self.time,
             )
             counts = " ".join(f"{name} {count}" for name, count in film.counts(moment).items())
-            heading.update(
-                Text.assemble((outbreak.label, "bold"), f"  run {outbreak.run}  t={moment:.5g}"),
-                Text(outbreak.caption, "dim"),
-                Text(counts + _seating(film, self.viewport.seating, moment)),
-            )
+            detail = _seating(film, self.viewport.seating, moment) or f"run {outbreak.run}"
+            title = Text.assemble((outbreak.label, "bold"), f" t={moment:.5g}  {detail}")
+            heading.update(title, Text(outbreak.caption, "dim"), Text(counts))
             cost += COUNTS_BYTES + picture.show(lattice.to_cells(raster.frame(moment), look))
         return cost

@@ -26,7 +26,7 @@ class Sheet:
     basis: tuple[object, ...]
     source: Run | Comparison
     name: str
-    heading: str
+    headings: tuple[str, ...]
     figures: list[Figure]
     tables: list[Table]
 
@@ -161,9 +161,12 @@ class PlotsPane(Pane):
         idle = (
             "Reading..." if self._subjects else "No run is open. Start a preset (1), or open a saved run (5)."
         )
-        self.query_one("#choices", Lines).update(
-            Text(plain(self.sheet.heading if self.sheet else idle), "dim"), self._tabs()
-        )
+        headings = [
+            Text(plain(heading), "dim") for heading in (self.sheet.headings if self.sheet else [idle])
+        ]
+        choices = self.query_one("#choices", Lines)
+        choices.styles.height = len(headings) + 1
+        choices.update(*headings, self._tabs())
 
     def _tabs(self) -> Text:
         """The figures' or the tables' names, scrolled so that the current one shows."""
@@ -172,7 +175,7 @@ class PlotsPane(Pane):
         names = [figure.key for figure in self.sheet.figures]
         current = names.index(self.figure.key)
         if self._table_number:
-            names = [self.figure.key, *(table.title for table in self.sheet.tables)]
+            names = ["Plotted values", *(table.title for table in self.sheet.tables)]
             current = min(self._table_number, len(names)) - 1
         first = 0
         while first < current and sum(len(name) + 2 for name in names[first : current + 2]) > self.size.width:
@@ -196,7 +199,7 @@ def _sheet(runs: list[Run], shown: Sheet | None) -> Sheet:
             basis,
             run,
             run.name,
-            f"{run.preset.title} ({run.name})",
+            (f"{run.preset.title} ({run.name})",),
             results.figures,
             list(result_tables(results)),
         )
@@ -207,7 +210,7 @@ def _sheet(runs: list[Run], shown: Sheet | None) -> Sheet:
         basis,
         comparison,
         "comparison",
-        f"{names}  They differ in {differing}.",
+        (names, f"They differ in {differing}."),
         comparison.figures,
         comparison_tables(comparison),
     )

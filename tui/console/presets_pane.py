@@ -22,6 +22,7 @@ from episweep.sim.preset import Preset
 from episweep.tui.console.background import Background, notify
 from episweep.tui.console.dialogs import Prompt
 from episweep.tui.console.form import Form
+from episweep.tui.console.pane import console_of
 from episweep.tui.console.picker import LIST_KEYS, Picker
 from episweep.tui.console.views import FigureView
 from episweep.tui.drawing import words
@@ -152,6 +153,7 @@ class PresetsPane(Picker[Listed]):
             if select:
                 self.filter.value = ""
             self.fill(select)
+            console_of(self).take_keys()
 
         own = dict(self._files)
         self._reading.submit(

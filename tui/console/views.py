@@ -31,6 +31,8 @@ class Lines(Widget):
 
     def render_line(self, y: int) -> Strip:
         line = self.lines[y] if y < len(self.lines) else Text()
+        if line.cell_len > self.size.width:  # between words, since half a number would pass for a value
+            line = line[: max(0, line.plain.rfind(" ", 0, self.size.width - 1)) or self.size.width - 2] + " …"
         segments = Text.assemble(line).render(self.app.console)
         return Strip(segments).adjust_cell_length(self.size.width).apply_style(self.rich_style)
 

@@ -71,9 +71,9 @@ class Workbench(Container):
             if has_room:
                 self.call_after_refresh(self.pane.enter)
 
-    def show(self, name: str) -> None:
-        if name != self._current:
-            self._previous, self._current = self._current, name
+    def show(self, name: str, can_go_back: bool = False) -> None:
+        """Esc undoes a move that some action made, and never one by a digit."""
+        self._previous, self._current = self._current if can_go_back else name, name
         for pane in self._panes.values():
             pane.display = pane is self.pane
         for tab in self.screen.query("Tab"):
@@ -119,10 +119,10 @@ class Workbench(Container):
 
     def watch_run(self, run: Run, pane: str) -> None:
         self.session.watched, self.session.compared = run, []
-        self.show(pane)
+        self.show(pane, can_go_back=True)
 
     def view(self, preset: Preset) -> None:
-        self.show("lattice")
+        self.show("lattice", can_go_back=True)
         self.query_one(LatticePane).view(preset)
 
     def compare(self, subjects: Sequence[Run | Preset]) -> None:
@@ -188,7 +188,7 @@ class Workbench(Container):
 
     def _compare_runs(self, runs: list[Run]) -> None:
         self.session.compared, self.session.watched = runs, self.session.watched or runs[0]
-        self.show("plots")
+        self.show("plots", can_go_back=True)
 
     def _polled(self, _: object) -> None:
         session = self.session
@@ -209,7 +209,7 @@ class Workbench(Container):
 
     def _show_status(self) -> None:
         run, queued = self.session.watched, len(self.session.active) - 1
-        status = Text()
+        status = Text("? for help ", "dim")
         if run:
             state = words.percent(run) if run.state == "running" else run.state
             status = Text(words.plain(f"{run.preset.name} {state}{f' +{queued}' * (queued > 0)} "))

@@ -16,7 +16,12 @@ def export_text(results: Results, format: str, table: str | None = None) -> str:
     if table not in (None, *TABLES):
         raise InputError(f"There is no table '{table}'. {suggest(str(table), TABLES)}")
     if format != "json":
-        return rows_text(results.fit_rows if table == "fits" else getattr(results, table or "points"), format)
+        rows = results.fit_rows if table == "fits" else getattr(results, table or "points")
+        if not rows:
+            raise InputError(
+                f"This run has no {table or 'points'} to write. Try another table: {', '.join(TABLES)}."
+            )
+        return rows_text(rows, format)
     document = {name: getattr(results, name) for name in ((table,) if table else TABLES)}
     return to_json({"preset": results.preset.to_document(), **document})
 

@@ -1,5 +1,6 @@
 """Saved and live runs, as anyone may read them."""
 
+import math
 import os
 import threading
 import time
@@ -7,11 +8,13 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from pathlib import Path
 
+from episweep.analysis.figure import varying
 from episweep.analysis.results import Results
 from episweep.api import places
 from episweep.api.export import export_text, rows_text
+from episweep.presets.values import spoken
 from episweep.sim.aliases import Array, Row
-from episweep.sim.errors import EpisweepError, InputError
+from episweep.sim.errors import EpisweepError, InputError, suggest
 from episweep.sim.preset import Preset
 from episweep.sim.store.progress import Progress
 from episweep.sim.store.reader import LIVE_STATES, RunReader
@@ -166,12 +169,27 @@ class Run:
             return self._results
 
     def _one_point(self, parameters: Mapping[str, object]) -> Row:
-        rows = [row for row in self.analysis().points if parameters.items() <= row.items()]
+        results = self.analysis()
+        rows = results.points
+        for name, value in parameters.items():
+            if name not in results.parameter_names:
+                raise InputError(f"There is no parameter '{name}'. {suggest(name, results.parameter_names)}")
+            values = sorted({row[name] for row in rows})
+            rows = [row for row in rows if row[name] == value] or [
+                row for row in rows if _is_close(row[name], value)
+            ]
+            if not rows:
+                raise InputError(
+                    f"No point of {self.name} has {name} = {value}. It has: {spoken(values)[:300]}."
+                )
         if len(rows) != 1:
-            raise InputError(
-                f"{len(rows)} points of {self.name} match {parameters}. Give values that pick out one."
-            )
+            needed = ", ".join(varying(rows, results.parameter_names))
+            raise InputError(f"{len(rows)} points of {self.name} match. Pick out one by: {needed}.")
         return rows[0]
+
+
+def _is_close(known: object, asked: object) -> bool:
+    return isinstance(known, float) and isinstance(asked, float) and math.isclose(known, asked)
 
 
 def open_run(name: str | os.PathLike[str] | Run) -> Run:
