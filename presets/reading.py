@@ -30,7 +30,7 @@ _HINTS = (
         r"=\s*-?\d+,\d",
         "a comma in a number is ambiguous. Write 0.1 for a decimal, 1000 for a thousand, [0, 1] for a list.",
     ),
-    (r"=\s*-?[\d.]+,", "a list needs brackets, as in [0.1, 0.2]."),
+    (r"^[^{]*=\s*-?[\d.]+,", "a list needs brackets, as in [0.1, 0.2]."),
     (r"=\s*-?[\d.]+ to ", 'a range needs quotes, as in "0 to 0.5 by 0.1".'),
     (r"=\s*[\d.]+\s*/\s*\d", 'a fraction needs quotes, as in "1/1024".'),
     (r"[=,\[]\s*-?\.\d", "a number needs a digit before its point, as in 0.5."),

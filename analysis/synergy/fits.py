@@ -27,7 +27,7 @@ def crossings(results: Results) -> list[Row]:
             by_phi = {row["phi"]: Estimate(row["alpha_c"], row["alpha_c_se"]) for row in curve}
             small = [row for row in curve if row["phi"] <= SMALL_PHI]
             if len(small) > 1:
-                phi, alpha, errors = arrays(small, "phi", "alpha_c", "alpha_c_se")
+                (phi, alpha), errors = arrays(small, "phi", "alpha_c"), _independent_errors(small)
                 (level, slope), covariance = linear_fit(
                     np.column_stack([phi**0, phi - phi.mean()]), alpha, errors
                 )
@@ -45,6 +45,13 @@ def crossings(results: Results) -> list[Row]:
             fit |= columns("beta_double_star", double_star)
         fits += [values | fit] * bool(fit)
     return fits
+
+
+def _independent_errors(rows: Sequence[Row]) -> Array:
+    """If all come from bounds, the gap between those is much the same for each, and cancels in a slope."""
+    if all(row.get("alpha_lower") for row in rows):
+        return np.asarray(np.hypot(*arrays(rows, "alpha_lower_se", "alpha_upper_se")) / math.sqrt(2))
+    return arrays(rows, "alpha_c_se")[0]
 
 
 def _star(beta: Array, slope: Array, level: Array, slope_error: Array, level_error: Array) -> Row:

@@ -2,13 +2,16 @@
 
 import asyncio
 import os
+import socket
+import ssl
 import stat
 import subprocess
 import sys
+from functools import partial
 
 import psutil
 import pytest
-from distributed import Client, Security
+from distributed import Security
 
 import episweep
 from episweep.analysis.plans import plan_for
@@ -73,11 +76,31 @@ def test_a_killed_worker_loses_nothing(shared):
     assert arrays(run.path) == arrays(episweep.run(preset).path)
 
 
-def test_a_client_with_no_certificate_is_refused(shared, monkeypatch):
+def is_greeted(address, ca_file, cert=None, key=None):
+    """Whether the scheduler speaks to a TLS client.
+
+    Dask's own client will not even try without a certificate.
+    """
+    context = ssl.create_default_context(cafile=ca_file)
+    if cert:
+        context.load_cert_chain(cert, key)
+    with socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2])), timeout=30) as plain:
+        try:
+            with context.wrap_socket(plain, server_hostname="dask-internal") as secure:
+                return bool(secure.recv(1))
+        except (ssl.SSLError, ConnectionError):
+            return False
+
+
+def test_a_client_with_no_certificate_or_a_strangers_is_refused(shared, monkeypatch, tmp_path):
+    ca_file, cert, key = (shared.settings[f"tls_{role}"] for role in ("ca_file", "cert", "key"))
+    assert is_greeted(shared.address, ca_file, cert, key) and not is_greeted(shared.address, ca_file)
+    stranger = Security.temporary()
+    (tmp_path / "stranger.pem").write_text(stranger.tls_client_cert + stranger.tls_client_key)
     monkeypatch.setattr(executor, "CONNECT_SECONDS", 1)
     with pytest.raises(episweep.EpisweepError, match="Cannot connect"):
         episweep.run(
-            grid(), cluster={name: shared.settings[name] for name in ("scheduler_file", "tls_ca_file")}
+            grid(), cluster={"address": shared.address, "tls_ca_file": ca_file, "tls_cert": "stranger.pem"}
         )
     assert episweep.open_run("latest").points == []
 
@@ -122,13 +145,8 @@ def test_our_own_scheduler_is_private_and_its_job_script_is_quoted(tmp_path):
                     f"tls://{ip}:{port}" for pid in (os.getpid(), *family) for ip, port in listening(pid)
                 }
                 assert ports == {jobs.scheduler.address, *jobs.scheduler.workers}
-                with pytest.raises(OSError):
-                    await Client(
-                        jobs.scheduler.address,
-                        security=Security(tls_ca_file=str(folder / "ca_file")),
-                        timeout=1,
-                        asynchronous=True,
-                    )
+                greeted = partial(asyncio.to_thread, is_greeted, jobs.scheduler.address, folder / "ca_file")
+                assert await greeted(folder / "cert", folder / "key") and not await greeted()
             finally:
                 for pid in (*psutil.Process(process.pid).children(), process):
                     pid.kill()
@@ -146,6 +164,7 @@ def test_our_own_scheduler_is_private_and_its_job_script_is_quoted(tmp_path):
         ({"cores": 4, "memroy": "8GB"}, "Did you mean 'memory'?"),
         ({"cores": 4}, "lab.memory: is missing"),
         ({"cores": 4, "address": "127.0.0.1:1"}, "Keep to one"),
+        ({"address": "tls://127.0.0.1:1", "tls_ca_file": __file__}, "TLS is mutual"),
         ({"scheduler_file": "none.json"}, "there is no file"),
     ],
 )

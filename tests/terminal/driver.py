@@ -34,6 +34,18 @@ class User:
     async def sees(self, *texts):
         await self.until(lambda: all(text in " ".join(self.screen.split()) for text in texts))
 
+    async def settles(self):
+        """Until nothing has been drawn or worked on for a while."""
+        calm, last = 0, None
+        while calm < 12:
+            await self.pilot.pause(0.05)
+            views = self.app.screen_stack[0].query("FigureView")
+            now = (self.screen, [list(view.lines) for view in views])
+            calm, last = (
+                calm + 1 if now == last and all(view.drawing.is_rested(1) for view in views) else 0,
+                now,
+            )
+
     async def press(self, *keys):
         await self.pilot.press(*keys)
 

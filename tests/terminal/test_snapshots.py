@@ -49,7 +49,7 @@ def test_screen(scene, size, snap_compare, monkeypatch):
 
     async def arrive(pilot):
         await scene(User(pilot))
-        await pilot.pause(0.6)
+        await User(pilot).settles()
 
     assert snap_compare(
         Console(Look(), watching=RUN if scene in (plots, lattice) else None),

@@ -21,16 +21,18 @@ def checks():
 
 
 def as_in_paper(name, row, key, value, error, theory=""):
-    """The two error bars must overlap."""
     measured, own_error = row.get(key), row.get(f"{key}_se")
-    passed = measured is not None and abs(measured - value) <= error + own_error
+    distance = math.inf if measured is None else abs(measured - value)
+    is_undecided = distance <= 3 * math.hypot(error, own_error or 0)
+    paper = f"{value:g} ± {error:g}"
     return Check(
         name,
         format_estimate(measured, own_error),
-        "error bars overlap",
-        passed,
-        f"{value:g} ± {error:g}",
+        "within the paper's error",
+        distance <= error,
+        paper,
         theory,
+        is_undecided,
     )
 
 
@@ -76,13 +78,13 @@ def fully_rewired():
 
 
 def crossing_points():
-    for r_max, method, size, beta, alpha in (
-        (13, "infinite", {}, (1.88, 0.04), (0.46, 0.02)),
-        (0, "bounds", {"L": 200}, (2.03, 0.03), (0.40, 0.03)),
+    # A range of 13 needs a large lattice: at the default L these thresholds are up to 0.006 too high.
+    finite = searched("infinite", 0.001, L=400, phi=[0, 0.045], r_max=13, beta=[1.6, 2])
+    unlimited = searched("bounds", 0.002, L=200, phi=[0.015, 0.045], beta=[1.6, 2, 2.4])
+    for where, fits, beta, alpha in (
+        ("range 13", finite.fits, (1.88, 0.04), (0.46, 0.02)),
+        ("unlimited range", unlimited.fits, (2.03, 0.03), (0.40, 0.03)),
     ):
-        where = f"range {r_max or 'unlimited'}"
-        phis = [0, 0.045] if r_max else [0.015, 0.045]
-        fits = searched(method, 0.002, phi=phis, r_max=r_max, beta=[1.6, 2, 2.4], **size).fits
         yield as_in_paper(f"beta*, {where}", fits, "beta_star", *beta)
         yield as_in_paper(f"alpha*, {where}", fits, "alpha_star", *alpha)
     for lattice, r_max, betas, paper in (

@@ -85,8 +85,11 @@ def _settings(table: Row, where: str) -> ClusterSettings:
     if for_scheduler:
         if ("address" in values) == ("scheduler_file" in values):
             raise PresetError(where, "give either 'address' or 'scheduler_file'.")
-        if ("tls_cert" in values or "tls_key" in values) and "tls_ca_file" not in values:
-            raise PresetError(where, "a certificate needs its authority. Give 'tls_ca_file' too.")
+        if any("tls" in key for key in values) and not {"tls_ca_file", "tls_cert"} <= values.keys():
+            raise PresetError(
+                where,
+                "TLS is mutual. Give 'tls_ca_file' and 'tls_cert', and 'tls_key' unless it is in that file.",
+            )
         return ExistingScheduler(**values)
     if missing := [key for key in ("cores", "memory") if key not in values]:
         raise PresetError(
