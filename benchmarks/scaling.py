@@ -1,8 +1,8 @@
 """Memory, growth with the job, and how fast episweep refuses and stops. Each is a process of its own."""
 
-import os
 import signal
 import subprocess
+import sys
 import time
 
 import episweep
@@ -11,15 +11,22 @@ from tests.support.helpers import wait_until
 from tests.support.terminal import EPISWEEP
 
 BASE = ["size-curves", "--set", "rewire_every=0", "--threads", "1"]
+# A child's peak starts from its parent's size, so a small process stands between.
+METER = """
+import resource, subprocess, sys
+code = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(code)
+"""
 
 
 def measured(*arguments, **settings):
-    """Wall seconds and peak megabytes."""
+    """Wall seconds, peak megabytes and the exit code."""
     began = time.perf_counter()
     flags = [word for name, value in settings.items() for word in ("--set", f"{name}={value}")]
-    process = subprocess.Popen([*EPISWEEP, "run", "--quiet", *arguments, *flags], stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    return time.perf_counter() - began, usage.ru_maxrss / 1024, os.waitstatus_to_exitcode(status)
+    command = [sys.executable, "-c", METER, *EPISWEEP, "run", "--quiet", *arguments, *flags]
+    process = subprocess.run(command, capture_output=True)
+    return time.perf_counter() - began, int(process.stdout) / 1024, process.returncode
 
 
 def finished(*arguments, **settings):

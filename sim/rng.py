@@ -1,6 +1,6 @@
 """Random numbers inside kernels: Doty-Humphrey's SFC64, the same generator as numpy's.
 
-The state is an array of four uint64, owned by the caller.
+The state is an array owned by the caller: four uint64, and a fifth that keeps SPARE bits of a draw.
 """
 
 import math
@@ -8,17 +8,17 @@ import math
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.jit import inlined, kernel
+from episweep.sim.jit import inlined
 
 U64 = np.uint64
-GAP_CELLS = 256
-NEVER = 1 << 61
-"""A gap longer than any outbreak."""
+SPARE = 4
+LAYERS, TAIL_START = 256, 7.69711747013105
+"""With this start, the ziggurat's top layer has the same area as the others."""
 
 
 def new_state() -> Array:
     """Room for one generator, alone on its cache line so that threads do not slow each other."""
-    return np.zeros(24, np.uint64)[8:12]
+    return np.zeros(24, np.uint64)[8:13]
 
 
 @inlined
@@ -46,15 +46,20 @@ def start_stream(rng: Array, key: Array, run: int) -> None:
     """Seed as numpy does, from a point's three key words, each mixed with the run."""
     for word in range(3):
         rng[word] = scramble(key[word], run)
-    rng[3] = U64(1)
+    rng[3], rng[SPARE] = U64(1), U64(0)
     for _ in range(12):
         next_bits(rng)
 
 
 @inlined
+def _fraction(bits: np.uint64) -> float:
+    return float(np.int64(bits >> U64(11))) * 2.0**-53
+
+
+@inlined
 def uniform(rng: Array) -> float:
     """Uniform on [0, 1), with 53 bits."""
-    return float(np.int64(next_bits(rng) >> U64(11))) * 2.0**-53
+    return _fraction(next_bits(rng))
 
 
 @inlined
@@ -63,9 +68,33 @@ def below(rng: Array, count: int) -> int:
     return int(uniform(rng) * count)
 
 
+def _ziggurat_edges() -> Array:
+    """The widths of 256 stacked rectangles of equal area that cover exp(−x). The lowest includes the tail."""
+    edges = [TAIL_START + 1, TAIL_START]
+    area = edges[0] * math.exp(-TAIL_START)
+    while len(edges) < LAYERS:
+        edges.append(-math.log(math.exp(-edges[-1]) + area / edges[-1]))
+    return np.array([*edges, 0.0])
+
+
+EDGES = _ziggurat_edges()
+
+
 @inlined
 def exponential(rng: Array) -> float:
-    return -math.log(1.0 - uniform(rng))
+    """By the ziggurat method (Marsaglia and Tsang 2000)."""
+    skipped = 0.0
+    while True:
+        bits = next_bits(rng)
+        layer = bits & U64(LAYERS - 1)
+        outer, inner = EDGES[layer], EDGES[layer + U64(1)]
+        x: float = _fraction(bits) * outer
+        if x < inner:
+            return skipped + x
+        if layer == 0:  # the tail is exponential again
+            skipped += TAIL_START
+        elif math.exp(-outer) + uniform(rng) * (math.exp(-inner) - math.exp(-outer)) < math.exp(-x):
+            return skipped + x
 
 
 @inlined
@@ -76,50 +105,3 @@ def largest_of(rng: Array, count: int) -> float:
     x = exponential(rng) / count
     # Below 2^−11 the next term of the series is under rounding error.
     return 1 - x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24)))) if x < 2.0**-11 else math.exp(-x)
-
-
-@inlined
-def next_gap(rng: Array, table: Array, p: float) -> int:
-    """How many trials of probability p fail before one succeeds. `table` is `gap_table(p)`."""
-    bits = next_bits(rng)
-    cell = bits & U64(GAP_CELLS - 1)
-    entry = table[cell]
-    alias = entry & U64(GAP_CELLS - 1)
-    keep = U64(0) - U64((bits | U64(GAP_CELLS - 1)) < entry)  # a mask, since a branch would be a coin toss
-    gap = int(np.int64(alias ^ ((cell ^ alias) & keep)))
-    if gap == GAP_CELLS - 1:  # "this many or more": the rest is geometric again
-        rest = exponential(rng) / -math.log1p(-p) if p > 0 else math.inf
-        gap += int(rest) if rest < NEVER else NEVER
-    return gap
-
-
-def gap_table(p: float) -> Array:
-    """Walker's alias table of the geometric law. An entry is a 56-bit share above an 8-bit alias."""
-    mass = GAP_CELLS * (1.0 - p) ** np.arange(GAP_CELLS)
-    mass[:-1] *= p
-    table = np.arange(GAP_CELLS, dtype=np.uint64)
-    _pair_cells(mass, table, np.empty((2, GAP_CELLS), np.int64))
-    return table
-
-
-@kernel
-def _pair_cells(mass: Array, table: Array, stacks: Array) -> None:
-    """Vose's method: top up each light cell from a heavy one."""
-    light, heavy = stacks[0], stacks[1]
-    lights = heavies = 0
-    for cell in range(GAP_CELLS):
-        if mass[cell] < 1.0:
-            light[lights] = cell
-            lights += 1
-        else:
-            heavy[heavies] = cell
-            heavies += 1
-    while lights and heavies:
-        cell, donor = light[lights - 1], heavy[heavies - 1]
-        table[cell] = U64(mass[cell] * 2.0**56) << U64(8) | U64(donor)
-        mass[donor] -= 1.0 - mass[cell]
-        if mass[donor] < 1.0:
-            light[lights - 1] = donor
-            heavies -= 1
-        else:
-            lights -= 1

@@ -1,8 +1,9 @@
+import numba
 import numpy as np
 import pytest
 from scipy import stats
 
-from episweep.sim import rng
+from episweep.sim import gaps, rng
 from episweep.sim.model import get_model
 
 
@@ -30,27 +31,52 @@ def test_a_stream_is_numpys_sfc64_bit_for_bit(run):
 
 
 @pytest.mark.parametrize("p", [0, 1e-9, 0.003, 0.11, 0.5, 0.999, 1])
-def test_the_alias_table_holds_the_geometric_law_to_rounding(p):
-    table, law = rng.gap_table(p), np.zeros(256)
-    share = (table >> np.uint64(8)) / 2.0**56
-    np.add.at(law, (table & np.uint64(255)).astype(int), 1 - share)
+def test_the_gap_tables_hold_the_geometric_law_to_rounding(p):
+    _, common, rare = gaps.gap_tables(p)
+    share = (rare >> np.uint64(8)) / 2.0**56
+    aliased = np.bincount((rare & np.uint64(255)).astype(int), 1 - share, 256)
+    law = np.bincount(common, minlength=256) / len(common)
+    law = np.append(law[:-1], 0) + law[-1] * (share + aliased) / 256
     expected = np.append(p * (1 - p) ** np.arange(255.0), (1 - p) ** 255)
-    assert (law + share) / 256 == pytest.approx(expected, abs=1e-13)
+    assert law == pytest.approx(expected, abs=1e-13)
 
 
-def test_long_gaps_are_geometric_too():
-    state, table = started()[0], rng.gap_table(0.002)
-    gaps = np.array([rng.next_gap(state, table, 0.002) for _ in range(50_000)])
-    assert stats.kstest(gaps + 1, stats.geom(0.002).cdf).pvalue > 6e-5
+@numba.njit
+def draw(count, law, *arguments):
+    return np.array([law(*arguments) for _ in range(count)])
+
+
+def assert_counts_fit(counts, chances):
+    assert stats.chisquare(counts, counts.sum() * chances).pvalue > 6e-5
+
+
+@pytest.mark.parametrize("p", [0.002, 0.15])
+def test_gaps_are_geometric_and_those_cut_from_one_draw_are_independent(p):
+    drawn = 1 + draw(2_000_000, gaps.next_gap, started()[0], gaps.gap_tables(p))
+    edges = np.unique(stats.geom(p).ppf([*np.linspace(0.02, 0.98, 49), 0.999, 0.9999]))
+    bins, chances = np.searchsorted(edges, drawn), np.diff([0, *stats.geom(p).cdf(edges), 1])
+    assert_counts_fit(np.bincount(bins), chances)
+    chances, bins = np.append(chances[:-3], chances[-3:].sum()), np.minimum(bins, len(chances) - 3)
+    assert_counts_fit(np.bincount(bins[::2] * len(chances) + bins[1::2]), np.outer(chances, chances).ravel())
+
+
+def test_the_ziggurats_layers_have_equal_areas():
+    areas = rng.EDGES[1:-1] * np.diff(np.exp(-rng.EDGES[1:]))
+    assert areas == pytest.approx((rng.TAIL_START + 1) * np.exp(-rng.TAIL_START), rel=1e-11)
+
+
+def test_exponential_far_into_its_tail():
+    edges = np.array([*np.linspace(0, 9, 301), 10, 12, np.inf])
+    counts, _ = np.histogram(draw(10_000_000, rng.exponential, started()[0]), edges)
+    assert_counts_fit(counts, -np.diff(np.exp(-edges)))
 
 
 @pytest.mark.parametrize("count", [1, 3, 3000, 10**7])
 def test_largest_of_inverts_its_law_to_rounding(count):
     state, twin = started()[0], started()[0]
     for _ in range(200):
-        assert rng.largest_of(state, count) == pytest.approx(
-            (1 - rng.uniform(twin)) ** (1 / count), rel=2e-15
-        )
+        expected = np.exp(-rng.exponential(twin) / count)
+        assert rng.largest_of(state, count) == pytest.approx(expected, rel=2e-15)
 
 
 def test_keys_differ_by_seed_and_by_every_parameter():

@@ -26,13 +26,11 @@ from typing import NamedTuple
 import numpy as np
 
 from episweep.sim.aliases import Array
+from episweep.sim.gaps import NEVER, Gaps, next_gap
 from episweep.sim.jit import inlined, kernel
-from episweep.sim.rng import NEVER, below, largest_of, next_gap, start_stream, uniform
+from episweep.sim.rng import below, largest_of, start_stream, uniform
 
-SUSCEPTIBLE, BY_LATTICE, BY_SHORTCUT = 0, 1, 2
-ROW = 1 << 16
-"""A node is written as row·ROW + column."""
-MOVES = np.array([1, -1, ROW, -ROW])
+SUSCEPTIBLE, BY_LATTICE, BY_SHORTCUT, BORDER = 0, 1, 2, 3
 SPENT = math.inf
 """The weight of a shortcut that has transmitted since the last rewiring: it can reach nobody new."""
 SOURCE = np.dtype([("placement", np.int64), ("weight", np.float64)])
@@ -45,14 +43,16 @@ class Rules(NamedTuple):
     rewire_every: int
     shortcuts: int
     p: float
-    gaps: Array
+    gaps: Gaps
+    moves: Array
+    """What a step along each lattice bond adds to a node."""
     escape: Array
     """(1 − p)^a for a = 0 … period."""
 
 
 class Workspace(NamedTuple):
     state: Array
-    """Per node; all SUSCEPTIBLE between runs."""
+    """The lattice inside a border one node wide, row by row. All SUSCEPTIBLE between calls."""
     cases: Array
     """Nodes in order of infection, with one spare place."""
     sources: Array
@@ -67,29 +67,34 @@ def run_many(
     rules: Rules, work: Workspace, key: Array, first: int, out: Array, budget: int, stop: Array
 ) -> int:
     """Fill `out` with runs `first` onwards, and return how many there was time for."""
-    for index in range(len(out)):
-        size, duration = run_one(rules, work, key, first + index, stop)
+    set_border(work.state, rules.side, BORDER)
+    done = 0
+    while done < len(out) and budget >= 0 and not stop[0]:
+        size, duration = run_one(rules, work, key, first + done, stop)
         _clear(work, rules.side, size)
-        if stop[0]:
-            return index
-        out[index]["size"] = size
-        out[index]["duration"] = duration
-        budget -= size + duration
-        if budget < 0:
-            return index + 1
-    return len(out)
+        out[done]["size"], out[done]["duration"] = size, duration
+        done, budget = done + (not stop[0]), budget - size - duration
+    set_border(work.state, rules.side, SUSCEPTIBLE)
+    return done
+
+
+@kernel
+def set_border(state: Array, side: int, value: int) -> None:
+    for along in range(-1, side + 1):
+        for edge in (-1, side):
+            state[_node(side, edge, along)] = state[_node(side, along, edge)] = value
 
 
 @kernel
 def run_one(rules: Rules, work: Workspace, key: Array, run: int, stop: Array) -> tuple[int, int]:
-    """One epidemic's size and duration. Its cases are left in the workspace."""
+    """One epidemic's size and duration. It needs the border set, and leaves its cases in the workspace."""
     side, period, p, rng = rules.side, rules.period, rules.p, work.rng
     nodes, ring = side * side, len(work.cases_by_step) - 1
     start_stream(rng, key, run)
 
     # Every node of a torus is alike, so the first case may as well be in the middle.
-    work.cases[0] = (side // 2) * (ROW + 1)
-    work.state[(side // 2) * (side + 1)] = BY_LATTICE
+    work.cases[0] = first = _node(side, side // 2, side // 2)
+    work.state[first] = BY_LATTICE
     size, sources, hidden = 1, 0, rules.shortcuts
 
     # Positions are drawn for a pool that also holds shortcuts revealed the other way since. They
@@ -101,7 +106,7 @@ def run_one(rules: Rules, work: Workspace, key: Array, run: int, stop: Array) ->
 
     placement = age = 0
     steps_left = 1 + below(rng, rules.rewire_every) if rules.rewire_every else NEVER
-    bond_gap, source_gap = next_gap(rng, rules.gaps, p), next_gap(rng, rules.gaps, p)
+    bond_gap, source_gap = next_gap(rng, rules.gaps), next_gap(rng, rules.gaps)
     step = first_case = end_case = 0
 
     while not stop[0]:
@@ -129,8 +134,8 @@ def run_one(rules: Rules, work: Workspace, key: Array, run: int, stop: Array) ->
 
         trial = 4 * first_case + bond_gap  # along the lattice
         while trial < 4 * end_case:
-            size = _infect_neighbour(work, side, size, trial)
-            trial += 1 + next_gap(rng, rules.gaps, p)
+            size = _infect_neighbour(rules, work, size, trial)
+            trial += 1 + next_gap(rng, rules.gaps)
         bond_gap = trial - 4 * end_case
 
         trial = first_source + source_gap  # out through the infectious nodes' own shortcuts
@@ -139,7 +144,7 @@ def run_one(rules: Rules, work: Workspace, key: Array, run: int, stop: Array) ->
             spread_over = source["weight"] if source["placement"] == placement else nodes
             size = _infect_at_random(work, side, size, spread_over)
             _remember(source, placement, SPENT)
-            trial += 1 + next_gap(rng, rules.gaps, p)
+            trial += 1 + next_gap(rng, rules.gaps)
         source_gap = trial - end_source
 
         weight -= p * exposed  # back along hidden shortcuts that land on infectious nodes
@@ -155,18 +160,15 @@ def run_one(rules: Rules, work: Workspace, key: Array, run: int, stop: Array) ->
 
 
 @inlined
-def _infect_neighbour(work: Workspace, side: int, size: int, trial: int) -> int:
+def _infect_neighbour(rules: Rules, work: Workspace, size: int, trial: int) -> int:
     """Transmit along bond `trial % 4` of case `trial // 4`, with no branch on the outcome."""
-    case = np.int64(work.cases[np.uintp(trial >> 2)])
-    node = case + MOVES[np.uintp(trial & 3)]
-    row, column = node >> 16, node & (ROW - 1)
-    if np.uintp(row) >= np.uintp(side) or column >= side:  # over the edge: come in opposite
-        node = case - (side - 1) * (node - case)
-        row, column = node >> 16, node & (ROW - 1)
-    place = np.uintp(row * side + column)
-    state = work.state[place]
+    move = rules.moves[np.uintp(trial & 3)]
+    node = np.int64(work.cases[np.uintp(trial >> 2)]) + move
+    while work.state[np.uintp(node)] == BORDER:  # come in opposite; an `if` compiles to slower code
+        node -= rules.side * move
+    state = work.state[np.uintp(node)]
     is_new = state == SUSCEPTIBLE
-    work.state[place] = state | is_new
+    work.state[np.uintp(node)] = state | is_new
     work.cases[np.uintp(size)] = node
     return size + int(is_new)
 
@@ -177,10 +179,10 @@ def _infect_at_random(work: Workspace, side: int, size: int, weight: float) -> i
     if weight == SPENT or uniform(work.rng) * weight >= side * side - size:
         return size
     while True:
-        row, column = below(work.rng, side), below(work.rng, side)
-        if work.state[row * side + column] == SUSCEPTIBLE:
-            work.state[row * side + column] = BY_SHORTCUT
-            work.cases[size] = row * ROW + column
+        node = np.uintp(below(work.rng, (side + 2) * (side + 2)))
+        if work.state[node] == SUSCEPTIBLE:
+            work.state[node] = BY_SHORTCUT
+            work.cases[np.uintp(size)] = node
             return size + 1
 
 
@@ -193,9 +195,14 @@ def _remember(source: np.void, placement: int, weight: float) -> None:
 @inlined
 def _clear(work: Workspace, side: int, size: int) -> None:
     if size > side * side // 32:
-        for place in range(side * side):
-            work.state[place] = SUSCEPTIBLE
+        for row in range(side):
+            for column in range(side):
+                work.state[np.uintp(_node(side, row, column))] = SUSCEPTIBLE
     else:
         for index in range(size):
-            node = work.cases[index]
-            work.state[np.uintp((node >> 16) * side + (node & (ROW - 1)))] = SUSCEPTIBLE
+            work.state[work.cases[index]] = SUSCEPTIBLE
+
+
+@inlined
+def _node(side: int, row: int, column: int) -> int:
+    return (row + 1) * (side + 2) + column + 1

@@ -7,6 +7,7 @@ import numpy as np
 from episweep.sim import rng
 from episweep.sim.aliases import Array
 from episweep.sim.film import Film, Seating
+from episweep.sim.gaps import gap_tables
 from episweep.sim.model import WORK_PER_CALL, scratch
 from episweep.sim.synergy import kernel, network
 from episweep.sim.synergy.geometry import steps_in_range
@@ -32,7 +33,7 @@ def last_film(point: SynergyPoint, size: int) -> Film:
     """The run that this thread has just simulated, with its first case moved to the middle."""
     cases = _outbreak(point).cases[:size].copy()
     row, column = (
-        (line + (point.L // 2 - line[0]) // 2 * 2) % point.L for line in np.divmod(cases["node"], network.ROW)
+        (line + (point.L // 2 - line[0]) // 2 * 2) % point.L for line in np.divmod(cases["node"], point.L)
     )
     times, offsets = cases["time"].copy(), point.geometry.display_offsets()
     return Film(
@@ -49,9 +50,10 @@ def layout_of(point: SynergyPoint) -> network.Layout:
         point.L,
         *geometry.parity,
         moves=np.array(geometry.moves, np.int32),
+        strides=np.array(geometry.moves) @ (point.L, 1),
         steps=steps,
         phi=point.phi,
-        gaps=rng.gap_table(point.phi),
+        gaps=gap_tables(point.phi),
         removes=point.bonds != "add",
         adds=point.bonds != "cut",
         tiles=point.tiles,

@@ -12,9 +12,20 @@ import numpy as np
 from episweep.sim.aliases import Array
 from episweep.sim.jit import inlined, kernel
 from episweep.sim.rng import below, exponential, start_stream, uniform
-from episweep.sim.synergy.network import ROW, Layout, Network, at, make_ready, neighbours, restore
+from episweep.sim.synergy.network import (
+    INFECTIOUS,
+    REMOVED,
+    SUSCEPTIBLE,
+    Layout,
+    Network,
+    at,
+    infectious_by_new_bond,
+    make_ready,
+    neighbours,
+    place,
+    restore,
+)
 
-SUSCEPTIBLE, INFECTIOUS, REMOVED = 0, 1, 2
 CASE = np.dtype([("time", "f8"), ("node", "i4"), ("by_new_bond", "?")], align=True)
 
 
@@ -47,7 +58,7 @@ def run_many(
     The last run's cases stay in `outbreak`. `exposure` is filled too, unless it is empty.
     """
     for index in range(len(out)):
-        restore(layout, network)
+        restore(network)
         start_stream(network.rng, key, first + index)
         size = _spread(layout, network, outbreak, stop)
         out[index]["size"] = size
@@ -56,11 +67,11 @@ def run_many(
         if len(exposure):
             _measure_exposure(layout, network, outbreak, size, exposure[index])
         budget -= 4 * size + network.counts[0]["bonds"] + network.counts[0]["cuts"] + 4
-        _clear(layout, network, outbreak, size)
+        _clear(network, outbreak, size)
         if stop[0] or budget < 0:
-            restore(layout, network)
+            restore(network)
             return index if stop[0] else index + 1
-    restore(layout, network)
+    restore(network)
     return len(out)
 
 
@@ -68,7 +79,7 @@ def run_many(
 def _spread(layout: Layout, network: Network, outbreak: Outbreak, stop: Array) -> int:
     rng, rates, at_least = network.rng, outbreak.rates, outbreak.at_least
     time, size, removed = 0.0, 0, 0
-    node = below(rng, layout.side) * ROW + below(rng, layout.side)
+    node = below(rng, layout.side * layout.side)
     while not stop[0]:
         _infect(layout, network, outbreak, node, size, time)
         size += 1
@@ -103,55 +114,48 @@ def _spread(layout: Layout, network: Network, outbreak: Outbreak, stop: Array) -
 def _infect(
     layout: Layout, network: Network, outbreak: Outbreak, node: int, number: int, time: float
 ) -> None:
-    record = at(layout, network, node)
-    while record["attackers"]:
-        _lose_attacker(layout, network, outbreak, node)
-    record["state"], record["slot"] = INFECTIOUS, number
+    record, case = at(network, node), outbreak.cases[np.uintp(number)]
     make_ready(layout, network, node)
-    on_lattice, degree = neighbours(layout, network, node)
-    has_lattice_attacker = number == 0
-    for index in range(degree):
-        state = at(layout, network, network.around[index])["state"]
-        has_lattice_attacker |= (state == INFECTIOUS) & (index < on_lattice)
-        if state == SUSCEPTIBLE:
-            _gain_attacker(layout, network, outbreak, network.around[index])
-    case = outbreak.cases[np.uintp(number)]
-    case["time"], case["node"], case["by_new_bond"] = time, node, not has_lattice_attacker
+    case["time"], case["node"] = time, node
+    case["by_new_bond"] = number > 0 and infectious_by_new_bond(network, node) == record["attackers"]
+    while record["attackers"]:
+        _lose_attacker(network, outbreak, node)
+    record["state"], record["slot"] = INFECTIOUS, number
+    for index in range(neighbours(layout, network, node, SUSCEPTIBLE)):
+        _gain_attacker(network, outbreak, network.around[index])
 
 
 @inlined
 def _remove(layout: Layout, network: Network, outbreak: Outbreak, node: int) -> None:
-    at(layout, network, node)["state"] = REMOVED
-    for index in range(neighbours(layout, network, node)[1]):
-        if at(layout, network, network.around[index])["state"] == SUSCEPTIBLE:
-            _lose_attacker(layout, network, outbreak, network.around[index])
+    at(network, node)["state"] = REMOVED
+    for index in range(neighbours(layout, network, node, SUSCEPTIBLE)):
+        _lose_attacker(network, outbreak, network.around[index])
 
 
 @inlined
-def _gain_attacker(layout: Layout, network: Network, outbreak: Outbreak, node: int) -> None:
-    record = at(layout, network, node)
-    record["attackers"] += 1
-    slot = outbreak.at_least[record["attackers"]]
-    outbreak.at_least[record["attackers"]] += 1
-    if record["attackers"] == 1:
-        outbreak.front[np.uintp(slot)], record["slot"] = node, slot
-    else:
-        _swap_into(layout, network, outbreak, node, slot)
+def _gain_attacker(network: Network, outbreak: Outbreak, node: int) -> None:
+    record = at(network, node)
+    attackers, end = record["attackers"] + 1, outbreak.at_least[1]
+    outbreak.front[np.uintp(end)] = node  # a newcomer waits just past the end
+    record["attackers"], record["slot"] = attackers, record["slot"] if attackers > 1 else end
+    slot = outbreak.at_least[np.uintp(attackers)]
+    outbreak.at_least[np.uintp(attackers)] = slot + 1
+    _swap_into(network, outbreak, node, slot)
 
 
 @inlined
-def _lose_attacker(layout: Layout, network: Network, outbreak: Outbreak, node: int) -> None:
-    record = at(layout, network, node)
+def _lose_attacker(network: Network, outbreak: Outbreak, node: int) -> None:
+    record = at(network, node)
     outbreak.at_least[record["attackers"]] -= 1
-    _swap_into(layout, network, outbreak, node, outbreak.at_least[record["attackers"]])
+    _swap_into(network, outbreak, node, outbreak.at_least[record["attackers"]])
     record["attackers"] -= 1
 
 
 @inlined
-def _swap_into(layout: Layout, network: Network, outbreak: Outbreak, node: int, slot: int) -> None:
-    other, old_slot = outbreak.front[np.uintp(slot)], at(layout, network, node)["slot"]
-    outbreak.front[np.uintp(old_slot)], at(layout, network, other)["slot"] = other, old_slot
-    outbreak.front[np.uintp(slot)], at(layout, network, node)["slot"] = node, slot
+def _swap_into(network: Network, outbreak: Outbreak, node: int, slot: int) -> None:
+    other, old_slot = outbreak.front[np.uintp(slot)], at(network, node)["slot"]
+    outbreak.front[np.uintp(old_slot)], at(network, other)["slot"] = other, old_slot
+    outbreak.front[np.uintp(slot)], at(network, node)["slot"] = node, slot
 
 
 @inlined
@@ -159,8 +163,8 @@ def _axes_spanned(layout: Layout, network: Network, outbreak: Outbreak, size: in
     """An outbreak spans an axis if it reaches every row, or every column."""
     stamp, rows, columns = network.counts[0]["stamp"], 0, 0
     for index in range(size if size >= layout.side else 0):
-        node = outbreak.cases[index]["node"]
-        row, column = np.uintp(node >> 16), np.uintp(layout.side + (node & (ROW - 1)))
+        down, across = place(layout, outbreak.cases[index]["node"])
+        row, column = np.uintp(down), np.uintp(layout.side + across)
         rows += outbreak.reached[row] != stamp
         columns += outbreak.reached[column] != stamp
         outbreak.reached[row] = outbreak.reached[column] = stamp
@@ -176,30 +180,30 @@ def _measure_exposure(layout: Layout, network: Network, outbreak: Outbreak, size
     """
     for number in range(size):
         donor = outbreak.cases[number]
-        for index in range(neighbours(layout, network, donor["node"])[1]):
-            neighbours(layout, network, donor["node"])
+        for index in range(neighbours(layout, network, donor["node"], REMOVED)):
+            neighbours(layout, network, donor["node"], REMOVED)
             recipient = network.around[index]
-            recipient_number = _case_number(layout, network, recipient, size)
+            recipient_number = _case_number(network, recipient, size)
             if recipient_number > number:
                 make_ready(layout, network, recipient)
-                degree = neighbours(layout, network, recipient)[1]
+                degree = neighbours(layout, network, recipient, REMOVED)
                 k = min(degree, counts.shape[1] - 1)
                 counts[0, k] += degree - 1
                 for other in range(degree):
-                    helper = _case_number(layout, network, network.around[other], size)
+                    helper = _case_number(network, network.around[other], size)
                     if helper != number and helper < recipient_number:
                         counts[1, k] += abs(outbreak.cases[helper]["time"] - donor["time"]) < 1
 
 
 @inlined
-def _case_number(layout: Layout, network: Network, node: int, size: int) -> int:
-    record = at(layout, network, node)
+def _case_number(network: Network, node: int, size: int) -> int:
+    record = at(network, node)
     return int(record["slot"]) if record["state"] != SUSCEPTIBLE else size
 
 
 @inlined
-def _clear(layout: Layout, network: Network, outbreak: Outbreak, size: int) -> None:
+def _clear(network: Network, outbreak: Outbreak, size: int) -> None:
     for index in range(size):
-        at(layout, network, outbreak.cases[index]["node"])["state"] = SUSCEPTIBLE
+        at(network, outbreak.cases[index]["node"])["state"] = SUSCEPTIBLE
     while outbreak.at_least[1]:  # only after a stop
-        _lose_attacker(layout, network, outbreak, outbreak.front[0])
+        _lose_attacker(network, outbreak, outbreak.front[0])

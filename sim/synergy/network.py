@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from episweep.sim.aliases import Array
+from episweep.sim.gaps import Gaps, next_gap
 from episweep.sim.jit import inlined, subroutine
-from episweep.sim.rng import below, next_gap
+from episweep.sim.rng import below
 
-ROW = 1 << 16
-"""A node is written as row·ROW + column."""
+SUSCEPTIBLE, INFECTIOUS, REMOVED = 0, 1, 2
 NODE = np.dtype(
     [("state", "u1"), ("attackers", "u1"), ("cut", "u1"), ("slot", "i4"), ("bond", "i4")], align=True
 )
@@ -32,13 +32,16 @@ BLIND_TRIES = 32
 
 class Layout(NamedTuple):
     side: int
+    """A node is written as row·side + column."""
     row_parity: int
     column_parity: int
     moves: Array
+    strides: Array
+    """What each move adds to a node that is not on the edge."""
     steps: Array
     """The steps to the nodes in range; empty if every node is."""
     phi: float
-    gaps: Array
+    gaps: Gaps
     removes: bool
     adds: bool
     tiles: int
@@ -56,45 +59,71 @@ class Network(NamedTuple):
 
 
 @inlined
-def at(layout: Layout, network: Network, node: int) -> np.void:
-    record: np.void = network.nodes[np.uintp((node >> 16) * layout.side + (node & (ROW - 1)))]
+def at(network: Network, node: int) -> np.void:
+    record: np.void = network.nodes[np.uintp(node)]
     return record
 
 
 @inlined
-def neighbours(layout: Layout, network: Network, node: int) -> tuple[int, int]:
-    """Fill `around`, lattice neighbours first. Returns how many of those there are, and how many in all."""
-    record, kind, count = at(layout, network, node), _kind(layout, node), 0
-    for bond in range(layout.moves.shape[1]):
-        network.around[np.uintp(count)] = _moved(layout, node, layout.moves, kind, bond)
-        count += 1 - (record["cut"] >> bond & 1)
-    on_lattice, link = count, record["bond"]
+def place(layout: Layout, node: int) -> tuple[int, int]:
+    """Row and column. Unsigned 32-bit division is the quickest kind."""
+    row = int(np.int64(np.uint32(node) // np.uint32(layout.side)))
+    return row, node - row * layout.side
+
+
+@inlined
+def neighbours(layout: Layout, network: Network, node: int, last_state: int) -> int:
+    """Fill `around` with those that are not past `last_state`, and return how many there are.
+
+    Each is written down and then counted or not, since a branch on its state would be a coin toss.
+    """
+    row, column = place(layout, node)
+    is_inside = max(np.uintp(row - 1), np.uintp(column - 1)) < np.uintp(layout.side - 2)
+    kind, count, bond = np.uintp(_kind(layout, row, column)), 0, 0
+    uncut = ~np.int64(at(network, node)["cut"]) & (1 << layout.moves.shape[1]) - 1
+    while uncut:
+        stride = layout.strides[kind, np.uintp(bond)]
+        other = node + stride if is_inside else _moved(layout, node, layout.moves, bond)
+        network.around[np.uintp(count)] = other
+        count += (at(network, other)["state"] <= last_state) & uncut
+        uncut, bond = uncut >> 1, bond + 1
+    link = at(network, node)["bond"]
     while link:
-        network.around[np.uintp(count)] = network.bonds[np.uintp(link)]["other"]
-        count, link = count + 1, network.bonds[np.uintp(link)]["next"]
-    return on_lattice, count
+        other = network.around[np.uintp(count)] = network.bonds[np.uintp(link)]["other"]
+        count += at(network, other)["state"] <= last_state
+        link = network.bonds[np.uintp(link)]["next"]
+    return count
+
+
+@inlined
+def infectious_by_new_bond(network: Network, node: int) -> int:
+    count, link = 0, at(network, node)["bond"]
+    while link:
+        count += at(network, network.bonds[np.uintp(link)]["other"])["state"] == INFECTIOUS
+        link = network.bonds[np.uintp(link)]["next"]
+    return count
 
 
 @inlined
 def make_ready(layout: Layout, network: Network, node: int) -> None:
     """Build whatever can still change this node's bonds."""
     if layout.phi > 0:
-        tiles, side = np.uint32(layout.tiles), np.uint32(layout.side)
-        row, column = np.uint32((node >> 16) * tiles) // side, np.uint32((node & (ROW - 1)) * tiles) // side
-        tile = network.tiles[row * tiles + column]
+        row, column = place(layout, node)
+        row, column = place(layout, row * layout.tiles)[0], place(layout, column * layout.tiles)[0]
+        tile = network.tiles[np.uintp(row * layout.tiles + column)]
         if tile["ready"] != network.counts[0]["stamp"]:
             tile["ready"] = network.counts[0]["stamp"]
-            _build_around(layout, network, int(np.int64(row)), int(np.int64(column)))
+            _build_around(layout, network, row, column)
 
 
 @inlined
-def restore(layout: Layout, network: Network) -> None:
+def restore(network: Network) -> None:
     """Back to the bare lattice."""
     counts = network.counts[0]
     for index in range(1, counts["bonds"] + 1):
-        at(layout, network, network.bonds[index]["other"])["bond"] = 0
+        at(network, network.bonds[index]["other"])["bond"] = 0
     for index in range(counts["cuts"]):
-        at(layout, network, network.cuts[index])["cut"] = 0
+        at(network, network.cuts[index])["cut"] = 0
     counts["bonds"] = counts["cuts"] = 0
     counts["stamp"] += 1
 
@@ -123,12 +152,12 @@ def _build_tile(layout: Layout, network: Network, tile_row: int, tile_column: in
     top, bottom = -(-tile_row * side // tiles), -(-(tile_row + 1) * side // tiles)
     left, right = -(-tile_column * side // tiles), -(-(tile_column + 1) * side // tiles)
     per_row = (right - left) * owned
-    chosen = next_gap(network.rng, layout.gaps, layout.phi)
+    chosen = next_gap(network.rng, layout.gaps)
     for row in range(top, bottom):
         while chosen < per_row:
             column = int(np.int64(np.uint32(chosen) // np.uint32(owned)))
-            _act(layout, network, row * ROW + left + column, 2 * (chosen - column * owned))
-            chosen += 1 + next_gap(network.rng, layout.gaps, layout.phi)
+            _act(layout, network, row * side + left + column, 2 * (chosen - column * owned))
+            chosen += 1 + next_gap(network.rng, layout.gaps)
         chosen -= per_row
 
 
@@ -138,11 +167,11 @@ def _act(layout: Layout, network: Network, owner: int, bond: int) -> None:
         far_end = _free_node(layout, network, owner)
         if far_end < 0:  # everything in range is a neighbour already, so the bond stays as it is
             return
-        _link(layout, network, owner, far_end)
-        _link(layout, network, far_end, owner)
+        _link(network, owner, far_end)
+        _link(network, far_end, owner)
     if layout.removes:
-        _cut(layout, network, owner, bond)
-        _cut(layout, network, _moved(layout, owner, layout.moves, _kind(layout, owner), bond), bond + 1)
+        _cut(network, owner, bond)
+        _cut(network, _moved(layout, owner, layout.moves, bond), bond + 1)
 
 
 @inlined
@@ -152,10 +181,7 @@ def _free_node(layout: Layout, network: Network, owner: int) -> int:
     chosen, free = -1, 0
     for attempt in range(BLIND_TRIES + choices):  # at random; failing that, look at each in turn
         index = below(network.rng, choices) if attempt < BLIND_TRIES else attempt - BLIND_TRIES
-        if layout.steps.shape[1]:
-            node = _moved(layout, owner, layout.steps, _kind(layout, owner), index)
-        else:
-            node = index + int(np.int64(np.uint32(index) // np.uint32(layout.side))) * (ROW - layout.side)
+        node = _moved(layout, owner, layout.steps, index) if layout.steps.shape[1] else index
         is_free = node != owner and not _are_linked(layout, network, owner, node)
         if is_free and attempt < BLIND_TRIES:
             return node
@@ -167,44 +193,44 @@ def _free_node(layout: Layout, network: Network, owner: int) -> int:
 
 @inlined
 def _are_linked(layout: Layout, network: Network, owner: int, node: int) -> bool:
-    record, is_linked = at(layout, network, owner), False
+    record, is_linked = at(network, owner), False
     link = record["bond"]
     while link:
         is_linked |= network.bonds[np.uintp(link)]["other"] == node
         link = network.bonds[np.uintp(link)]["next"]
-    if (
-        not 1 < abs((node & (ROW - 1)) - (owner & (ROW - 1))) < layout.side - 1
-    ):  # near enough for a lattice bond
+    columns_apart = abs(place(layout, node)[1] - place(layout, owner)[1])
+    if not 1 < columns_apart < layout.side - 1:  # near enough for a lattice bond
         for bond in range(layout.moves.shape[1]):
             is_there = record["cut"] >> bond & 1 == 0
-            is_linked |= is_there & (_moved(layout, owner, layout.moves, _kind(layout, owner), bond) == node)
+            is_linked |= is_there & (_moved(layout, owner, layout.moves, bond) == node)
     return is_linked
 
 
 @inlined
-def _link(layout: Layout, network: Network, node: int, other: int) -> None:
-    record, counts = at(layout, network, node), network.counts[0]
+def _link(network: Network, node: int, other: int) -> None:
+    record, counts = at(network, node), network.counts[0]
     counts["bonds"] += 1
     bond = network.bonds[np.uintp(counts["bonds"])]
     bond["other"], bond["next"], record["bond"] = other, record["bond"], counts["bonds"]
 
 
 @inlined
-def _cut(layout: Layout, network: Network, node: int, bond: int) -> None:
-    at(layout, network, node)["cut"] |= 1 << bond
+def _cut(network: Network, node: int, bond: int) -> None:
+    at(network, node)["cut"] |= 1 << bond
     network.cuts[np.uintp(network.counts[0]["cuts"])] = node
     network.counts[0]["cuts"] += 1
 
 
 @inlined
-def _kind(layout: Layout, node: int) -> int:
-    return (node >> 16 & layout.row_parity) ^ (node & layout.column_parity)
+def _kind(layout: Layout, row: int, column: int) -> int:
+    return (row & layout.row_parity) ^ (column & layout.column_parity)
 
 
 @inlined
-def _moved(layout: Layout, node: int, steps: Array, kind: int, index: int) -> int:
-    row: int = (node >> 16) + steps[np.uintp(kind), np.uintp(index), 0]
-    column: int = (node & (ROW - 1)) + steps[np.uintp(kind), np.uintp(index), 1]
+def _moved(layout: Layout, node: int, steps: Array, index: int) -> int:
+    row, column = place(layout, node)
+    kind = np.uintp(_kind(layout, row, column))
+    row, column = row + steps[kind, np.uintp(index), 0], column + steps[kind, np.uintp(index), 1]
     if np.uintp(row) >= np.uintp(layout.side) or np.uintp(column) >= np.uintp(layout.side):
         row, column = row % layout.side, column % layout.side
-    return row * ROW + column
+    return int(row * layout.side + column)

@@ -19,15 +19,14 @@ def built(first_nodes=(), **values):
     """The kernel's own network, as sets. Tiles near `first_nodes` are built before the rest."""
     point = MODEL.point({"alpha": 0, **values})
     layout, graph = epidemic.layout_of(point), epidemic.network_of(point)
-    network.restore(layout, graph)
+    network.restore(graph)
     rng.start_stream(graph.rng, point.stream_key(1), 0)
-    nodes, around = [row * network.ROW + column for row in range(point.L) for column in range(point.L)], {}
+    around = {}
     for index in (*first_nodes, *range(point.nodes)):
-        network.make_ready(layout, graph, nodes[index])
-        found = graph.around[: network.neighbours(layout, graph, nodes[index])[1]]
-        ends = sorted(found // network.ROW * point.L + found % network.ROW)
+        network.make_ready(layout, graph, index)
+        ends = sorted(graph.around[: network.neighbours(layout, graph, index, network.REMOVED)])
         assert around.setdefault(index, ends) == ends, "a node's bonds changed after it was ready"
-    network.restore(layout, graph)
+    network.restore(graph)
     return around
 
 

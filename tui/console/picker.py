@@ -1,7 +1,8 @@
 """A pane that is a list: it can be filtered, and its entries marked for comparison."""
 
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
+from rich.cells import cell_len
 from rich.text import Text
 from textual.binding import Binding
 from textual.widgets import DataTable, Input
@@ -34,6 +35,8 @@ class Listing(DataTable[Text], can_focus=False):
 
 
 class Picker(Pane, Generic[Entry]):
+    HEADINGS: ClassVar[tuple[str, ...]]
+
     def __init__(self, workbench: "Workbench", id: str) -> None:
         super().__init__(workbench, id)
         self.entries: dict[str, Entry] = {}
@@ -76,15 +79,23 @@ class Picker(Pane, Generic[Entry]):
             if all(term in self.searchable(key).casefold() for term in terms)
         }
         select = select or self.selected_key
-        if list(rows) != list(self._shown):
-            self.listing.clear()
+        # Left to itself, the table measures its columns later, and may keep rows that it drew too narrow.
+        widths = [
+            max(map(cell_len, column)) for column in zip(("", *self.HEADINGS), *rows.values(), strict=True)
+        ]
+        if list(rows) != list(self._shown) or widths != [
+            column.width for column in self.listing.ordered_columns
+        ]:
+            self.listing.clear(columns=True)
+            for heading, width in zip(("", *self.HEADINGS), widths, strict=True):
+                self.listing.add_column(heading, width=width)
             for key, cells in rows.items():
                 self.listing.add_row(*map(Text, cells), key=key)
         else:
             for key, cells in rows.items():
                 for column, old, new in zip(self.listing.columns, self._shown[key], cells, strict=True):
                     if old != new:
-                        self.listing.update_cell(key, column, Text(new), update_width=True)
+                        self.listing.update_cell(key, column, Text(new))
         self._shown = rows
         if select in rows and select != self.selected_key:
             self.listing.move_cursor(row=list(rows).index(select))

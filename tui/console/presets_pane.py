@@ -54,6 +54,7 @@ class PresetsPane(Picker[Listed]):
         "running. Times are rough guesses for this machine. The lattice pane shows the selected preset's "
         "outbreaks until a run is open."
     )
+    HEADINGS = ("preset", "time")
     BINDINGS = [
         Binding("enter", "open", "Run", key_display="enter", tooltip="Run the preset, or queue it"),
         Binding("e", "edit", "Edit", tooltip="Edit its values, then run it or save it as a new preset"),
@@ -72,9 +73,6 @@ class PresetsPane(Picker[Listed]):
             with Vertical(id="about"):
                 yield Static(id="details")
                 yield FigureView()
-
-    def on_mount(self) -> None:
-        self.listing.add_columns("", "preset", "time")
 
     def enter(self) -> None:
         super().enter()

@@ -20,6 +20,7 @@ class RunsPane(Picker[Run]):
         "Every run of yours, including those that other processes or hosts are working on. "
         "One that is paused, interrupted or failed resumes to the same results as if it had never stopped."
     )
+    HEADINGS = ("run", "state", "done", "title")
     BINDINGS = [
         Binding(
             "enter",
@@ -40,9 +41,6 @@ class RunsPane(Picker[Run]):
         yield self.filter
         yield self.listing
         yield Lines(id="about-run")
-
-    def on_mount(self) -> None:
-        self.listing.add_columns("", "run", "state", "done", "title")
 
     def enter(self) -> None:
         self.focus()
