@@ -16,8 +16,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from llvmlite import binding
-from numba.core import caching
+from llvmlite import binding, ir
+from numba.core import caching, cgutils
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -41,6 +42,22 @@ def inlined(function: Function) -> Function:
 def subroutine(function: Function) -> Function:
     """Compile a helper that is too large to repeat at each call."""
     return cast(Function, numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        start = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.gep(start, [context.cast(builder, arguments[1], index, numba.intp)])
+        for_reading, keep_near, is_data = map(cgutils.int32_t, (0, 3, 1))
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(hint, [builder.bitcast(address, cgutils.voidptr_t), for_reading, keep_near, is_data])
+
+    return numba.void(array, index), generate
+
+
+prefetch: Callable[[Any, int], None] = intrinsic(_prefetch)
+"""In a kernel, start to bring `array[index]` into the cache. Any index is harmless."""
 
 
 @cache

@@ -13,11 +13,13 @@ from scipy.stats import binom
 
 from episweep.sim import rng
 from episweep.sim.aliases import Array
-from episweep.sim.jit import inlined, kernel
+from episweep.sim.jit import inlined, kernel, prefetch
 from episweep.sim.model import WORK_PER_CALL, scratch
 from episweep.sim.rng import below, start_stream
 from episweep.sim.smallworld.parameters import SmallWorldPoint
 
+BLOCK = 64
+"""Links are shuffled, fetched and opened this many at a time, so that their cache misses overlap."""
 TAIL_WIDTHS = 10
 """Binomial weights further out than this many standard deviations are below rounding error."""
 
@@ -35,7 +37,9 @@ def simulate(points: Sequence[SmallWorldPoint], seed: int, first: int, out: Arra
     sizes = np.empty(len(points))
     count = min(out.shape[1], 1 + WORK_PER_CALL // (links + len(weights) // 10))
     for index in range(count):
-        _open_links(network.L, ends, parent, squares, state, key, first + index, stop)
+        _open_links(
+            network.L, ends, np.empty(BLOCK, np.int64), parent, squares, state, key, first + index, stop
+        )
         if stop[0]:
             return index
         _average(squares, starts, offsets, weights, sizes)
@@ -57,50 +61,74 @@ def _binomial_windows(links: int, transmissibilities: tuple[float, ...]) -> tupl
 
 @kernel
 def _open_links(
-    side: int, ends: Array, parent: Array, squares: Array, state: Array, key: Array, run: int, stop: Array
+    side: int,
+    ends: Array,
+    places: Array,
+    parent: Array,
+    squares: Array,
+    state: Array,
+    key: Array,
+    run: int,
+    stop: Array,
 ) -> None:
     """Set squares[n] to Σ size² with n links open. A root's `parent` is minus its cluster's size."""
-    nodes = side * side
+    nodes, to_open = side * side, len(squares) - 1
     start_stream(state, key, run)
-    _shuffled_links(side, ends, state, stop)
+    _list_links(side, ends, state, stop)
     for node in range(nodes):
         parent[node] = -1
     total = squares[0] = float(nodes)
-    for count in range(len(squares) - 1):
+    for first in range(0, to_open, BLOCK):
         if stop[0]:
             return
-        a, b = _root(parent, ends[count] >> 32), _root(parent, ends[count] & 0xFFFFFFFF)
-        if a != b:
-            size_a, size_b = parent[np.uintp(a)], parent[np.uintp(b)]
-            total += 2.0 * size_a * size_b
-            large = a if size_a < size_b else b
-            parent[np.uintp(a + b - large)] = large
-            parent[np.uintp(large)] = size_a + size_b
-        squares[count + 1] = total
+        last = min(first + BLOCK, to_open)
+        _shuffle_block(ends, places, first, last, state)
+        for count in range(first, last):
+            prefetch(parent, ends[np.uintp(count)] >> 32)
+            prefetch(parent, ends[np.uintp(count)] & 0xFFFFFFFF)
+        for count in range(first, last):
+            total += _join(parent, ends[np.uintp(count)])
+            squares[np.uintp(count + 1)] = total
 
 
 @inlined
-def _shuffled_links(side: int, ends: Array, state: Array, stop: Array) -> None:
-    """A fresh network's links in uniform order, each as its two ends in one word."""
+def _list_links(side: int, ends: Array, state: Array, stop: Array) -> None:
+    """A fresh network's links, each as its two ends in one word."""
     nodes = side * side
     for row in range(side):
-        below_row = (row + 1) % side
+        start, next_start = row * side, (row + 1) % side * side
         for column in range(side):
-            node, right = row * side + column, column + 1 if column + 1 < side else 0
-            _insert(ends, 2 * node, node << 32 | row * side + right, state)
-            _insert(ends, 2 * node + 1, node << 32 | below_row * side + column, state)
+            node, right = start + column, column + 1 if column + 1 < side else 0
+            ends[np.uintp(node)] = node << 32 | start + right
+            ends[np.uintp(nodes + node)] = node << 32 | next_start + column
         if stop[0]:
             return
     for link in range(2 * nodes, len(ends)):
-        _insert(ends, link, below(state, nodes) << 32 | below(state, nodes), state)
+        ends[link] = below(state, nodes) << 32 | below(state, nodes)
 
 
 @inlined
-def _insert(ends: Array, count: int, link: int, state: Array) -> None:
-    """One step of the inside-out Fisher-Yates shuffle."""
-    place = np.uintp(below(state, count + 1))
-    ends[np.uintp(count)] = ends[place]
-    ends[place] = link
+def _shuffle_block(ends: Array, places: Array, first: int, last: int, state: Array) -> None:
+    """These steps of the Fisher-Yates shuffle."""
+    for count in range(first, last):
+        place = places[np.uintp(count - first)] = count + below(state, len(ends) - count)
+        prefetch(ends, place)
+    for count in range(first, last):
+        here, there = np.uintp(count), np.uintp(places[np.uintp(count - first)])
+        ends[here], ends[there] = ends[there], ends[here]
+
+
+@inlined
+def _join(parent: Array, link: int) -> float:
+    """Returns what this adds to Σ size²."""
+    a, b = _root(parent, link >> 32), _root(parent, link & 0xFFFFFFFF)
+    if a == b:
+        return 0.0
+    size_a, size_b = parent[np.uintp(a)], parent[np.uintp(b)]
+    large = a if size_a < size_b else b
+    parent[np.uintp(a + b - large)] = large
+    parent[np.uintp(large)] = size_a + size_b
+    return 2.0 * float(size_a) * float(size_b)
 
 
 @inlined

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.jit import inlined, kernel
+from episweep.sim.jit import inlined, kernel, prefetch
 from episweep.sim.rng import below, exponential, start_stream, uniform
 from episweep.sim.synergy.network import (
     INFECTIOUS,
@@ -96,6 +96,9 @@ def _spread(layout: Layout, network: Network, outbreak: Outbreak, stop: Array) -
             hazard, time = hazard - total * (next_removal - time), next_removal
             _remove(layout, network, outbreak, outbreak.cases[np.uintp(removed)]["node"])
             removed += 1
+            _fetch_around(layout, network, outbreak.cases[np.uintp(min(removed + 4, size - 1))]["node"])
+            soon = at(network, outbreak.cases[np.uintp(min(removed + 1, size - 1))]["node"])
+            prefetch(network.bonds, soon["bond"])
             if removed == size:
                 return size
         time += hazard / total
@@ -107,7 +110,15 @@ def _spread(layout: Layout, network: Network, outbreak: Outbreak, stop: Array) -
             members = at_least[attackers] - at_least[attackers + 1]
             partial += rates[attackers] * members
         node = outbreak.front[np.uintp(at_least[attackers + 1] + below(rng, members))]
+        _fetch_around(layout, network, node)
     return size
+
+
+@inlined
+def _fetch_around(layout: Layout, network: Network, node: int) -> None:
+    prefetch(network.nodes, node - layout.side)
+    prefetch(network.nodes, node)
+    prefetch(network.nodes, node + layout.side)
 
 
 @inlined
