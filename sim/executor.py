@@ -1,8 +1,11 @@
 """Where batches run: the interface, and the threads of this machine."""
 
+import os
+import sys
 import time
 from abc import ABC, abstractmethod
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -93,12 +96,19 @@ class Executor(ABC):
         """Cut the running jobs short and give the workers back, without waiting long."""
 
 
+def _give_way(niceness: int) -> None:
+    """Only Linux gives each thread a priority of its own."""
+    if niceness and sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(niceness)
+
+
 class ThreadExecutor(Executor):
     job_seconds = 0.1
 
-    def __init__(self, threads: int) -> None:
+    def __init__(self, threads: int, niceness: int = 0) -> None:
         self._threads = threads
-        self._pool = ThreadPoolExecutor(threads, thread_name_prefix="episweep-worker")
+        self._pool = ThreadPoolExecutor(threads, "episweep-worker", _give_way, (niceness,))
         self._stop = np.zeros(1, np.uint8)
         self._warm: Future[None] = Future()
 

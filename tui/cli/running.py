@@ -1,5 +1,6 @@
 """Commands that start, continue, watch and stop runs."""
 
+import os
 import signal
 import sys
 from collections.abc import Callable, Sequence
@@ -122,6 +123,7 @@ def open_console(watching: str | None, choice: dict[str, Any]) -> None:
         from episweep.api.workers import Workers
 
         Workers(**choice).settings()  # a mistake is easier to read and mend before the screen is taken over
+    os.environ.setdefault("TEXTUAL_FPS", "240")  # a key waits for the next frame; idle frames cost nothing
     from episweep.tui.console.launch import launch
 
     launch(current_look(), choice, watching)

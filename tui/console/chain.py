@@ -4,12 +4,13 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.screen import ModalScreen
-from textual.widgets import Footer, Tree
+from textual.widgets import Tree
 from textual.widgets.tree import TreeNode
 
 from episweep.api.export import rows_text
 from episweep.api.replay import Outbreak
 from episweep.tui.console.background import announcer
+from episweep.tui.console.bars import KeyHints
 from episweep.tui.console.dialogs import Prompt
 from episweep.tui.console.pane import look_of
 from episweep.tui.drawing import files
@@ -59,7 +60,7 @@ class Chain(ModalScreen[None]):
             waiting += [child for child in node.children if child.allow_expand]
             shown += len(node.children)
         yield tree
-        yield Footer(show_command_palette=False, compact=True)
+        yield KeyHints()
 
     def on_tree_node_expanded(self, event: Tree.NodeExpanded[int]) -> None:
         self._add_branches(event.node)

@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.screen import ModalScreen
-from textual.widgets import Footer, Input, Label, Static
+from textual.widgets import Input, Label, Static
 
 from episweep.api.comparison import settings
 from episweep.api.presets import affordable_threads, load_preset
@@ -22,6 +22,7 @@ from episweep.sim.errors import InputError
 from episweep.sim.model import MODELS
 from episweep.sim.preset import Preset
 from episweep.tui.console.background import Background
+from episweep.tui.console.bars import KeyHints
 from episweep.tui.console.dialogs import Field, Prompt
 from episweep.tui.drawing import words
 
@@ -61,7 +62,7 @@ class Form(ModalScreen[Preset | str | None]):
                         yield Field(values.get(name, ""), "-", name=name)
             yield Static(id="hint")
             yield Static(id="verdict")
-        yield Footer(show_command_palette=False, compact=True)
+        yield KeyHints()
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         self.query_one("#hint", Static).update(Text(self._help.get(event.widget.name or "", "")))

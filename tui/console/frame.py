@@ -17,13 +17,13 @@ from textual import events
 from textual.app import App, ComposeResult, SystemCommand
 from textual.binding import Binding
 from textual.color import Color
-from textual.containers import Horizontal
 from textual.filter import LineFilter
 from textual.screen import Screen
 from textual.theme import Theme
-from textual.widgets import Footer, Static
+from textual.widgets import Static
 
 from episweep.tui.console.background import Background
+from episweep.tui.console.bars import KeyHints, Tabs
 from episweep.tui.console.keys import deliver_in_order
 from episweep.tui.drawing.look import TO_ASCII, Look
 
@@ -71,11 +71,6 @@ class AsciiFilter(LineFilter):
         ]
 
 
-class Tab(Static):
-    def on_click(self) -> None:
-        self.app.call_next(self.app.run_action, f"pane('{self.name}')")
-
-
 class Console(App[str]):
     """Its result says what to do with unfinished sweeps: "keep" or "pause"."""
 
@@ -113,12 +108,9 @@ class Console(App[str]):
         return replace(self._look, dark=self.current_theme.dark)
 
     def compose(self) -> ComposeResult:
-        with Horizontal(id="tabs"):
-            for digit, name in enumerate(PANES, 1):
-                yield Tab(Text(f"{digit} {name.title()}"), name=name)
-            yield Static(id="status")
+        yield Tabs(PANES, self.action_pane)
         yield Static("Loading...", id="notice")
-        yield Footer(show_command_palette=False, compact=True)
+        yield KeyHints()
 
     def on_mount(self) -> None:
         self.call_after_refresh(Background(self, self._fail).submit, self._import_workbench, self._open)

@@ -6,7 +6,6 @@ from functools import partial
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import Container
 
 from episweep.analysis.figure import describe
 from episweep.analysis.study import get_study
@@ -15,6 +14,7 @@ from episweep.presets.reading import parse_typed
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
 from episweep.tui.console.background import Background, notify
+from episweep.tui.console.boxes import Column
 from episweep.tui.console.chain import Chain
 from episweep.tui.console.dialogs import Prompt
 from episweep.tui.console.pane import Pane, look_of
@@ -86,7 +86,7 @@ class LatticePane(Pane):
         self._filming = Background(self)
         self._curves_show: object = None
         yield Lines(id="values")
-        yield Container(self.player, self._curves, id="stage")
+        yield Column(self.player, self._curves, id="stage")
         yield Lines(id="key")
 
     def poll(self) -> None:

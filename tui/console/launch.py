@@ -1,6 +1,7 @@
 """Opening the console, and what becomes of its sweeps when it closes or its terminal goes away."""
 
 import asyncio
+import gc
 import os
 import signal
 import sys
@@ -69,8 +70,24 @@ class TerminalConsole(Console):
             self._own_loop.call_soon_threadsafe(self.exit)
 
 
+def _keep_pauses_short() -> None:
+    """A key must wait neither for a busy thread, nor for the collector to walk through all of numba."""
+    modules = 0
+
+    def set_imports_aside(phase: str, collection: dict[str, int]) -> None:
+        nonlocal modules
+        if phase == "stop" and collection["generation"] == 2 and len(sys.modules) != modules:
+            modules = len(sys.modules)
+            gc.freeze()
+
+    gc.callbacks.append(set_imports_aside)
+    gc.set_threshold(5000)
+    sys.setswitchinterval(0.001)
+
+
 def launch(look: Look, choice: dict[str, Any], watching: str | None) -> NoReturn:
     sys.__stderr__ = Forgiving(sys.stderr)  # type: ignore[assignment,misc]
+    _keep_pauses_short()
     console = TerminalConsole(look, choice, watching)
     decision = console.run()
     if console.ending_signal:

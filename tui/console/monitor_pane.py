@@ -6,13 +6,13 @@ from functools import partial
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import Horizontal, Vertical
 from textual.widgets import Static
 
 from episweep.analysis.figure import Figure
 from episweep.api.replay import Outbreak, Scene
 from episweep.api.runs import Run
 from episweep.tui.console.background import Background, notify
+from episweep.tui.console.boxes import Column, Row
 from episweep.tui.console.dialogs import Choice
 from episweep.tui.console.pane import Pane, look_of
 from episweep.tui.console.player import Player
@@ -45,9 +45,9 @@ class MonitorPane(Pane):
         self._reading, self._filming = Background(self), Background(self)
         yield Lines(id="progress")
         yield Static(id="problem")
-        with Horizontal():
-            yield Vertical(self.player, Lines(id="key"), id="glimpse")
-            yield Vertical(self.plot, self.table, id="so-far")
+        with Row():
+            yield Column(self.player, Lines(id="key"), id="glimpse")
+            yield Column(self.plot, self.table, id="so-far")
 
     def poll(self) -> None:
         run = self.session.watched

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, ClassVar
 
-from textual.containers import Vertical
 from textual.dom import DOMNode
 
+from episweep.tui.console.boxes import Column
 from episweep.tui.console.frame import Console
 from episweep.tui.console.session import Session
 from episweep.tui.drawing.look import Look
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from episweep.tui.console.workbench import Workbench
 
 
-class Pane(Vertical, can_focus=True):
+class Pane(Column, can_focus=True):
     ABOUT: ClassVar[str]
     """Shown at the top of the help, above the pane's keys."""
 
@@ -27,8 +27,14 @@ class Pane(Vertical, can_focus=True):
 
     def enter(self) -> None:
         """The pane has come to the front."""
-        self.focus()
+        self.take_focus()
         self.poll()
+
+    def take_focus(self) -> None:
+        self.screen.set_focus(self, scroll_visible=False)
+
+    def watch_has_focus(self, _: bool) -> None:
+        """No style depends on it, so spare Textual's restyling of everything inside."""
 
     def poll(self) -> None:
         """Called twice a second while the pane is in front."""

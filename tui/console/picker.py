@@ -111,7 +111,7 @@ class Picker(Pane, Generic[Entry]):
         self.fill()
 
     def on_input_submitted(self, _: Input.Submitted) -> None:
-        self.focus()
+        self.take_focus()
 
     def action_move(self, rows: int) -> None:
         self.listing.move_cursor(row=max(0, min(len(self._shown) - 1, self.listing.cursor_row + rows)))
@@ -125,7 +125,7 @@ class Picker(Pane, Generic[Entry]):
             self.workbench.action_back()
             return
         self.filter.value, self.filter.display = "", False
-        self.focus()
+        self.take_focus()
 
     def action_mark(self) -> None:
         if key := self.selected_key:

@@ -6,7 +6,6 @@ import numpy as np
 from rich.segment import Segment
 from rich.text import Text
 from textual.app import ComposeResult
-from textual.containers import Horizontal, Vertical
 from textual.geometry import Region
 from textual.message import Message
 from textual.strip import Strip
@@ -15,6 +14,7 @@ from textual.widget import Widget
 from episweep.api.replay import Outbreak
 from episweep.sim.aliases import Array
 from episweep.sim.film import Film
+from episweep.tui.console.boxes import Column, Row
 from episweep.tui.console.pane import look_of
 from episweep.tui.console.views import Lines
 from episweep.tui.drawing import lattice
@@ -64,7 +64,7 @@ def _seating(film: Film, chosen: int, moment: float) -> str:
     return film.seatings[chosen % count].name + " (now)" * is_in_force
 
 
-class Player(Horizontal):
+class Player(Row):
     class Ended(Message):
         pass
 
@@ -81,7 +81,7 @@ class Player(Horizontal):
 
     def compose(self) -> ComposeResult:
         for heading, picture in zip(self._headings, self._pictures, strict=True):
-            yield Vertical(heading, picture, classes="screen")
+            yield Column(heading, picture, classes="screen")
 
     def on_mount(self) -> None:
         self._timer = self.set_interval(self._interval, self._tick, pause=True)

@@ -1,51 +1,21 @@
 """Choosing what to run."""
 
-from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
-from rich.console import Group
-from rich.table import Table
-from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import Horizontal, Vertical
-from textual.widgets import Static
 
-from episweep.analysis.figure import Figure
-from episweep.analysis.results import Results
-from episweep.api.comparison import settings
 from episweep.api.presets import load_preset
 from episweep.presets import loader
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
 from episweep.tui.console.background import Background, notify
+from episweep.tui.console.boxes import Row
 from episweep.tui.console.dialogs import Prompt
 from episweep.tui.console.form import Form
 from episweep.tui.console.pane import console_of
 from episweep.tui.console.picker import LIST_KEYS, Picker
-from episweep.tui.console.views import FigureView
-from episweep.tui.drawing import words
-
-
-@dataclass(frozen=True)
-class Listed:
-    """A preset file, with its preset or with what is wrong with it."""
-
-    path: Path
-    preset: Preset | None
-    notes: tuple[str, ...]
-    time: str = "error"
-    workload: str = ""
-
-    @classmethod
-    def read(cls, path: Path) -> "Listed":
-        notes: list[str] = []
-        try:
-            preset = load_preset(path, warn=notes.append)
-        except InputError as error:
-            return cls(path, None, (str(error),))
-        return cls(path, preset, tuple(notes), words.rough_time(preset), words.workload(preset))
+from episweep.tui.console.preset_view import Listed, PresetView
 
 
 class PresetsPane(Picker[Listed]):
@@ -65,18 +35,15 @@ class PresetsPane(Picker[Listed]):
 
     def compose(self) -> ComposeResult:
         self._files: dict[str, Path] = {}
-        self._reading, self._previewing = Background(self), Background(self)
-        self._described: Listed | None = None
+        self._reading = Background(self)
         yield self.filter
-        with Horizontal():
+        with Row():
             yield self.listing
-            with Vertical(id="about"):
-                yield Static(id="details")
-                yield FigureView()
+            yield PresetView(id="about")
 
     def enter(self) -> None:
         super().enter()
-        self._reload()
+        self.call_after_refresh(self._reload)
 
     @property
     def marked(self) -> list[Preset]:
@@ -93,18 +60,8 @@ class PresetsPane(Picker[Listed]):
         return f"{key} {preset.title} {preset.model} {preset.description}" if preset else key
 
     def describe_selected(self) -> None:
-        entry = self.selected
-        if entry and entry == self._described:
-            return
-        self._described, preset = entry, entry.preset if entry else None
-        self.session.highlighted = preset
-        self.query_one("#details", Static).update(
-            _details(entry) if entry else Text("Nothing matches.", "dim")
-        )
-        view = self.query_one(FigureView)
-        self._previewing.submit(
-            partial(_preview, preset if self.screen.has_class("-tall") else None), view.show
-        )
+        self.session.highlighted = self.selected.preset if self.selected else None
+        self.query_one(PresetView).describe(self.selected)
 
     def action_open(self) -> None:
         if preset := self._chosen():
@@ -157,23 +114,3 @@ class PresetsPane(Picker[Listed]):
         self._reading.submit(
             lambda: {name: Listed.read(path) for name, path in (loader.catalogue() | own).items()}, accept
         )
-
-
-def _details(entry: Listed) -> Group:
-    notes = [Text(words.plain(note), "bold") for note in entry.notes]
-    if not entry.preset:
-        return Group(*notes)
-    values = Table.grid(padding=(0, 2))
-    for name, value in settings(entry.preset).items():
-        if (name, value) != ("algorithm", "direct"):
-            values.add_row(Text(name, "dim"), Text(value[:200]))
-    title, description = (words.plain(text) for text in (entry.preset.title, entry.preset.description))
-    return Group(
-        Text(title, "bold"), Text(description), Text(f"\n{entry.workload}\n", "italic"), values, *notes
-    )
-
-
-def _preview(preset: Preset | None) -> Figure | None:
-    """What theory expects, where there is one."""
-    figures = Results(preset).each_figure() if preset else ()
-    return next((figure for figure in figures if figure.drawable().series), None)

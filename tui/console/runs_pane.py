@@ -43,8 +43,8 @@ class RunsPane(Picker[Run]):
         yield Lines(id="about-run")
 
     def enter(self) -> None:
-        self.focus()
-        self._survey()
+        self.take_focus()
+        self.call_after_refresh(self._survey)
 
     def poll(self) -> None:
         if self._surveying.is_rested(0.005):

@@ -12,6 +12,12 @@ from episweep.sim.store.manifest import State
 from episweep.sim.store.writer import request_stop
 
 
+class ConsoleWorkers(Workers):
+    """They give way to the screen when every core is busy."""
+
+    niceness = 10
+
+
 @dataclass
 class Session:
     """Starting and stopping touch the disk, so do them in the background."""
@@ -24,7 +30,7 @@ class Session:
 
     @classmethod
     def begin(cls, choice: dict[str, Any], watching: str | None) -> "Session":
-        return cls(Workers(**choice), watched=Run(Path(watching)) if watching else None)
+        return cls(ConsoleWorkers(**choice), watched=Run(Path(watching)) if watching else None)
 
     @property
     def active(self) -> list[Sweep]:

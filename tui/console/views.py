@@ -42,6 +42,8 @@ class FigureView(Lines):
         super().__init__(id=id)
         self.figure: Figure | None = None
         self.drawing = Background(self)
+        self.above: list[Text] = []
+        """Lines that the figure goes under."""
         self._drawn: object = None
 
     def on_mount(self) -> None:
@@ -52,7 +54,8 @@ class FigureView(Lines):
 
     def show(self, figure: Figure | None) -> None:
         self.figure, (width, height), look = figure, self.size, look_of(self)
-        wanted = (figure, width, height, look)
+        above, room = self.above, height - len(self.above)
+        wanted = (figure, above, width, room, look)
         if not width or wanted == self._drawn:
             return
         self._drawn = wanted
@@ -60,9 +63,9 @@ class FigureView(Lines):
         def draw() -> list[Text]:
             from episweep.tui.drawing.plot import draw
 
-            return draw(figure, width, height, look) if figure else []
+            return draw(figure, width, room, look) if figure else []
 
-        self.drawing.submit(draw, lambda lines: self.update(*lines))
+        self.drawing.submit(draw, lambda lines: self.update(*above, *lines) if above is self.above else None)
 
 
 class TableView(ScrollView, can_focus=False):

@@ -6,16 +6,14 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from rich.text import Text
 from textual.app import ComposeResult, SystemCommand
 from textual.binding import Binding
-from textual.containers import Container
-from textual.widgets import Static
 
 from episweep.api.runs import Run, list_runs
-from episweep.api.workers import Workers
 from episweep.sim.preset import Preset
 from episweep.tui.console.background import Background, announcer, notify
+from episweep.tui.console.bars import Tabs
+from episweep.tui.console.boxes import Column
 from episweep.tui.console.dialogs import Choice, Help, Prompt
 from episweep.tui.console.lattice_pane import LatticePane
 from episweep.tui.console.monitor_pane import MonitorPane
@@ -23,14 +21,14 @@ from episweep.tui.console.pane import Pane
 from episweep.tui.console.plots_pane import PlotsPane
 from episweep.tui.console.presets_pane import PresetsPane
 from episweep.tui.console.runs_pane import RunsPane
-from episweep.tui.console.session import Session
+from episweep.tui.console.session import ConsoleWorkers, Session
 from episweep.tui.drawing import words
 
 Result = TypeVar("Result")
 POLL_SECONDS = 0.5
 
 
-class Workbench(Container):
+class Workbench(Column):
     BINDINGS = [
         Binding("escape", "back", "Back to the previous pane", show=False),
         Binding("w", "choose_workers", show=False),
@@ -44,7 +42,6 @@ class Workbench(Container):
         self._polling = Background(self, self._lose_sight)
         self._in_turn = threading.Lock()
         self._reported = 0
-        self._status = Text()
 
     @property
     def pane(self) -> Pane:
@@ -76,8 +73,7 @@ class Workbench(Container):
         self._previous, self._current = self._current if can_go_back else name, name
         for pane in self._panes.values():
             pane.display = pane is self.pane
-        for tab in self.screen.query("Tab"):
-            tab.set_class(tab.name == name, "-current")
+        self._show_tabs()
         self.pane.enter()
 
     def action_back(self) -> None:
@@ -85,7 +81,7 @@ class Workbench(Container):
 
     def action_choose_workers(self) -> None:
         def check(text: str) -> str:
-            workers = Workers(int(text)) if text.isdecimal() else Workers(cluster=text or None)
+            workers = ConsoleWorkers(int(text)) if text.isdecimal() else ConsoleWorkers(cluster=text or None)
             workers.settings()
             self.session.workers = workers
             return (
@@ -203,19 +199,17 @@ class Workbench(Container):
                 and session.watched.state == "finished"
             ):
                 self.act(partial(Run, session.active[0].path), partial(setattr, session, "watched"))
-        self._show_status()
+        self._show_tabs()
         if self.display:
             self.pane.poll()
 
-    def _show_status(self) -> None:
+    def _show_tabs(self) -> None:
         run, queued = self.session.watched, len(self.session.active) - 1
-        status = Text("? for help ", "dim")
+        status = "? for help"
         if run:
             state = words.percent(run) if run.state == "running" else run.state
-            status = Text(words.plain(f"{run.preset.name} {state}{f' +{queued}' * (queued > 0)} "))
-        if status != self._status:
-            self._status = status
-            self.screen.query_one("#status", Static).update(status, layout=False)
+            status = words.plain(f"{run.preset.name} {state}{f' +{queued}' * (queued > 0)}")
+        self.screen.query_one(Tabs).show(self._current, status)
 
     def _lose_sight(self, error: Exception) -> None:
         """A run that was being shown has been deleted, or can no longer be read."""

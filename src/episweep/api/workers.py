@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import partial
+from typing import ClassVar
 
 from episweep.api.clusters import Cluster, resolve
 from episweep.api.presets import affordable_threads, spare_memory
@@ -21,6 +22,7 @@ class Workers:
     tls_ca_file: str | None = None
     tls_cert: str | None = None
     tls_key: str | None = None
+    niceness: ClassVar[int] = 0
 
     def settings(self) -> ClusterSettings | None:
         tls = {name: value for name, value in asdict(self).items() if name.startswith("tls") and value}
@@ -39,7 +41,7 @@ class Workers:
         if settings := self.settings():
             spare_memory(preset)
             return partial(_dask_executor, settings)
-        return partial(ThreadExecutor, affordable_threads(preset, self.threads))
+        return partial(ThreadExecutor, affordable_threads(preset, self.threads), self.niceness)
 
     def arguments(self) -> list[str]:
         return [
