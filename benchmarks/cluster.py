@@ -14,15 +14,19 @@ from tests.support.dask_cluster import LoopbackCluster
 def rows():
     with tempfile.TemporaryDirectory() as folder, LoopbackCluster(Path(folder), workers=2) as cluster:
         episweep.run("quick", cluster=cluster.settings)
-        for preset, changes in (("size-curves", {"runs": 2048}), ("thresholds", {"precision": 0.0001})):
+        for preset, name, value in (
+            ("size-curves", "runs", 2048),
+            ("thresholds", "precision", 0.00005),
+            ("thresholds", "precision", 0.0001),
+        ):
             overheads, walls = [], []
             for where in ({"threads": 2}, {"cluster": cluster.settings}):
-                manifest = episweep.run(preset, changes, **where)._reader.manifest
+                manifest = episweep.run(preset, {name: value}, **where)._reader.manifest
                 overheads.append(100 * (1 - manifest.work_seconds / 2 / manifest.wall_seconds))
                 walls.append(duration(manifest.wall_seconds))
             measured = f"{walls[1]}; on threads {walls[0]} and {overheads[0]:.1f}%"
             yield row(
-                f"Two Dask workers, `{preset}`: % of their time outside batches",
+                f"Two Dask workers, `{preset}` with {name} = {value:g}: % of their time outside batches",
                 measured,
                 overheads[1],
                 at_most=10,

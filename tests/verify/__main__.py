@@ -17,9 +17,9 @@ def main(parts):
         for part in parts:
             for check in importlib.import_module(f"tests.verify.{part}").checks():
                 print(check, flush=True)
-                verdicts.append("passed" if check.passed else "undecided" if check.is_undecided else "failed")
-    print("\n" + ", ".join(f"{verdicts.count(name)} {name}" for name in ("passed", "undecided", "failed")))
-    return "failed" in verdicts
+                verdicts.append(check.passed)
+    print(f"\n{sum(verdicts)} of {len(verdicts)} passed")
+    return not all(verdicts)
 
 
 if __name__ == "__main__":

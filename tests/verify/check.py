@@ -14,19 +14,10 @@ class Check:
     passed: bool
     paper: str = ""
     theory: str = ""
-    is_undecided: bool = False
-    """A paper's figure that is not reproduced, though the two are within 3 combined standard errors."""
 
     def __str__(self):
-        verdict = "pass" if self.passed else "**not reproduced**" if self.is_undecided else "**MISS**"
-        cells = (
-            self.name,
-            self.paper,
-            self.theory,
-            self.measured,
-            self.rule,
-            verdict,
-        )
+        verdict = "pass" if self.passed else "**MISS**"
+        cells = self.name, self.paper, self.theory, self.measured, self.rule, verdict
         return f"| {' | '.join(cells)} |"
 
 

@@ -1,6 +1,7 @@
 """The synergy model against exact thresholds and Broder-Rodgers, Pérez-Reche and Taraskin (2015)."""
 
 import math
+from dataclasses import replace
 
 import episweep
 from episweep.analysis.estimators import format_estimate
@@ -21,19 +22,8 @@ def checks():
 
 
 def as_in_paper(name, row, key, value, error, theory=""):
-    measured, own_error = row.get(key), row.get(f"{key}_se")
-    distance = math.inf if measured is None else abs(measured - value)
-    is_undecided = distance <= 3 * math.hypot(error, own_error or 0)
-    paper = f"{value:g} ± {error:g}"
-    return Check(
-        name,
-        format_estimate(measured, own_error),
-        "within the paper's error",
-        distance <= error,
-        paper,
-        theory,
-        is_undecided,
-    )
+    check = near(name, row.get(key), row.get(f"{key}_se"), value, error, f"{value:g} ± {error:g}", theory)
+    return replace(check, rule="within the paper's error")
 
 
 def exact():
