@@ -162,6 +162,9 @@ async def test_comparing_a_run_with_a_preset_not_yet_run(own_presets):
         await user.press("5")
         await user.sees("finished")
         await user.press("space")
+        await choose(user, "zz-mine")
+        await user.press("space", "c")
+        await user.sees("all one run")
         await choose(user, "zz-other")
         await user.press("space", "c")
         await user.sees("They differ in infectious_period", "A: static", "B: dynamic")
@@ -276,3 +279,13 @@ async def test_other_models_get_the_form_and_the_monitor(name, changes, expected
             await fill(user, field, text)
         await user.press("enter")
         await user.sees("finished", *expected)
+
+
+@in_event_loop
+async def test_tabs_and_key_hints_can_be_clicked_and_help_fits_the_narrowest_screen():
+    async with console((60, 18)) as user:
+        await user.sees("? Help q Quit")
+        await user.pilot.click("Tabs", offset=(user.screen.index("5 Runs"), 0))
+        await user.sees("There are no runs yet", "r Resume", "? Help q Quit")
+        await user.pilot.click("KeyHints", offset=(user.screen.splitlines()[-1].index("Help"), 0))
+        await user.sees("Every run of yours")

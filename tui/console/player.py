@@ -20,16 +20,18 @@ from episweep.tui.console.views import Lines
 from episweep.tui.drawing import lattice
 from episweep.tui.drawing.lattice import Raster, Viewport
 
-BYTES_PER_SECOND = 32_000
-SEGMENT_BYTES, ROW_BYTES, COUNTS_BYTES = 44, 12, 400
-"""What a run of like cells, a row and a line of counts cost the terminal, at most."""
+BYTES_PER_SECOND = 40_000
+ROW_BYTES, COUNTS_BYTES = 60, 400
+"""What moving to a row, and the lines of counts, cost the terminal at most."""
 SHOWING_SECONDS = 15
 """At speed 1, an outbreak takes about this long."""
+FEWEST_FRAMES = 20
+"""At speed 1, it takes longer rather than be shown in fewer."""
 HEADING_LINES = 3
 
 
 class Picture(Widget):
-    """One lattice. It refreshes only the spans that differ from the last frame."""
+    """One lattice. It refreshes only the rows that differ from the last frame."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -42,15 +44,11 @@ class Picture(Widget):
             self.refresh()
             return 0
         cost = 0
-        for y in np.flatnonzero((old != cells).any(axis=1)):
-            left, right = np.flatnonzero(old[y] != cells[y])[[0, -1]]
-            self.refresh(Region(int(left), int(y), int(right - left + 1), 1))
-            cost += (
-                ROW_BYTES
-                + 3 * (right - left + 1)
-                + SEGMENT_BYTES * (1 + np.count_nonzero(np.diff(cells[y, left : right + 1])))
-            )
-        return int(cost)
+        for y in np.flatnonzero((old != cells).any(axis=1)).tolist():
+            width = int(np.flatnonzero(old[y] != cells[y])[-1]) + 1
+            self.refresh(Region(0, y, width, 1))  # Textual always sends a line from its start
+            cost += ROW_BYTES + len(self.render_line(y).crop(0, width).render(self.app.console).encode())
+        return cost
 
     def render_line(self, y: int) -> Strip:
         row = lattice.segments(self.cells[y], look_of(self)) if y < len(self.cells) else [Segment("")]
@@ -146,10 +144,10 @@ class Player(Row):
             self._timer.pause()
             return
         now = time.monotonic()
-        pace = max(self.duration / SHOWING_SECONDS, 4 * self.outbreaks[0].film.tick)
-        self.time = min(self.duration, self.time + self.speed * pace * (now - self._last_tick))
-        self._last_tick = now
         if now >= self._may_draw_at:  # otherwise this frame is dropped
+            pace = max(self.duration / SHOWING_SECONDS, 4 * self.outbreaks[0].film.tick)
+            elapsed, self._last_tick = min(now - self._last_tick, SHOWING_SECONDS / FEWEST_FRAMES), now
+            self.time = min(self.duration, self.time + self.speed * pace * elapsed)
             self._may_draw_at = now + self._draw() / BYTES_PER_SECOND
             if self.time >= self.duration:
                 self.play(False)

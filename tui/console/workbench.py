@@ -183,6 +183,10 @@ class Workbench(Column):
             self.watch_run(run, "monitor")
 
     def _compare_runs(self, runs: list[Run]) -> None:
+        runs = list({run.path: run for run in runs}.values())
+        if len(runs) < 2:
+            notify(self, f"What is marked is all one run, {runs[0].name}. Mark another.")
+            return
         self.session.compared, self.session.watched = runs, self.session.watched or runs[0]
         self.show("plots", can_go_back=True)
 
@@ -205,7 +209,7 @@ class Workbench(Column):
 
     def _show_tabs(self) -> None:
         run, queued = self.session.watched, len(self.session.active) - 1
-        status = "? for help"
+        status = ""
         if run:
             state = words.percent(run) if run.state == "running" else run.state
             status = words.plain(f"{run.preset.name} {state}{f' +{queued}' * (queued > 0)}")

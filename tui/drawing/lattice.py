@@ -5,6 +5,7 @@ from functools import cache
 from itertools import groupby
 
 import numpy as np
+from rich.color import Color
 from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
@@ -23,8 +24,10 @@ FEW_MARKS = 40
 """This few marks stay for good; more are shown only while infectious, or they would cover everything."""
 FEWEST_NODES = 8
 
-_ON_DARK = ("#1c1f26", "#2b2e35", "#29415c", "#2f5f8f", "#3a82bd", "#6cb6e8", "#ffa400", "#ffffff")
-_ON_LIGHT = ("#e6e8ec", "#d5d7db", "#bcd4ea", "#8ab7dd", "#4a90c8", "#14609f", "#e06c00", "#000000")
+# Of the terminal's 256, whose codes are half as long as true colour's: a slow link gets twice the frames.
+_ON_DARK = (234, 236, 24, 25, 32, 75, 214, 231)
+_ON_LIGHT = (255, 253, 153, 110, 68, 25, 166, 16)
+_GREY = 243
 _SIXTEEN = (
     "bright_black",
     "bright_black",
@@ -148,23 +151,20 @@ def key(film: Film, look: Look, short: bool = False) -> Text:
 @cache
 def _appearance(code: int, look: Look) -> tuple[str, Style]:
     upper, lower = divmod(code, 8)
-    colours = (
-        (_SIXTEEN if look.dark else _SIXTEEN_ON_LIGHT)
-        if look.colours == 16
-        else _ON_DARK
-        if look.dark
-        else _ON_LIGHT
-    )
-    if uses_glyphs(look):
-        colour = "#777777" if upper == SUSCEPTIBLE and look.colours == 256 else colours[upper]
-        style = Style(
-            color=colour if look.colours else None,
-            bold=upper >= INFECTIOUS,
-            dim=not look.colours and not upper,
-        )
-        return (_ASCII_GLYPHS if look.ascii else _GLYPHS)[upper], style
-    return (
-        (" ", Style(bgcolor=colours[upper]))
-        if upper == lower
-        else ("▀", Style(color=colours[upper], bgcolor=colours[lower]))
-    )
+    numbers = _ON_DARK if look.dark else _ON_LIGHT
+    if not uses_glyphs(look):
+        style = Style(color=_numbered(numbers[upper]), bgcolor=_numbered(numbers[lower]))
+        return " " if upper == lower else "▀", style
+    colour: Color | str | None = None
+    if look.colours == 16:
+        colour = (_SIXTEEN if look.dark else _SIXTEEN_ON_LIGHT)[upper]
+    elif look.colours:
+        colour = _numbered(_GREY if upper == SUSCEPTIBLE else numbers[upper])
+    style = Style(color=colour, bold=upper >= INFECTIOUS, dim=not look.colours and not upper)
+    return (_ASCII_GLYPHS if look.ascii else _GLYPHS)[upper], style
+
+
+def _numbered(number: int) -> Color:
+    """Textual turns a colour with no triplet into true colour."""
+    colour = Color.from_ansi(number)
+    return colour._replace(triplet=colour.get_truecolor())
