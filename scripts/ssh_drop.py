@@ -64,8 +64,8 @@ def main(folder):
     try:
         for how, number in (("killed", signal.SIGKILL), ("frozen", signal.SIGSTOP)):
             with login() as first:
-                first.expect("remote")
-                first.send("G\r")
+                first.expect("A first look")
+                first.send("/remote\r\r")
                 first.expect("left")
                 run = episweep.open_run("remote")
                 pid = int(run.writer.split()[1])

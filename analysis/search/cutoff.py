@@ -1,7 +1,7 @@
-"""Where mean size / N crosses a cutoff (Ochab and Góra 2011): by search, or read off a grid."""
+"""Where mean size / N crosses a cutoff (Ochab and Góra 2011), by search."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -16,7 +16,6 @@ FLANK_DISTANCE = 0.9
 FLANK_SHARE = 1 / 8
 SLOPE_PRECISION = 0.1
 """An error along the axis is only as good as the slope, so a search goes on until it has that too."""
-READ_OFF_DISTANCE = 1.2
 FIRST_RUNS = 512
 
 
@@ -36,6 +35,10 @@ class LocalFit:
             fitted = np.exp(design @ self._coefficients)
             self._coefficients = self._coefficients + solver @ np.clip(means / fitted - 1, -1, 1)
         self._spread = solver * (errors / fitted)
+        # A point that missed the long tail has too small an error, so none counts as less than the fit's.
+        self.misfit = float(
+            np.sum(np.square((means - fitted) / (errors * np.maximum(1, fitted / means) + 1e-300)))
+        )
 
     @classmethod
     def of(cls, curve: Curve, low: float, high: float) -> "LocalFit":
@@ -135,34 +138,3 @@ def refine(
         total += extra
         if abs(x - centre) > width / 20 and low < tidy(x) < high:
             centre = tidy(x)
-
-
-def read_off(rows: Sequence[Row], axis: str, cutoff: float) -> Estimate | None:
-    """The crossing of one curve of a grid sweep, from its rows of statistics."""
-    rows = sorted((row for row in rows if row["mean_fraction_se"] is not None), key=lambda row: row[axis])
-    x, runs, means, errors = (
-        np.array([row[name] for row in rows], float)
-        for name in (axis, "runs", "mean_fraction", "mean_fraction_se")
-    )
-    rises = np.flatnonzero((means[:-1] < cutoff) & (means[1:] >= cutoff) & (x[:-1] < x[1:]))
-    if not len(rises):
-        return None
-    # Noise can cross more than once: take the rise that leaves the fewest runs on the wrong side.
-    left = int(rises[np.argmin(np.cumsum(np.where(means < cutoff, -runs, runs))[rises])])
-    is_near = np.abs(np.log(means / cutoff)) < READ_OFF_DISTANCE
-    start, end = left, left + 2
-    while start and is_near[start - 1]:
-        start -= 1
-    while end < len(x) and is_near[end]:
-        end += 1
-    if end - start >= 4 and is_near[left] and is_near[left + 1]:
-        fit = LocalFit(x[start:end], runs[start:end], means[start:end], errors[start:end], degree=2)
-        crossing = fit.crossing(cutoff)
-        if fit.low < crossing < fit.high and fit.slope(crossing).value > 0:
-            return Estimate(crossing, fit.error_along_axis(crossing))
-    pair = slice(left, left + 2)
-    fit = LocalFit(x[pair], runs[pair], means[pair], errors[pair], degree=1)
-    crossing = fit.crossing(cutoff)
-    # Between two distant points the curve's shape is unknown: count another interpolation's difference.
-    shape_error = crossing - float(np.interp(cutoff, means[pair], x[pair]))
-    return Estimate(crossing, math.hypot(fit.error_along_axis(crossing), shape_error))

@@ -9,10 +9,11 @@ from episweep.analysis import curves
 from episweep.analysis.estimators import columns
 from episweep.analysis.figure import describe, grouped
 from episweep.analysis.results import Results
-from episweep.analysis.search.cutoff import cutoff_search, read_off
+from episweep.analysis.search.cutoff import cutoff_search
 from episweep.analysis.search.mean_field import mean_field_search
 from episweep.analysis.search.planar import planar_search
 from episweep.analysis.search.probe import Search
+from episweep.analysis.search.read_off import read_off
 from episweep.analysis.smallworld import calibration, fits, size_figures, theory, threshold_figures
 from episweep.analysis.smallworld.cluster_size import chi
 from episweep.analysis.study import Study, middle_values
@@ -96,7 +97,7 @@ class SmallWorldStudy(Study):
         rows = []
         for values, curve in grouped(results.points, results.curve_names):
             for cutoff in asked.cutoff if asked else (PAPER_CUTOFF,) * (values["L"] == PAPER_SIDE):
-                crossing = read_off(curve, "T", cutoff)
+                crossing = read_off(curve, "T", cutoff, results.preset.simulator.shares_runs)
                 if crossing or asked:
                     note = None if crossing else "no crossing among the listed values"
                     rows.append(values | {"cutoff": cutoff} | columns("T_c", crossing) | {"note": note})

@@ -1,9 +1,11 @@
 import math
 
+import numpy as np
 import pytest
 
 import episweep
 from episweep.analysis.plans import plan_for
+from episweep.analysis.search.read_off import read_off
 from episweep.analysis.smallworld import theory
 from episweep.sim.samples import Samples
 from tests.support.helpers import assert_matches_row, grid, search
@@ -74,6 +76,33 @@ def test_thresholds_and_v_are_read_off_a_grid(values):
     for row in run.thresholds:
         assert_matches_row(row, pick(CUTOFF_THRESHOLDS, phi=0.1, rewire_every=row["rewire_every"]), ["T_c"])
     assert len(run.thresholds) == 2 and run.fits["v"] > 0
+
+
+@pytest.mark.parametrize("step", [0.0005, 0.002, 0.005, 0.02])
+@pytest.mark.parametrize("noise", [1e-5, 0.003, 0.1])
+@pytest.mark.parametrize("shares_runs", [False, True])
+def test_a_crossing_read_off_a_bent_curve_is_within_its_error(step, noise, shares_runs):
+    def size(T):
+        return 1e-3 + 4 * np.logaddexp(0, (T - 0.36) / 0.004) ** 2 * 0.004**2 / 0.03
+
+    generator, scores = np.random.default_rng(1), []
+    for crossing in generator.uniform(0.36, 0.39, 60):
+        T = np.arange(0.3, 0.5, step)
+        means = size(T) * (1 + noise * generator.normal(size=1 if shares_runs else len(T)))
+        rows = [
+            {"T": x, "runs": 100, "mean_fraction": mean, "mean_fraction_se": noise * mean}
+            for x, mean in zip(T, means, strict=True)
+        ]
+        found = read_off(rows, "T", size(crossing), shares_runs)
+        scores.append((found.value - crossing) / found.error)
+    assert np.sqrt(np.mean(np.square(scores))) < 1.3
+
+
+def test_newman_ziff_thresholds_scatter_as_much_as_their_errors_say():
+    changes = {"L": 30, "phi": 0.05, "runs": 64}
+    rows = [episweep.run("newman-ziff", changes | {"seed": seed}).thresholds[0] for seed in range(1, 31)]
+    values, errors = np.array([(row["T_c"], row["T_c_se"]) for row in rows]).T
+    assert 0.6 < values.std(ddof=1) / errors.mean() < 1.4
 
 
 def test_a_grid_that_misses_the_cutoff_has_no_threshold():

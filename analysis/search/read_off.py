@@ -1,0 +1,62 @@
+"""Where mean size / N crosses a cutoff, read off one curve of a grid sweep."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from episweep.analysis.estimators import Estimate
+from episweep.analysis.search.cutoff import LocalFit
+from episweep.sim.aliases import Row
+
+REACH = 1.2
+"""Points this close to the cutoff, in log mean size, are used."""
+DEGREE, FEWEST_TO_FIT = 4, 8
+
+
+def read_off(rows: Sequence[Row], axis: str, cutoff: float, shares_runs: bool) -> Estimate | None:
+    """Noisy points are fitted, and precise or distant ones interpolated.
+
+    If the points share their runs they err together, so more of them would not lower the error.
+    """
+    rows = sorted((row for row in rows if row["mean_fraction_se"] is not None), key=lambda row: row[axis])
+    x, runs, means, errors = (
+        np.array([row[name] for row in rows], float)
+        for name in (axis, "runs", "mean_fraction", "mean_fraction_se")
+    )
+    rises = np.flatnonzero((means[:-1] < cutoff) & (means[1:] >= cutoff) & (x[:-1] < x[1:]))
+    if not len(rises):
+        return None
+    # Noise can cross more than once: take the rise that leaves the fewest runs on the wrong side.
+    left = int(rises[np.argmin(np.cumsum(np.where(means < cutoff, -runs, runs))[rises])])
+    is_near = np.abs(np.log(means / cutoff)) < REACH
+    start, end, pair = left, left + 2, slice(left, left + 2)
+    while start and is_near[start - 1] and is_near[start]:
+        start -= 1
+    while end < len(x) and is_near[end] and is_near[end - 1]:
+        end += 1
+
+    def fitted(first: int, last: int, degree: int) -> tuple[LocalFit, Estimate]:
+        fit = LocalFit(x[first:last], runs[first:last], means[first:last], errors[first:last], degree)
+        crossing = fit.crossing(cutoff)
+        error = fit.error_along_axis(crossing)
+        if shares_runs and math.isfinite(error):
+            error = float(np.interp(crossing, x, errors / means)) / fit.slope(crossing).value
+        return fit, Estimate(crossing, error)
+
+    if end - start >= FEWEST_TO_FIT and not shares_runs:
+        fit, found = fitted(start, end, DEGREE)
+        if (
+            fit.low < found.value < fit.high
+            and fit.misfit < 2 * (end - start) + 10
+            and found.error < math.inf
+        ):
+            return found
+    # Between points the curve's shape is unknown, so the error counts a cruder interpolation's difference.
+    _, found = fitted(left, left + 2, 1)
+    cruder = float(np.interp(cutoff, means[pair], x[pair]))
+    if start < left and end > left + 2 and np.all(np.diff(means[left - 1 : left + 3]) > 0):
+        _, cubic = fitted(left - 1, left + 3, 3)
+        if x[left] <= cubic.value <= x[left + 1] and cubic.error < math.inf:
+            found, cruder = cubic, found.value
+    return Estimate(found.value, math.hypot(found.error, found.value - cruder))
