@@ -32,7 +32,7 @@ def start_sshd(folder):
     (folder / "sshd_config").write_text(
         f"ListenAddress 127.0.0.1:{port}\nHostKey {folder}/host\nAuthorizedKeysFile "
         f"{folder}/user.pub\nPidFile {folder}/pid\nPasswordAuthentication no\nKbdInteractiveAuthentication "
-        "no\nStrictModes no\nClientAliveInterval 1\n"
+        "no\nStrictModes no\n"
     )
     server = subprocess.Popen(["/usr/sbin/sshd", "-D", "-f", folder / "sshd_config"])
     wait_until((folder / "pid").exists)
@@ -62,16 +62,18 @@ def main(folder):
     write_preset(folder / "config/episweep/presets/remote.toml", preset)
     expected = arrays(episweep.run(preset, {"name": "local"}).path)
     try:
-        for how, number in (("killed", signal.SIGKILL), ("frozen", signal.SIGSTOP)):
+        for how, frozen_until in (("killed", 0), ("frozen, then killed", 0.3)):
             with login() as first:
                 first.expect("A first look")
                 first.send("/remote\r\r")
                 first.expect("left")
                 run = episweep.open_run("remote")
                 pid = int(run.writer.split()[1])
-                first.process.send_signal(number)
+                first.process.send_signal(signal.SIGSTOP)
+                wait_until(lambda run=run, share=frozen_until: run.refresh().progress.fraction >= share)
+                first.process.kill()
                 wait_until(lambda pid=pid: Path(f"/proc/{pid}/fd/2").resolve() == Path(os.devnull))
-                assert run.refresh().state == "running"
+                assert run.refresh().state == "running", (run.state, run.problems)
                 print(f"Client {how} at {run.progress.fraction:.0%}; the sweep goes on as {run.writer}.")
             with login("attach", run.name) as second:
                 second.expect("left")
