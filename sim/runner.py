@@ -95,13 +95,16 @@ class Runner:
         self._history.append((now, runs))
         then, runs_then = self._history[0]
         work_left, work_done = self._scheduler.seconds_left(), self._writer.work_seconds
+        is_known = work_done > 0 and not self._scheduler.is_catching_up
         self._writer.findings.update(self._scheduler.findings)
         self._writer.checkpoint(
             Progress(
-                fraction=work_done / (work_done + work_left) if work_done else 0.0,
+                fraction=work_done / (work_done + work_left)
+                if is_known
+                else self._writer.manifest.fraction_done,
                 runs=runs,
                 runs_per_second=(runs - runs_then) / (now - then) if now > then else 0.0,
-                seconds_left=work_left / workers if workers and work_done else None,
+                seconds_left=work_left / workers if workers and is_known else None,
                 workers=workers,
                 waiting_for="" if workers else self._executor.waiting_for(),
                 machines=self._executor.machines(),

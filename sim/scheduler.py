@@ -45,6 +45,8 @@ class Scheduler:
         self._queue: list[tuple[Urgency, int, Batch]] = []
         self._serial = count()
         self._timed_seconds = self._guessed_seconds = 0.05
+        self.is_catching_up = True
+        """Until every track has been played over the saved outcomes, the work to come is unknown."""
 
     @property
     def finished(self) -> bool:
@@ -53,6 +55,7 @@ class Scheduler:
     def advance(self) -> bool:
         """Take one stage of a track whose demands are met. False if there is no such track."""
         if not self._ready:
+            self.is_catching_up = False
             return False
         track = self._ready.pop()
         try:

@@ -67,6 +67,8 @@ class RunWriter:
                 writer._set_aside(files.MANIFEST)
             writer.manifest.state, writer.manifest.error = "queued", None
             writer.manifest.host = socket.gethostname()
+            if preset != saved.preset:
+                writer.manifest.fraction_done = 0.0
             writer._write_manifest()
         return writer
 

@@ -4,13 +4,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import episweep
+from episweep.analysis.plans import plan_for
 from episweep.api.replay import Scene
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
-from episweep.sim import machine
+from episweep.sim import machine, runner
+from episweep.sim.executor import ThreadExecutor
 from episweep.sim.model import get_model
 from episweep.sim.samples import Chunk, Samples
 from episweep.sim.smallworld.model import SmallWorld
+from episweep.sim.store.writer import RunWriter
 from tests.support.helpers import arrays, endless, grid, search, wait_until
 
 CURVES = grid(rewire_every=0) | {"algorithm": "newman-ziff"}
@@ -49,6 +52,17 @@ def test_an_extended_run_equals_one_that_asked_for_more(preset, runs):
     assert arrays(extended.path) == arrays(episweep.run(preset, {"runs": runs}).path)
     with pytest.raises(episweep.InputError, match="already asks for"):
         episweep.resume(first, runs=runs - 1)
+
+
+def test_a_resumed_run_claims_no_progress_while_it_reads_its_past(monkeypatch):
+    run = episweep.run(search())
+    writer, reports = RunWriter.reopen(run.path, run.preset), []
+    writer.manifest.fraction_done = 0.25
+    monkeypatch.setattr(writer, "checkpoint", reports.append)
+    monkeypatch.setattr(runner, "POLL_SECONDS", 0)
+    runner.Runner(writer, plan_for(run.preset), ThreadExecutor(1)).run(lambda: bool(reports))
+    writer.close("paused")
+    assert (reports[0].fraction, reports[0].seconds_left) == (0.25, None)
 
 
 def test_outcomes_are_picked_by_value_or_the_choices_are_named():
