@@ -82,7 +82,7 @@ class SmallWorldStudy(Study):
         assert preset.threshold and preset.threshold.precision
         effort = (2e-4 / preset.threshold.precision) ** 2
         if preset.threshold.method == "infinite":
-            return 1.0 + 2.0 * effort, 2e5 + 4e5 * effort
+            return 2.0 + 4.0 * effort, 2e5 + 4e5 * effort
         runs = max(1e4 + 1.4e4 * effort * (PAPER_SIDE / fixed["L"]), preset.runs or 0)
         cutoffs = preset.threshold.cutoff or (PAPER_CUTOFF,)
         cases = sum(runs * cutoff + 8 for cutoff in cutoffs) * fixed["L"] ** 2

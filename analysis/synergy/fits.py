@@ -103,7 +103,8 @@ def analytic_model(results: Results) -> list[Row]:
 def _predict(results: Results, row: Row, slope: Estimate) -> Row:
     same = [name for name in results.curve_names if name in row]
     curve = [point for point in results.points if all(point[name] == row[name] for name in same)]
-    alphas, s, s_errors = measured_s(results, curve)
+    largest = max(point["L"] for point in curve)
+    alphas, s, s_errors = measured_s(results, [point for point in curve if point["L"] == largest])
     law, q = (
         theory.degree_distribution(row["lattice"], row["bonds"], row["phi"]),
         GEOMETRIES[row["lattice"]].degree,

@@ -7,7 +7,7 @@ from episweep.analysis.estimators import Statistic, weighted_size
 from episweep.analysis.results import Results
 from episweep.analysis.search.mean_field import mean_field_search
 from episweep.analysis.search.planar import planar_search
-from episweep.analysis.search.probe import Search
+from episweep.analysis.search.probe import Curve, Search, Steps, tidy
 from episweep.analysis.study import Study, middle_values
 from episweep.analysis.synergy import figures, fits, theory
 from episweep.analysis.synergy.bounds import bounds_search
@@ -52,7 +52,7 @@ class SynergyStudy(Study):
         )
         return (
             SECONDS_PER_RUN
-            + SECONDS_PER_CASE * (5 + share * point.nodes)
+            + _seconds_per_case(preset) * (5 + share * point.nodes)
             + SECONDS_PER_BOND * point.geometry.owned * point.phi * built
         )
 
@@ -74,13 +74,17 @@ class SynergyStudy(Study):
 
     def search(self, search: Search) -> Track:
         point, sides = _sample(search.fixed), _sides(search.preset, search.fixed)
+        if search.preset.algorithm == "with-exposure" and point.beta > 0:
+            yield from _below_the_threshold(search.curve(L=sides[-1]))
         if search.method == "bounds" and point.is_small_world:
-            return bounds_search(search)
-        if search.method == "collapse":
-            return collapse_search(search, sides)
-        if point.is_small_world:
-            return mean_field_search(search, sides[-1], sides[0])
-        return planar_search(search, sides, may_converge_slowly=point.makes_bonds or point.beta != 0)
+            track = bounds_search(search)
+        elif search.method == "collapse":
+            track = collapse_search(search, sides)
+        elif point.is_small_world:
+            track = mean_field_search(search, sides[-1], sides[0])
+        else:
+            track = planar_search(search, sides, may_converge_slowly=point.makes_bonds or point.beta != 0)
+        return (yield from track)
 
     def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]:
         assert preset.threshold and preset.threshold.precision
@@ -93,15 +97,28 @@ class SynergyStudy(Study):
         }[preset.threshold.method]
         if preset.threshold.method == "infinite" and point.is_small_world:
             return 6 * runs * self.cost(preset, point), 20 * runs
-        return runs * (
-            SECONDS_PER_CASE * 0.2 + SECONDS_PER_BOND * point.geometry.owned * point.phi
-        ) * point.nodes, 10 * runs
+        per_node = _seconds_per_case(preset) * 0.5 + SECONDS_PER_BOND * point.geometry.owned * point.phi
+        return runs * per_node * point.nodes, 10 * runs
 
     def search_memory(self, preset: Preset, fixed: Row) -> int:
         return super().search_memory(preset, {**fixed, "L": _sides(preset, fixed)[-1]})
 
     def fits(self, results: Results) -> list[Row]:
         return fits.crossings(results) + fits.analytic_model(results)
+
+
+def _seconds_per_case(preset: Preset) -> float:
+    return SECONDS_PER_CASE * (4 if preset.algorithm == "with-exposure" else 1)
+
+
+def _below_the_threshold(curve: Curve) -> Steps[None]:
+    """The analytic model needs s_k at its own threshold, which is lower than any point of the search."""
+    alpha = 0.01
+    while alpha < curve.search.study.axis_range[1]:
+        yield curve.ask({alpha: 2048})
+        if curve.mean(alpha).value > min(40, curve.nodes / 8):
+            return
+        alpha = tidy(1.25 * alpha)
 
 
 def _sample(fixed: Row) -> SynergyPoint:

@@ -92,6 +92,8 @@ def test_the_analytic_model_stands_beside_the_simulation():
         (fit["phi"], fit["beta"]): fit["alpha_theory"] for fit in run.fits["groups"] if "alpha_theory" in fit
     }
     assert predicted[0, 0] == pytest.approx(math.log(2)) and predicted[0, 2] < predicted[0, 0]
+    measured = [row["alpha"] for row in run.points if (row["L"], row["phi"], row["beta"]) == (32, 0, 2)]
+    assert min(measured) < predicted[0, 2] / 2 and max(measured) > predicted[0, 2]
     assert run.fits["A_q_se"] > 0 and "analytic model" in invoke("show").stdout
     assert arrays(episweep.run(run.path / "run.toml", threads=1).path) == arrays(run.path)
 
