@@ -17,6 +17,9 @@ async def main():
         run = user.app.workbench.session.watched
         await user.until(lambda: run.progress.fraction > 0.8)
         await user.sees("fitted")
+        player = user.app.workbench.pane.player
+        player.seek(0.4 * player.duration)
+        await user.pilot.pause()
         picture = user.app.export_screenshot(title="episweep", simplify=True)
     PICTURE.write_text(re.sub(r"@font-face \{.*?\}", "", picture, flags=re.DOTALL))  # no fonts from the web
 

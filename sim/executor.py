@@ -113,7 +113,9 @@ class ThreadExecutor(Executor):
         self._warm: Future[None] = Future()
 
     def start(self, model: str, algorithm: str) -> None:
-        self._warm = self._pool.submit(get_model(model, algorithm).warm_up)
+        compiler = ThreadPoolExecutor(1, "episweep-compiler")  # it holds the GIL, so it must not give way
+        self._warm = compiler.submit(get_model(model, algorithm).warm_up)
+        compiler.shutdown(wait=False)
 
     def workers(self) -> int:
         if not self._warm.done():

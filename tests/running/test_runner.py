@@ -1,3 +1,6 @@
+import os
+import threading
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -154,3 +157,13 @@ def test_limits_come_from_the_cgroup(membership, limits, tmp_path, monkeypatch):
     assert (machine.allowed_cpus(), machine.allowed_memory()) == (3, 123456789)
     monkeypatch.setattr("os.sched_getaffinity", lambda _: {5})
     assert machine.allowed_cpus() == 1
+
+
+def test_only_the_workers_give_way(monkeypatch):
+    def niceness(*_):
+        return os.getpriority(os.PRIO_PROCESS, threading.get_native_id())
+
+    before, executor = niceness(), ThreadExecutor(1, niceness=3)
+    monkeypatch.setattr("episweep.sim.executor.perform", niceness)
+    assert (executor.submit(None).result(), niceness()) == (min(19, before + 3), before)
+    executor.close()

@@ -6,7 +6,10 @@ import time
 from contextlib import asynccontextmanager
 
 from episweep.tui.console.frame import Console
+from episweep.tui.console.session import ConsoleWorkers
 from episweep.tui.drawing.look import Look
+
+ConsoleWorkers.niceness = 0  # or the tests that run beside these would starve them
 
 
 def in_event_loop(test):
