@@ -21,6 +21,7 @@ async def main():
         player.seek(0.4 * player.duration)
         await user.pilot.pause()
         picture = user.app.export_screenshot(title="episweep", simplify=True)
+    picture = picture.replace("<svg ", '<svg xml:space="preserve" ', 1)  # some viewers drop leading spaces
     PICTURE.write_text(re.sub(r"@font-face \{.*?\}", "", picture, flags=re.DOTALL))  # no fonts from the web
 
 
