@@ -17,9 +17,10 @@ class Estimate(NamedTuple):
 
 
 def mean_of(values: Array) -> Estimate:
-    values = np.asarray(values, float)
+    values = np.array(values, float)
     count, mean = len(values), float(values.sum()) / len(values)
-    squares = float(np.square(values - mean).sum())
+    values -= mean
+    squares = float(np.square(values, out=values).sum())
     return Estimate(mean, math.sqrt(squares / (count * (count - 1))) if count > 1 else math.nan)
 
 

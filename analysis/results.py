@@ -45,6 +45,11 @@ class Results:
     def threshold_name(self) -> str:
         return f"{self.model.axis}_c"
 
+    @property
+    def point_values(self) -> list[Row]:
+        """The points without their statistics, which take a pass over every run."""
+        return [point.values() for point in self._outcomes]
+
     @cached_property
     def points(self) -> list[Row]:
         for point, outcomes in self._outcomes.items():

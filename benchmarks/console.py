@@ -64,7 +64,7 @@ def usage(terminal, seconds):
 def idle_and_playback():
     with Terminal([*EPISWEEP, "attach", str(episweep.run("quick").path)], 160, 45) as terminal:
         terminal.expect("selected")
-        terminal.read(18)
+        terminal.read(45)  # the outbreak plays to its end
         cpu, sent = usage(terminal, WINDOW)
         yield row("Idle: % of a core", "monitor, finished run", 100 * cpu, at_most=2)
         yield row("Idle: bytes per second", "the same", sent, at_most=100)

@@ -25,9 +25,9 @@ def near_threshold(peers):
 
     times = race(
         ours=ours(500_000, T=0.3, **CASE),
+        reused=peers.cynetdiff_reused(0.3, 50_000),
+        fresh=peers.cynetdiff(0.3, 80),
         huge=ours(500_000, T=0.3, **CASE | {"L": 5000}),
-        fresh=peers.cynetdiff(0.3, 150),
-        reused=peers.cynetdiff_reused(0.3, 30_000),
         preset=whole_preset,
     )
     own = times["ours"].seconds
@@ -48,7 +48,7 @@ def large_outbreaks(peers):
         ours=ours(500, T=0.4, **CASE),
         scipy=peers.scipy(0.4, 40),
         cynetdiff=peers.cynetdiff(0.4, 40),
-        EoN=peers.eon(0.4, 6),
+        EoN=peers.eon(0.4, 3),
     )
     mean_size = times["ours"].size
     for name, target in (("scipy", 10), ("cynetdiff", 20), ("EoN", 800)):

@@ -11,7 +11,7 @@ import numpy as np
 import episweep
 from episweep.sim.model import get_model
 
-ROUNDS = 3
+ROUNDS = 7
 _seeds = count(1)
 
 

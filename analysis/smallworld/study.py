@@ -94,7 +94,9 @@ class SmallWorldStudy(Study):
     def grid_thresholds(self, results: Results) -> list[Row]:
         """Unless a cutoff is asked for, only on the lattice for which the paper's is calibrated."""
         asked = results.preset.threshold
-        rows = []
+        rows: list[Row] = []
+        if not asked and not set(results.preset.swept) & set(results.model.axis_names):
+            return rows
         for values, curve in grouped(results.points, results.curve_names):
             for cutoff in asked.cutoff if asked else (PAPER_CUTOFF,) * (values["L"] == PAPER_SIDE):
                 crossing = read_off(curve, "T", cutoff, results.preset.simulator.shares_runs)

@@ -145,7 +145,13 @@ def _root(parent: Array, node: int) -> int:
 @kernel
 def _average(squares: Array, starts: Array, offsets: Array, weights: Array, out: Array) -> None:
     for point in range(len(out)):
-        total, shift = 0.0, starts[point] - offsets[point]
-        for index in range(offsets[point], offsets[point + 1]):
-            total += weights[index] * squares[shift + index]
-        out[point] = total
+        first, last = offsets[point], offsets[point + 1]
+        window, values = weights[first:last], squares[starts[point] : starts[point] + last - first]
+        odd, even = (
+            window[-1] * values[-1] * (len(window) % 2),
+            0.0,
+        )  # two sums, so that the additions overlap
+        for pair in range(len(window) // 2):
+            even += window[2 * pair] * values[2 * pair]
+            odd += window[2 * pair + 1] * values[2 * pair + 1]
+        out[point] = even + odd

@@ -170,7 +170,7 @@ class Run:
 
     def _one_point(self, parameters: Mapping[str, object]) -> Row:
         results = self.analysis()
-        rows = results.points
+        rows = results.point_values
         for name, value in parameters.items():
             if name not in results.parameter_names:
                 raise InputError(f"There is no parameter '{name}'. {suggest(name, results.parameter_names)}")
