@@ -32,6 +32,7 @@ def synergy():
     times = race(
         peer=eon,
         small=ours(600, "synergy", L=100, alpha=ALPHA),
+        helped=ours(500, "synergy", L=100, alpha=ALPHA, beta=0.01),
         large=ours(8, "synergy", L=1000, alpha=ALPHA),
         small_range=ours(500, "synergy", L=100, alpha=ALPHA, **rewired),
         large_range=ours(6, "synergy", L=1000, alpha=ALPHA, **rewired),
@@ -41,6 +42,7 @@ def synergy():
     agree(times["small"], times["peer"])
     costs = {name: timing.per_infection for name, timing in times.items()}
     yield ratio_row("Synergy, beta = 0, L = 100: EoN / episweep", costs["peer"], costs["small"], at_least=100)
+    yield ratio_row("The same EoN / episweep with beta = 0.01", costs["peer"], costs["helped"], at_least=100)
     for suffix, network in (
         ("", "phi = 0"),
         ("_range", "phi = 0.1, range 8"),

@@ -52,14 +52,14 @@ def start_stream(rng: Array, key: Array, run: int) -> None:
 
 
 @inlined
-def _fraction(bits: np.uint64) -> float:
+def fraction(bits: np.uint64) -> float:
     return float(np.int64(bits >> U64(11))) * 2.0**-53
 
 
 @inlined
 def uniform(rng: Array) -> float:
     """Uniform on [0, 1), with 53 bits."""
-    return _fraction(next_bits(rng))
+    return fraction(next_bits(rng))
 
 
 @inlined
@@ -88,7 +88,7 @@ def exponential(rng: Array) -> float:
         bits = next_bits(rng)
         layer = bits & U64(LAYERS - 1)
         outer, inner = EDGES[layer], EDGES[layer + U64(1)]
-        x: float = _fraction(bits) * outer
+        x: float = fraction(bits) * outer
         if x < inner:
             return skipped + x
         if layer == 0:  # the tail is exponential again

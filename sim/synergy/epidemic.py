@@ -9,7 +9,7 @@ from episweep.sim.aliases import Array
 from episweep.sim.film import Film, Seating
 from episweep.sim.gaps import gap_tables
 from episweep.sim.model import WORK_PER_CALL, scratch
-from episweep.sim.synergy import kernel, network
+from episweep.sim.synergy import independent, kernel, network
 from episweep.sim.synergy.geometry import steps_in_range
 from episweep.sim.synergy.parameters import MOST_NEIGHBOURS, SynergyPoint
 
@@ -31,7 +31,8 @@ def simulate(point: SynergyPoint, seed: int, first: int, out: Array, exposure: A
 
 def last_film(point: SynergyPoint, size: int) -> Film:
     """The run that this thread has just simulated, with its first case moved to the middle."""
-    cases = _outbreak(point).cases[:size].copy()
+    cases = _outbreak(point).cases[:size]
+    cases = cases[np.argsort(cases["time"], kind="stable")]
     row, column = (
         (line + (point.L // 2 - line[0]) // 2 * 2) % point.L for line in np.divmod(cases["node"], point.L)
     )
@@ -74,10 +75,15 @@ def network_of(point: SynergyPoint) -> network.Network:
 
 
 def _outbreak(point: SynergyPoint) -> kernel.Outbreak:
+    cases = scratch("synergy_cases", point.nodes, kernel.CASE)
+    front, due = (scratch(f"synergy_{name}", point.nodes + 1, np.int32) for name in ("front", "due"))
+    attacks = scratch("synergy_attacks", independent.ATTACKS_AT_ONCE + MOST_NEIGHBOURS, independent.ATTACK)
     return kernel.Outbreak(
         rates=point.infection_rates(),
-        cases=scratch("synergy_cases", point.nodes, kernel.CASE),
-        front=scratch("synergy_front", point.nodes, np.int32),
+        is_independent=point.beta == 0,
+        paths=independent.Paths(point.alpha, cases, front, due, attacks),
+        cases=cases,
+        front=front,
         at_least=np.zeros(MOST_NEIGHBOURS + 2, np.int64),
         reached=scratch("synergy_reached", 2 * point.L, np.int64),
     )

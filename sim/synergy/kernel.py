@@ -2,7 +2,7 @@
 
 Susceptible nodes under attack are kept in one array, sorted by their number of attackers, so a change
 of one is a single swap and the total rate is a short sum. Everyone is infectious for time 1, so
-removals come in the order of infection.
+removals come in the order of infection. Without synergy there is a quicker way, in `independent.py`.
 """
 
 from typing import NamedTuple
@@ -12,6 +12,7 @@ import numpy as np
 from episweep.sim.aliases import Array
 from episweep.sim.jit import inlined, kernel, prefetch
 from episweep.sim.rng import below, exponential, start_stream, uniform
+from episweep.sim.synergy.independent import Paths, spread_independently
 from episweep.sim.synergy.network import (
     INFECTIOUS,
     REMOVED,
@@ -32,6 +33,9 @@ CASE = np.dtype([("time", "f8"), ("node", "i4"), ("by_new_bond", "?")], align=Tr
 class Outbreak(NamedTuple):
     rates: Array
     """The rate of infection, by number of attackers."""
+    is_independent: bool
+    paths: Paths
+    """For that case. It shares `cases` and `front`."""
     cases: Array
     front: Array
     """The nodes under attack, those with most attackers first. Each one's `slot` is its place here."""
@@ -60,9 +64,12 @@ def run_many(
     for index in range(len(out)):
         restore(network)
         start_stream(network.rng, key, first + index)
-        size = _spread(layout, network, outbreak, stop)
-        out[index]["size"] = size
-        out[index]["duration"] = outbreak.cases[size - 1]["time"] + 1
+        if outbreak.is_independent and not len(exposure):
+            size, duration = spread_independently(layout, network, outbreak.paths, stop)
+        else:
+            size = _spread(layout, network, outbreak, stop)
+            duration = outbreak.cases[size - 1]["time"] + 1
+        out[index]["size"], out[index]["duration"] = size, duration
         out[index]["spans"] = _axes_spanned(layout, network, outbreak, size)
         if len(exposure):
             _measure_exposure(layout, network, outbreak, size, exposure[index])

@@ -55,7 +55,7 @@ class Synergy(Model[SynergyPoint]):
             _check_range(point)
 
     def memory(self, point: SynergyPoint) -> int:
-        return point.nodes * (32 + math.ceil(24 * point.geometry.owned * point.phi))
+        return point.nodes * (36 + math.ceil(24 * point.geometry.owned * point.phi))
 
     def film(self, point: SynergyPoint, seed: int, run: int) -> Film:
         from episweep.sim.synergy import epidemic
@@ -65,7 +65,7 @@ class Synergy(Model[SynergyPoint]):
 
 
 class SynergyWithExposure(Synergy):
-    """The same outbreaks, with the counts from which the analytic model's s_k is measured."""
+    """The same law, with the counts from which the analytic model's s_k is measured."""
 
     algorithm = "with-exposure"
     outcomes = np.dtype(

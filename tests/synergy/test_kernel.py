@@ -52,6 +52,7 @@ def test_independent_values(known):
         ({"lattice": "triangular", "L": 6, "bonds": "cut", "phi": 0.3}, ("exp", 0.4, 3)),
         ({"lattice": "honeycomb", "L": 6, "bonds": "rewire", "phi": 0.7, "r_min": 2.5}, ("exp", 0.8, -2)),
         ({"lattice": "honeycomb", "L": 6, "bonds": "add", "phi": 0.3, "r_max": 2}, ("lin", 0.7, 1)),
+        ({"lattice": "square", "L": 5, "bonds": "rewire", "phi": 0.3}, ("exp", 1.5, 0)),
     ],
     ids=lambda case: "-".join(map(str, case.values() if isinstance(case, dict) else case)),
 )
@@ -110,6 +111,34 @@ def test_exact_limits():
     assert set(simulate("synergy", 50, L=8, alpha=1000, beta=20)[["size", "spans"]].tolist()) == {(64, 2)}
     single = np.mean(simulate("synergy", 100_000, L=6, alpha=0.2, beta=3, lattice="triangular")["size"] == 1)
     assert single == pytest.approx(math.exp(-6 * 0.2), abs=4 * math.sqrt(0.25 / 100_000))
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"L": 16, "alpha": 0.7},
+        {"L": 32, "alpha": 0.3, "lattice": "triangular", "phi": 0.2, "r_max": 3},
+        {"L": 12, "alpha": 6, "lattice": "honeycomb", "phi": 0.5},
+    ],
+    ids=["square", "triangular", "honeycomb"],
+)
+def test_shortest_paths_and_events_in_order_give_one_law(values):
+    """Without synergy, only "with-exposure" takes the events in order."""
+    paths = simulate("synergy", 20_000, **values)
+    events = simulate("synergy", 10_000, algorithm="with-exposure", **values)
+    for name in ("size", "duration", "spans"):
+        assert_same_law(paths[name], events[name])
+
+
+def test_a_film_without_synergy_is_in_order_and_each_case_has_an_infectious_neighbour():
+    values = {"L": 20, "alpha": 1.5}
+    runs = simulate("synergy", 10, **values)
+    film = MODEL.film(MODEL.point(values), 1, int(runs["size"].argmax()))
+    assert len(film.start) == runs["size"].max() > 300 and np.all(np.diff(film.start) > 0)
+    times = np.full((20, 20), 99.0)
+    times[film.seatings[0].row, film.seatings[0].column] = film.start
+    delays = np.array([times - np.roll(times, shift, axis) for shift in (-1, 1) for axis in (0, 1)])
+    assert np.count_nonzero(((delays > 0) & (delays < 1)).any(axis=0)) == len(film.start) - 1
 
 
 def test_measuring_exposure_changes_no_outcome():

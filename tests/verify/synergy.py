@@ -27,9 +27,11 @@ def as_in_paper(name, row, key, value, error, theory=""):
 
 
 def exact():
-    for row in searched("infinite", 0.0012, lattice=LATTICES).thresholds:
+    """A trace of synergy moves nothing, but makes the kernel take its events in order."""
+    for row in searched("infinite", 0.0012, lattice=LATTICES, beta=[0, 1e-9]).thresholds:
         expected = theory.alpha_of(theory.BOND_THRESHOLDS[row["lattice"]])
-        yield near(f"alpha_c, {row['lattice']}, beta = 0", row["alpha_c"], row["alpha_c_se"], expected, 0.005)
+        name = f"alpha_c, {row['lattice']}, beta = {row['beta']:g}"
+        yield near(name, row["alpha_c"], row["alpha_c_se"], expected, 0.005)
 
 
 def collapse():
