@@ -70,6 +70,8 @@ class Model(ABC, Generic[P]):
     algorithm: ClassVar[str] = "direct"
     engine: ClassVar[int]
     """Raise this whenever the same seed would give other outcomes."""
+    corrections: ClassVar[Mapping[int, str]] = {}
+    """Earlier engines that differ only in some runs (see `may_have_changed`), each with what was wrong."""
     point_type: type[P]
     outcomes: ClassVar[np.dtype[Any]]
     """One run's outcomes, as a little-endian record."""
@@ -80,10 +82,13 @@ class Model(ABC, Generic[P]):
     methods: ClassVar[tuple[str, ...]] = ()
     """The threshold methods that apply."""
     default_cutoff: ClassVar[float | None] = None
+    """On the default lattice. `scaled_cutoff` carries it to others."""
     shares_runs: ClassVar[bool] = False
     """Whether one run serves every value of the axis."""
     hints: ClassVar[Mapping[str, str]] = {}
     """What to tell someone who uses one of these words as a parameter."""
+    needs: ClassVar[Mapping[str, str]] = {}
+    """For parameters that do not always matter: what it takes."""
 
     @property
     def axis_names(self) -> tuple[str, ...]:
@@ -91,6 +96,18 @@ class Model(ABC, Generic[P]):
 
     def point(self, values: Mapping[str, Value]) -> P:
         return self.point_type.model_validate(values)
+
+    def scaled_cutoff(self, values: Mapping[str, Value]) -> float:
+        """The default cutoff for a network with these parameter values."""
+        raise NotImplementedError
+
+    def may_have_changed(self, engine: int, point: P, outcomes: Array) -> Array:
+        """Which runs of an engine in `corrections` the correction can have touched."""
+        return np.ones(len(outcomes), bool)
+
+    @abstractmethod
+    def essence(self, point: P) -> object:
+        """What decides how far outbreaks spread. Results of points that agree in it differ by noise."""
 
     @abstractmethod
     def check(self, point: P, method: str | None) -> None:

@@ -1,11 +1,11 @@
 """The small-world model and its two algorithms."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 import numpy as np
 
-from episweep.sim.aliases import Array
+from episweep.sim.aliases import Array, Value
 from episweep.sim.film import Film
 from episweep.sim.model import Model, ParameterError
 from episweep.sim.smallworld.parameters import SmallWorldPoint
@@ -31,6 +31,25 @@ class SmallWorld(Model[SmallWorldPoint]):
         "k": "Write 'rewire_every'.",
         "φ": "Write 'phi'.",
     }
+
+    needs = {
+        "rewire_every": "it needs shortcuts",
+        "infectious_period": "at a given T on a static network, it changes only the duration",
+        "phi": "on this lattice its values all round to the same number of shortcuts",
+    }
+
+    def scaled_cutoff(self, values: Mapping[str, Value]) -> float:
+        """The mean size at the threshold grows as N^(1/3), so its share of the nodes falls as L^(−4/3)."""
+        return float(f"{PAPER_CUTOFF * (PAPER_SIDE / int(values['L'])) ** (4 / 3):.12g}")
+
+    def essence(self, point: SmallWorldPoint) -> object:
+        moves = point.shortcuts and point.rewire_every
+        return (
+            point.L,
+            point.T,
+            point.shortcuts,
+            (point.rewire_every, point.infectious_period) if moves else (),
+        )
 
     def simulate(
         self, points: Sequence[SmallWorldPoint], seed: int, first: int, count: int, stop: Array

@@ -16,7 +16,9 @@ from episweep.sim.rng import below, next_bits, scramble, uniform
 GROUPS, LATTICE, SCALEFREE = 0, 1, 2
 NOBODY = -1
 ENTRY = np.dtype([("stamp", "i8"), ("value", "i8")])
-GROUPING = np.dtype([("stamp", "i8"), ("salt", "u8"), ("risky_taken", "i8"), ("other_taken", "i8")])
+GROUPING = np.dtype(
+    [("stamp", "i8"), ("salt", "u8"), ("risky_taken", "i8"), ("other_taken", "i8"), ("turned_away", "i8")]
+)
 """An ENTRY counts only while it has its grouping's stamp, so a new grouping needs no clearing."""
 
 
@@ -53,7 +55,7 @@ def new_grouping(contacts: Contacts, turn: int) -> None:
     grouping = contacts.groupings[turn]
     grouping["stamp"] = max(contacts.groupings[0]["stamp"], contacts.groupings[1]["stamp"]) + 1
     grouping["salt"] = next_bits(contacts.rng)
-    grouping["risky_taken"] = grouping["other_taken"] = 0
+    grouping["risky_taken"] = grouping["other_taken"] = grouping["turned_away"] = 0
 
 
 @inlined
@@ -66,11 +68,30 @@ def seat(population: Population, contacts: Contacts, turn: int, patient: int) ->
             risky, other = population.risky_seats, population.people - population.risky_seats
             wants_risky = uniform(contacts.rng) < population.risky_chance
             is_risky = grouping["other_taken"] == other or (wants_risky and grouping["risky_taken"] < risky)
+            grouping["turned_away"] += is_risky != wants_risky
             first, count = (0, risky) if is_risky else (risky, other)
         _pair(
             population, contacts, turn, patient, _unpaired(contacts, turn, contacts.person_on, first, count)
         )
     return int(entry["value"])
+
+
+@subroutine
+def seat_afresh(population: Population, contacts: Contacts, turn: int, patients: Array, count: int) -> None:
+    """A fresh grouping, in which the patients are seated in random order.
+
+    The order matters only if someone is turned away, and the numbers on each kind of seat never depend
+    on it. So they are seated as listed, and in that case alone their seats are shuffled among them.
+    """
+    new_grouping(contacts, turn)
+    for slot in range(count):
+        seat(population, contacts, turn, patients[slot])
+    if contacts.groupings[turn]["turned_away"]:
+        for slot in range(count - 1, 0, -1):
+            one, other = patients[slot], patients[below(contacts.rng, slot + 1)]
+            first, second = contacts.seat_of[turn, one]["value"], contacts.seat_of[turn, other]["value"]
+            contacts.seat_of[turn, one]["value"], contacts.person_on[turn, second]["value"] = second, one
+            contacts.seat_of[turn, other]["value"], contacts.person_on[turn, first]["value"] = first, other
 
 
 @inlined

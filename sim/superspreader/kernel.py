@@ -99,7 +99,7 @@ def _spread(
         if time >= regroups_at:  # the waiting time has no memory, so it starts again with the new rates
             time, rounds, turn = regroups_at, rounds + 1, 1 - turn
             if population.is_fresh:
-                network.new_grouping(contacts, turn)
+                network.seat_afresh(population, contacts, turn, ward.ill, ill)
             for slot in range(ill):
                 _set_rate(
                     ward, ward.ill[slot], _rate(population, contacts, disease, ward, turn, ward.ill[slot])

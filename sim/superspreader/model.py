@@ -1,6 +1,7 @@
 """The superspreader model."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,7 +24,8 @@ RUNS_PER_CALL = 20_000
 
 class Superspreader(Model[SuperspreaderPoint]):
     name = "superspreader"
-    engine = 1
+    engine = 2
+    corrections = {1: "the earliest patients always got the seats when too many wanted one kind of group"}
     point_type = SuperspreaderPoint
     outcomes = np.dtype(
         [
@@ -43,6 +45,38 @@ class Superspreader(Model[SuperspreaderPoint]):
         "g": "Write 'groups'.",
         "g0": "Write 'risky_groups'.",
     }
+
+    needs = {
+        "t0": 'it needs network = "groups", and a value below t_end',
+        "regrouping": 'it needs network = "groups", t0 below t_end, and no sigma',
+        "risky_groups": "they need to differ from the others, by T_h or risky_degree",
+        "risky_degree": "it needs risky groups",
+        "T_h": "it needs risky groups",
+        "T_l": "it needs groups that are not risky",
+        "lambda_ordinary": "it needs ordinary patients",
+        "lambda_super": "it needs superspreaders",
+        "super_share": "superspreaders need a rate of their own",
+        "first_patient": "the kinds of patient need to differ",
+    }
+
+    def essence(self, point: SuperspreaderPoint) -> object:
+        other_groups = point.groups - point.risky_groups
+        places: Counter[object] = Counter()
+        places[point.T_l, point.degrees[0]] += other_groups
+        places[point.T_h, point.degrees[1]] += point.risky_groups
+        first_rates, later_rates = (
+            _mixture(point.lambda_ordinary, point.lambda_super, share)
+            for share in (point.first_is_super, point.super_share)
+        )
+        mixing = (point.t0, point.is_fresh) if point.regroups else ()
+        people = (point.network, point.group_size, +places, point.sigma, mixing)
+        return people, first_rates, later_rates, point.t_end
+
+    def may_have_changed(self, engine: int, point: SuperspreaderPoint, outcomes: Array) -> Array:
+        """The order of seating matters only when patients outnumber one kind of seat at a regrouping."""
+        fewest_seats = min(point.risky_groups, point.groups - point.risky_groups) * point.group_size
+        can_overflow = point.regroups and point.is_fresh and fewest_seats > 0
+        return np.asarray(can_overflow & (outcomes["infections"] >= fewest_seats))
 
     def simulate(
         self, points: Sequence[SuperspreaderPoint], seed: int, first: int, count: int, stop: Array
@@ -81,6 +115,13 @@ class Superspreader(Model[SuperspreaderPoint]):
         from episweep.sim.superspreader import epidemic
 
         return epidemic.film(point, seed, run, np.zeros(1, self.outcomes))
+
+
+def _mixture(ordinary: float, super: float, share: float) -> object:
+    """The law of a patient's rate."""
+    if share in (0, 1) or ordinary == super:
+        return super if share else ordinary
+    return ordinary, super, share
 
 
 def _check_groups(point: SuperspreaderPoint) -> None:

@@ -80,6 +80,10 @@ class SuperspreaderPoint(Point):
         return round(self.risky_groups / self.groups + self.sigma, 12)
 
     @property
+    def regroups(self) -> bool:
+        return self.network == "groups" and self.t0 < self.t_end
+
+    @property
     def is_fresh(self) -> bool:
         return self.regrouping == "fresh" or self.sigma != 0
 

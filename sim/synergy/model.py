@@ -26,6 +26,18 @@ class Synergy(Model[SynergyPoint]):
     axis = "alpha"
     methods = ("infinite", "collapse", "bounds")
     hints = {"l": "Write 'L' for the side of the lattice. The infectious period is always 1."}
+    needs = {
+        "bonds": "it needs phi above 0",
+        "r_min": 'it needs new bonds (phi above 0, and not "cut") and a value above 1',
+        "r_max": 'it needs new bonds: phi above 0, and not "cut"',
+        "rate": "it needs synergy: beta other than 0",
+    }
+
+    def essence(self, point: SynergyPoint) -> object:
+        changes = (point.bonds, point.phi) if point.phi else ()
+        lengths = (max(1.0, point.r_min), point.r_max) if point.makes_bonds else ()
+        synergy = (point.rate, point.beta) if point.beta else ()
+        return point.lattice, point.L, point.alpha, changes, lengths, synergy
 
     def simulate(
         self, points: Sequence[SynergyPoint], seed: int, first: int, count: int, stop: Array

@@ -69,6 +69,24 @@ def test_same_law_as_the_plain_simulator(values):
         assert_same_law(ours, theirs)
 
 
+def test_more_patients_than_risky_seats():
+    """Against an independent simulation, which builds every link and seats the patients in random order."""
+    values = {
+        "groups": 10,
+        "group_size": 8,
+        "t0": 0.2,
+        "risky_groups": 1,
+        "T_h": 4,
+        "T_l": 0.3,
+        "sigma": 0.85,
+    }
+    disease = {"lambda_ordinary": 0.3, "lambda_super": 5, "super_share": 0.15, "first_patient": "super"}
+    known = {"mean_infections": 28.881, "mean_infections_se": 0.027}
+    known |= {"mean_patients_at_end": 11.47, "mean_patients_at_end_se": 0.015}
+    (row,) = episweep.run(preset(50_000, regrouping="fresh", **values, **disease)).points
+    assert_matches_row(row, known, ("mean_infections", "mean_patients_at_end"))
+
+
 def test_with_no_transmission_the_first_patient_just_recovers():
     runs = simulate("superspreader", 40_000, lambda_ordinary=0, t_end=1.6)
     assert not runs["infections"].any()
