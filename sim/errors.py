@@ -5,7 +5,10 @@ from difflib import get_close_matches
 
 
 class EpisweepError(Exception):
-    """Something went wrong, and the message says what and how to go on."""
+    """Something went wrong, and the message says what and how to go on.
+
+    A subclass hands its own arguments to `__init__` and words them in `__str__`, or it could not be pickled.
+    """
 
 
 class InputError(EpisweepError, ValueError):

@@ -13,6 +13,10 @@ Group = tuple[Point, ...]
 """Points that are simulated together: one, unless the model's runs serve a whole curve."""
 
 
+NO_OUTCOMES = np.dtype([])
+"""For samples that only count runs."""
+
+
 @dataclass(frozen=True)
 class Chunk:
     """Consecutive runs of a group: `outcomes[i, j]` is run `first + j` of `points[i]`."""

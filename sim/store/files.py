@@ -2,6 +2,7 @@
 
 import errno
 import os
+import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,11 +18,15 @@ LOCK = "run.lock"
 STOP = "run.stop"
 LOG = "run.log"
 ALL = (RESULTS, JOURNAL, PROGRESS, STOP, LOG, MANIFEST, LOCK)
+PARTIAL_SUFFIX = ".episweep-partial"
 
 
 class DamagedFile(EpisweepError):
     def __init__(self, path: Path, cause: object) -> None:
-        super().__init__(f"{path} is damaged: {cause}")
+        super().__init__(path, str(cause))
+
+    def __str__(self) -> str:
+        return "{} is damaged: {}".format(*self.args)
 
 
 def is_passing(error: BaseException | None) -> bool:
@@ -37,16 +42,18 @@ def writing(path: Path) -> Iterator[None]:
     except OSError as error:
         is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         advice = "Free some space" if is_full else "Choose a place that you can write to"
+        if error.errno == errno.ENOENT and not signature(path.parent):
+            advice = f"The folder {path.parent} is missing, or has been moved or deleted"
         raise StorageError(f"Cannot write {path}: {error.strerror or error}. {advice}.") from error
 
 
 @contextmanager
 def replacing(path: Path, durable: bool = True) -> Iterator[BinaryIO]:
     """Write beside `path`, and rename over it only on success."""
-    partial = path.with_name(path.name + ".partial")
+    partial = path.with_name(f".{secrets.token_hex(6)}{PARTIAL_SUFFIX}")
     with writing(path):
         try:
-            with partial.open("wb") as file:
+            with partial.open("xb") as file:
                 yield file
                 if durable:
                     file.flush()

@@ -5,13 +5,14 @@ import os
 import struct
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from episweep.sim.model import Model
-from episweep.sim.samples import Chunk
+from episweep.sim.samples import NO_OUTCOMES, Chunk, Group
 from episweep.sim.store import files
 
 MAGIC = b"EPJ1"
@@ -46,6 +47,25 @@ class JournalWriter:
 
     def close(self) -> None:
         self._file.close()
+
+
+def skim(path: Path, model: Model[Any]) -> Iterator[Chunk]:
+    """Each whole record's points and runs, up to any damage, with outcomes of no bytes. None is read."""
+    with suppress(OSError, ValueError, KeyError, TypeError, struct.error), path.open("rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        while True:
+            magic, label_length, outcomes_length, _ = HEADER.unpack(file.read(HEADER.size))
+            if magic != MAGIC or file.tell() + label_length + outcomes_length > size:
+                return
+            points, first = _read_label(file.read(label_length), model)
+            file.seek(outcomes_length, os.SEEK_CUR)
+            runs = outcomes_length // (len(points) * model.outcomes.itemsize)
+            yield Chunk(points, first, np.empty((len(points), runs), NO_OUTCOMES))
+
+
+def _read_label(data: bytes, model: Model[Any]) -> tuple[Group, int]:
+    label = json.loads(data)
+    return tuple(model.point(values) for values in label["points"]), int(label["first"])
 
 
 class JournalReader:
@@ -88,7 +108,6 @@ class JournalReader:
         end = start + label_length + outcomes_length
         if magic != MAGIC or end > len(data) or zlib.crc32(memoryview(data)[start:end]) != checksum:
             raise ValueError("not a whole record")
-        label = json.loads(data[start : start + label_length])
-        points = tuple(self._model.point(values) for values in label["points"])
+        points, first = _read_label(data[start : start + label_length], self._model)
         outcomes = np.frombuffer(data[start + label_length : end], self._model.outcomes)
-        return Chunk(points, int(label["first"]), outcomes.reshape(len(points), -1)), end
+        return Chunk(points, first, outcomes.reshape(len(points), -1)), end

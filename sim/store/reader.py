@@ -1,16 +1,17 @@
 """Reading a run's folder, finished or live, with no lock and no effect on the writer."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from episweep.sim.errors import InputError
-from episweep.sim.samples import Samples
+from episweep.sim.samples import NO_OUTCOMES, Samples
 from episweep.sim.store import files
-from episweep.sim.store.journal import JournalReader
+from episweep.sim.store.journal import JournalReader, skim
 from episweep.sim.store.lock import Holder, current_holder
 from episweep.sim.store.manifest import parse_manifest, read_manifest
 from episweep.sim.store.progress import Progress, read_progress
-from episweep.sim.store.results import read_manifest_copy, read_results
+from episweep.sim.store.results import read_manifest_copy, read_results, skim_results
 
 LIVE_STATES = ("queued", "running")
 
@@ -27,8 +28,13 @@ class RunReader:
         self.holder: Holder | None = None
         self._manifest_seen: object = ()
         self._results_seen: object = ()
+        self._counted: tuple[object, int] = ((), 0)
         self.refresh()
         self._forget_outcomes()
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy has the state, and reads the outcomes for itself."""
+        return self.__dict__ | {"_results_seen": (), "_samples": None, "journal": None}
 
     def refresh(self) -> None:
         """Read the state again. A writer saves its state before it lets go, so the lock comes first."""
@@ -46,6 +52,8 @@ class RunReader:
         self.progress = progress if self.state == "running" else Progress(progress.fraction, progress.runs)
         if self.state == "finished":
             self.progress = replace(self.progress, fraction=1.0)
+        elif self.state == "interrupted":  # the journal is written more often than the progress
+            self.progress = replace(self.progress, runs=self._runs_on_disk())
 
     def load(self) -> Samples:
         """The outcomes so far. Only what is new since the last call is read."""
@@ -59,6 +67,22 @@ class RunReader:
             self._read_journal()
             if files.signature(results) == signature:  # or the journal was folded in meanwhile
                 return self._samples
+
+    def _runs_on_disk(self) -> int:
+        results, journal, model = (
+            self.folder / files.RESULTS,
+            self.folder / files.JOURNAL,
+            self.preset.simulator,
+        )
+        signatures = files.signature(results), files.signature(journal)
+        if signatures != self._counted[0]:
+            counts = Samples(NO_OUTCOMES)
+            for chunks in (skim_results(results, model), skim(journal, model)):
+                with suppress(files.DamagedFile, InputError):
+                    for chunk in chunks:
+                        counts.add(chunk)
+            self._counted = signatures, counts.total_runs
+        return self._counted[1]
 
     def _forget_outcomes(self) -> None:
         model = self.preset.simulator

@@ -15,8 +15,8 @@ from numpy.lib import format as npy
 from episweep.sim.aliases import Array
 from episweep.sim.errors import InputError
 from episweep.sim.machine import allowed_memory, format_bytes
-from episweep.sim.model import Model
-from episweep.sim.samples import Chunk, Samples
+from episweep.sim.model import Model, Point
+from episweep.sim.samples import NO_OUTCOMES, Chunk, Samples
 from episweep.sim.store import files
 
 MANIFEST_COPY = "run_toml"
@@ -55,12 +55,7 @@ def read_results(path: Path, model: Model[Any], samples: Samples) -> dict[str, s
     """Add the file's runs to `samples`. Returns the outcomes that are lost, each with the reason."""
     lost = {}
     with _opened(path) as archive:
-        runs = _read_array(archive, "runs")
-        names = [name for name in model.point_type.model_fields if f"{name}.npy" in archive.namelist()]
-        rows = zip(*(_read_array(archive, name).tolist() for name in names), strict=True)
-        points = [model.point(dict(zip(names, row, strict=True))) for row in rows]
-        if runs.dtype.kind != "i" or runs.shape != (len(points),) or (runs < 0).any():
-            raise ValueError("'runs' does not match the points")
+        points, runs = _read_points(archive, model)
         total = sum(runs.tolist())
         _check_memory(archive, total * model.outcomes.itemsize)
         outcomes = np.zeros(total, model.outcomes)
@@ -79,6 +74,23 @@ def read_results(path: Path, model: Model[Any], samples: Samples) -> dict[str, s
     for point, end, count in zip(points, np.cumsum(runs), runs, strict=True):
         samples.add(Chunk((point,), 0, outcomes[None, end - count : end]))
     return lost
+
+
+def skim_results(path: Path, model: Model[Any]) -> Iterator[Chunk]:
+    """Each point's runs, with outcomes of no bytes. None is read."""
+    with _opened(path) as archive:
+        for point, count in zip(*_read_points(archive, model), strict=True):
+            yield Chunk((point,), 0, np.empty((1, count), NO_OUTCOMES))
+
+
+def _read_points(archive: zipfile.ZipFile, model: Model[Any]) -> tuple[list[Point], Array]:
+    runs = _read_array(archive, "runs")
+    names = [name for name in model.point_type.model_fields if f"{name}.npy" in archive.namelist()]
+    rows = zip(*(_read_array(archive, name).tolist() for name in names), strict=True)
+    points = [model.point(dict(zip(names, row, strict=True))) for row in rows]
+    if runs.dtype.kind != "i" or runs.shape != (len(points),) or (runs < 0).any():
+        raise ValueError("'runs' does not match the points")
+    return points, runs
 
 
 def read_manifest_copy(path: Path) -> bytes:

@@ -11,7 +11,8 @@ from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError, StorageError
 from episweep.sim.preset import Preset
 from episweep.sim.samples import Chunk, Samples
-from episweep.sim.store import files
+from episweep.sim.store import files, ownership
+from episweep.sim.store.engines import refuse_other_engine
 from episweep.sim.store.journal import JournalWriter
 from episweep.sim.store.lock import Lock
 from episweep.sim.store.manifest import Manifest, State, now, without_none
@@ -55,18 +56,14 @@ class RunWriter:
         """Queue a saved run again, with a preset that may ask for more runs."""
         with _locked(folder) as lock:
             saved = RunReader(folder)
-            engine = preset.simulator.engine
-            if saved.manifest.engine_version != engine:
-                raise InputError(
-                    f"{folder} was simulated by engine {saved.manifest.engine_version}, and this is engine "
-                    f"{engine}. It can be read, or repeated with 'episweep run', but not continued."
-                )
+            refuse_other_engine(saved)
             writer = cls(folder, lock, saved.manifest.model_copy(update={"preset": preset.to_document()}))
             writer._remove(files.STOP, files.PROGRESS)
             if files.MANIFEST in saved.damage:
                 writer._set_aside(files.MANIFEST)
             writer.manifest.state, writer.manifest.error = "queued", None
             writer.manifest.host = socket.gethostname()
+            writer.manifest.engine_version = preset.simulator.engine
             if preset != saved.preset:
                 writer.manifest.fraction_done = 0.0
             writer._write_manifest()
@@ -125,9 +122,7 @@ class RunWriter:
                 raise
             finally:
                 self._remove(files.STOP, files.PROGRESS)
-                with suppress(OSError):
-                    if not (self.folder / files.LOG).stat().st_size:
-                        self._remove(files.LOG)
+                self._remove(*(path.name for path in ownership.needless_files(self.folder)))
                 self._write_manifest()
         finally:
             if self._journal:
@@ -185,12 +180,12 @@ def request_stop(folder: Path, state: State = "paused") -> None:
 
 def delete_run(folder: Path) -> None:
     """Remove a run's own files, and its folder if nothing else is in it."""
+    ownership.refuse_to_touch_others(folder)
     lock = Lock(folder)
     try:
         with files.writing(folder):
-            for name in files.ALL:
-                for path in (folder / name, folder / f"{name}.partial", *folder.glob(f"{name}.damaged*")):
-                    path.unlink(missing_ok=True)
+            for path in ownership.own_files(folder):
+                path.unlink(missing_ok=True)
     finally:
         lock.release()
     with suppress(OSError):
@@ -200,6 +195,7 @@ def delete_run(folder: Path) -> None:
 @contextmanager
 def _locked(folder: Path) -> Iterator[Lock]:
     """A lock that is kept if the block succeeds."""
+    ownership.refuse_to_touch_others(folder)
     lock = Lock(folder)
     try:
         yield lock

@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,12 +19,14 @@ from episweep.api.presets import load_preset
 from episweep.api.runs import Run, open_run
 from episweep.api.workers import Workers
 from episweep.presets.loader import Source, expand_path
+from episweep.presets.values import as_int
 from episweep.sim.errors import EpisweepError, InputError
 from episweep.sim.executor import Executor
 from episweep.sim.preset import Preset
 from episweep.sim.runner import Runner
 from episweep.sim.store import files
 from episweep.sim.store.manifest import State
+from episweep.sim.store.ownership import open_log
 from episweep.sim.store.writer import RunWriter
 
 
@@ -52,12 +55,13 @@ class Sweep:
     def reopen(cls, run: Run, workers: Workers, runs: int | None = None) -> "Sweep":
         preset = run.preset
         if runs is not None:
+            runs = as_int(runs, "runs")
             if runs < (preset.runs or 0):
                 raise InputError(
                     f"{run.name} already asks for {preset.runs:,} runs per point. Give the new total, which "
                     "is larger."
                 )
-            preset = load_preset(preset, {"runs": runs})
+            preset = load_preset(preset, {"runs": runs}, warn=lambda _: None)
         executor = workers.executor_for(preset)
         return cls(RunWriter.reopen(run.path, preset), executor)
 
@@ -134,8 +138,9 @@ def detach(folders: Sequence[Path], workers: Workers) -> None:
         *workers.arguments(),
         *map(str, folders),
     ]
-    log_path = folders[0] / files.LOG
-    with files.writing(log_path), log_path.open("wb") as log:
+    log_path, log = open_log(folders[0])
+    with files.writing(log_path), log:
+        earlier_bytes = log.tell()
         child = subprocess.Popen(
             command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=log, start_new_session=True
         )
@@ -143,7 +148,10 @@ def detach(folders: Sequence[Path], workers: Workers) -> None:
     while child.poll() is None and not last.refresh().is_live:
         time.sleep(0.05)
     if child.returncode:
-        raise EpisweepError(f"The background process failed: {log_path.read_text(errors='replace').strip()}")
+        said = "it left no message."
+        with suppress(OSError):
+            said = log_path.read_bytes()[earlier_bytes:].decode(errors="replace").strip() or said
+        raise EpisweepError(f"The background process failed: {said}")
     threading.Thread(target=child.wait, daemon=True).start()
 
 

@@ -1,0 +1,79 @@
+"""Which files in a run's folder are episweep's. A user may keep any others there, under any name."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from typing import BinaryIO
+
+from episweep.sim.errors import InputError
+from episweep.sim.store import files
+
+LOG_HEADING = b"Messages of a detached episweep process:\n"
+_BEGINNINGS = {
+    files.LOCK: (b'{"host": ',),
+    files.PROGRESS: (b'{"fraction": ',),
+    files.STOP: (b"paused", b"cancelled"),
+}
+_LOG_NAME = re.compile(r"run(-\d+)?\.log")
+_SET_ASIDE_NAME = re.compile(r"(run\.toml|results\.npz)\.damaged\d*")
+
+
+def refuse_to_touch_others(folder: Path) -> None:
+    """Raise if a file of the user's has a name that a run cannot do without."""
+    for name, beginnings in _BEGINNINGS.items():
+        start = _start_of(folder / name)
+        # A crash can leave one of a run's own files empty, or zeroed.
+        is_crash_remnant = start is not None and not start.strip(b"\0") and files.holds_run(folder)
+        if start is not None and not start.startswith(beginnings) and not is_crash_remnant:
+            raise InputError(
+                f"{folder / name} is not episweep's, and a run needs that name. Move the file, or choose "
+                "another folder."
+            )
+
+
+def open_log(folder: Path) -> tuple[Path, BinaryIO]:
+    """run.log, to append to; or run-2.log and so on, if the user has a file of that name."""
+    for number in count(1):
+        path = folder / (files.LOG if number == 1 else f"run-{number}.log")
+        with files.writing(path):
+            with suppress(FileExistsError), path.open("xb") as fresh:
+                fresh.write(LOG_HEADING)
+            if _is_log(path):
+                return path, path.open("ab")
+    raise AssertionError
+
+
+def needless_files(folder: Path) -> Iterator[Path]:
+    """Logs with no message in them, and the half-written files of a process that was killed."""
+    for path in _entries(folder):
+        if path.name.endswith(files.PARTIAL_SUFFIX) or (_is_log(path) and _start_of(path) == LOG_HEADING):
+            yield path
+
+
+def own_files(folder: Path) -> Iterator[Path]:
+    """All but the lock, with the manifest last."""
+    for path in _entries(folder):
+        if path.name.endswith(files.PARTIAL_SUFFIX) or _SET_ASIDE_NAME.fullmatch(path.name) or _is_log(path):
+            yield path
+    for name in (files.RESULTS, files.JOURNAL, files.PROGRESS, files.STOP, files.MANIFEST):
+        yield folder / name
+
+
+def _is_log(path: Path) -> bool:
+    return bool(_LOG_NAME.fullmatch(path.name)) and (_start_of(path) or b"").startswith(LOG_HEADING)
+
+
+def _entries(folder: Path) -> list[Path]:
+    with suppress(OSError):
+        return list(folder.iterdir())
+    return []
+
+
+def _start_of(path: Path) -> bytes | None:
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(100)
+    return None
