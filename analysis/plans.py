@@ -62,7 +62,7 @@ def estimate_work(preset: Preset) -> Work:
 def _searches(preset: Preset) -> Iterator[tuple[Row, float | None]]:
     assert preset.threshold
     for fixed in preset.combinations():
-        for cutoff in preset.threshold.cutoff or (None,):
+        for cutoff in preset.cutoffs(fixed) or (None,):
             yield fixed, cutoff
 
 

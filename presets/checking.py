@@ -25,7 +25,9 @@ TOP_KEYS = (
     "parameters",
     "threshold",
 )
-THRESHOLD_KEYS = ("method", "cutoff", "precision")
+THRESHOLD_KEYS = ("method", "cutoff", "precision", "follows_L")
+AUTOMATIC = "auto"
+"""As a cutoff: the default, which follows L."""
 MOST_RUNS = 1_000_000_000
 MOST_SEARCHES = 10_000
 DEFAULT_PRECISION = 0.0005
@@ -34,7 +36,7 @@ Warn = Callable[[str], None]
 
 
 def model_of(document: Mapping[str, object]) -> Model[Any]:
-    top = {fold(key): value for key, value in document.items()}
+    top = {fold(str(key)): value for key, value in document.items()}
     if "model" not in top:
         raise PresetError(
             "model", f'is missing. Add a line such as model = "{next(iter(MODELS))}", above any [table].'
@@ -96,25 +98,36 @@ def _threshold(table: Row, model: Model[Any], warn: Warn) -> Threshold:
     if not model.methods:
         raise PresetError("threshold", f"the {model.name} model has no threshold search. Remove the table.")
     method = as_word(table.get("method", model.methods[0]), "threshold.method", model.methods)
-    has_cutoff, has_precision = method in ("cutoff", "grid"), method != "grid"
-    for key, is_used in (("cutoff", has_cutoff), ("precision", has_precision)):
-        if key in table and not is_used:
-            warn(f'threshold.{key} has no effect with method = "{method}".')
-    cutoffs: tuple[float, ...] = ()
-    if has_cutoff:
-        if table.get("cutoff", model.default_cutoff) is None:
-            raise PresetError("threshold.cutoff", "is missing. Give the level of mean size / N to look for.")
-        cutoffs = tuple(
-            map(float, expand(table.get("cutoff", model.default_cutoff), "threshold.cutoff", as_float))
-        )
-        if wrong := [cutoff for cutoff in cutoffs if not 0 < cutoff < 1]:
-            raise PresetError(
-                "threshold.cutoff", f"{wrong[0]:g} is not a share of the nodes. Use a value between 0 and 1."
-            )
+    unused = unused_threshold_keys(method)
+    for key in sorted(unused & table.keys() - {"follows_L"}):
+        warn(f'threshold.{key} has no effect with method = "{method}".')
+    cutoffs, follows_L = ((), False) if "cutoff" in unused else _cutoffs(table, model)
     precision = as_float(table.get("precision", DEFAULT_PRECISION), "threshold.precision")
     if not 1e-6 <= precision <= 0.1:
         raise PresetError("threshold.precision", f"{precision:g} is out of range. Use 0.000001 to 0.1.")
-    return Threshold(method, cutoffs, precision if has_precision else None)
+    return Threshold(method, cutoffs, None if "precision" in unused else precision, follows_L)
+
+
+def unused_threshold_keys(method: object) -> set[str]:
+    unused_by_method = {"cutoff": set(), "grid": {"precision"}}
+    return unused_by_method.get(fold(str(method)), {"cutoff", "follows_L"})
+
+
+def _cutoffs(table: Row, model: Model[Any]) -> tuple[tuple[float, ...], bool]:
+    """The levels, and whether they are the default one. A resolved preset has both keys."""
+    given, follows_L = table.get("cutoff", AUTOMATIC), table.get("follows_L")
+    if not isinstance(follows_L, bool | None):
+        raise PresetError("threshold.follows_L", f"{shown(follows_L)} is neither true nor false.")
+    if isinstance(given, str) and fold(given) == AUTOMATIC:
+        if model.default_cutoff is None:
+            raise PresetError("threshold.cutoff", "is missing. Give the level of mean size / N to look for.")
+        return (model.default_cutoff,), follows_L is not False
+    cutoffs = tuple(map(float, expand(given, "threshold.cutoff", as_float)))
+    if wrong := [cutoff for cutoff in cutoffs if not 0 < cutoff < 1]:
+        raise PresetError(
+            "threshold.cutoff", f"{wrong[0]:g} is not a share of the nodes. Use a value between 0 and 1."
+        )
+    return cutoffs, bool(follows_L) and cutoffs == (model.default_cutoff,)
 
 
 def _parameters(table: Row, model: Model[Any], threshold: Threshold | None) -> dict[str, tuple[Value, ...]]:

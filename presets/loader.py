@@ -9,8 +9,10 @@ from typing import Any
 import platformdirs
 import tomli_w
 
-from episweep.presets.checking import THRESHOLD_KEYS, TOP_KEYS, Warn, check, model_of, tidy_keys
-from episweep.presets.errors import PresetError
+from episweep.presets.checking import TOP_KEYS, Warn, check, model_of, tidy_keys
+from episweep.presets.errors import PresetError, shown
+from episweep.presets.noise import verbatim
+from episweep.presets.overrides import overridden
 from episweep.presets.reading import read_document
 from episweep.presets.values import as_range, fold, known_keys
 from episweep.sim.aliases import Row
@@ -65,48 +67,49 @@ def find(name_or_path: str | os.PathLike[str]) -> Path:
 
 
 def load(source: Source, overrides: Mapping[str, object], warn: Warn) -> Preset:
-    """An override of None removes the key."""
     where, name = "", "custom"
     try:
-        if isinstance(source, Preset | Mapping):
-            document = source.to_document() if isinstance(source, Preset) else dict(source)
+        document: Any
+        if isinstance(source, Preset):
+            document = verbatim(source.to_document())
+        elif isinstance(source, Mapping):
+            document = dict(source)
+        elif not isinstance(source, str | os.PathLike):
+            raise InputError(f"A preset is a name, a path, a dictionary or a Preset, not {shown(source)}.")
         else:
             path = find(source)
             where, name = path.stem if path.parent == SHIPPED else str(path), path.stem
             document = read_document(path)
         if "format_version" in document:  # a saved run's run.toml
             check_format(document, where)
-            document = known_keys(document.get("preset"), "preset", TOP_KEYS)
+            document = verbatim(known_keys(document.get("preset"), "preset", TOP_KEYS))
         choice = {
-            key: value for key, value in overrides.items() if fold(key) in ("model", "algorithm") and value
+            key: value
+            for key, value in overrides.items()
+            if fold(str(key)) in ("model", "algorithm") and value is not None
         }
         model = model_of({**document, **choice})
-        document = tidy_keys(document, model)
-        _override(document, overrides, model)
-        return check(document, model, name, warn)
+        return _checked(tidy_keys(document, model), overrides, model, name, warn)
     except PresetError as error:
         raise PresetError(error.key, error.problem, where) from error
 
 
-def _override(document: Row, overrides: Mapping[str, object], model: Model[Any]) -> None:
-    tables = {"parameters": list(model.point_type.model_fields), "threshold": list(THRESHOLD_KEYS)}
-    homes = dict.fromkeys(TOP_KEYS, "") | {key: table for table, keys in tables.items() for key in keys}
-    changed = set()
-    for path, value in overrides.items():
-        table, _, word = path.rpartition(".")
-        table = table and next(iter(known_keys({table: None}, "", tables)))
-        (key,) = known_keys({word: None}, table, tables.get(table, homes), model.hints)
-        home = homes[key]
-        if value is None:
-            (document.get(home, {}) if home else document).pop(key, None)
-        else:
-            target = document.setdefault(home, {}) if home else document
-            target[key] = tidy_keys({key: value}, model)[key] if key in tables else value
-            changed.add(key)
-    document.setdefault("parameters", {})
-    if changed & set(model.axis_names):  # setting p replaces the preset's T
-        for other in set(model.axis_names) - changed:
-            document["parameters"].pop(other, None)
+def _checked(
+    document: Row, overrides: Mapping[str, object], model: Model[Any], name: str, warn: Warn
+) -> Preset:
+    """A table among the overrides is merged into the preset's. If they clash, it may stand alone."""
+    merged = overridden(document, overrides, model)
+    try:
+        return check(merged, model, name, warn)
+    except PresetError as clash:
+        if not any(fold(str(key)) in ("parameters", "threshold") for key in overrides):
+            raise
+        try:
+            preset = check(overridden(document, overrides, model, merge=False), model, name, warn)
+        except PresetError:
+            raise clash from None
+        warn(f"The given table replaces the preset's, since the two do not go together ({clash})")
+        return preset
 
 
 def slug(name: str) -> str:
@@ -122,6 +125,8 @@ def save(preset: Preset, name: str) -> Path:
         raise InputError(f"There is already a preset '{name}'. Choose another name.")
     document = preset.to_document()
     del document["name"]
+    if document.get("threshold", {}).pop("follows_L", False):
+        del document["threshold"]["cutoff"]
     for key, values in preset.parameters.items():
         document["parameters"][key] = as_range(values) or document["parameters"][key]
     path = user_folder() / f"{name}.toml"

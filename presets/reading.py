@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from datetime import time
 from pathlib import Path
 
 import tomli
@@ -31,11 +32,12 @@ _HINTS = (
         "a comma in a number is ambiguous. Write 0.1 for a decimal, 1000 for a thousand, [0, 1] for a list.",
     ),
     (r"^[^{]*=\s*-?[\d.]+,", "a list needs brackets, as in [0.1, 0.2]."),
-    (r"=\s*-?[\d.]+ to ", 'a range needs quotes, as in "0 to 0.5 by 0.1".'),
+    (r"=\s*-?[\d.]+( to |:)", 'a range needs quotes, as in "0 to 0.5 by 0.1".'),
     (r"=\s*[\d.]+\s*/\s*\d", 'a fraction needs quotes, as in "1/1024".'),
     (r"[=,\[]\s*-?\.\d", "a number needs a digit before its point, as in 0.5."),
     (r"=\s*(True|False)\b", "write true or false in lower case."),
     (r'=\s*"[^"]*\\', "a backslash in double quotes starts an escape. Use 'single quotes' instead."),
+    (r"=\s*\[\s*[^\W\d]", 'words need quotes, as in ["square", "triangular"].'),
     (r"=\s*[^\W\d]", 'text needs quotes, as in model = "smallworld".'),
     (r"^\s*\w+\s*:", "write key = value, with an equals sign."),
 )
@@ -114,6 +116,11 @@ def parse_typed(text: str) -> object:
             document = parse_toml(f"value = {candidate}")
         except PresetError:
             continue
-        if len(document) == 1:
+        if len(document) == 1 and not _holds_times(document["value"]):
             return document["value"]
     return text.strip()
+
+
+def _holds_times(value: object) -> bool:
+    """TOML takes the range 10:50:10 for a time of day."""
+    return any(map(_holds_times, value)) if isinstance(value, list) else isinstance(value, time)

@@ -2,24 +2,32 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from decimal import Decimal
 from fractions import Fraction
+from numbers import Integral, Real
+from typing import TypeGuard
 
 import numpy as np
 
 from episweep.presets.errors import PresetError, shown
+from episweep.presets.noise import denoised
 from episweep.sim.aliases import Value
 from episweep.sim.errors import suggest
 
 MOST_POINTS = 100_000
 RANGE_KEYS = ("from", "to", "step")
 _SPOKEN_RANGE = re.compile(r"\s*(?:from\s+)?(\S+)\s+to\s+(\S+)\s+(?:by|step)\s+(\S+)\s*", re.IGNORECASE)
+COLON_RANGE = re.compile(r"\s*([-+\d.][-+\d./eE]*)\s*:\s*([-+\d./eE]+)\s*:\s*([-+\d./eE]+)\s*")
+_STEPLESS_RANGE = re.compile(r"\s*([-+\d.]+?)\s*(?::|\.\.| to )\s*([-+\d.]+)\s*")
+_BRACKETED = re.compile(r"\s*[\[({](.*)[\])}]\s*", re.DOTALL)
+_DECIMAL_COMMA = re.compile(r"(?<![\d.])\d+,\d+(?![\d.])")
 
 
 def exact(value: object, key: str) -> Fraction:
     """The number as written: 0.1 is one tenth, so that a range lands on tidy values."""
-    if isinstance(value, np.generic):
-        value = value.item()
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.flat[0]
     if isinstance(value, str) and value.count("/") == 1:
         numerator, denominator = (exact(part, key) for part in value.split("/"))
         if abs(numerator) >= abs(denominator) * 10**19:
@@ -32,11 +40,14 @@ def exact(value: object, key: str) -> Fraction:
             "1] for a list.",
         )
     try:
-        if isinstance(value, bool) or not isinstance(value, int | float | str):
+        if isinstance(value, bool) or not isinstance(value, Real | Decimal | str):
             raise ValueError
-        is_whole = isinstance(value, int) or (isinstance(value, str) and value.strip().isdecimal())
-        number = int(value) if is_whole else float(value)
-    except ValueError:
+        is_whole = isinstance(value, Integral) or (isinstance(value, str) and value.strip().isdecimal())
+        if is_whole:
+            number: float = int(value)  # type: ignore[arg-type]
+        else:
+            number = denoised(value if isinstance(value, float | np.floating) else float(value))
+    except (ValueError, TypeError, OverflowError):
         raise PresetError(
             key, f'{shown(value)} is not a number. Write one such as 500, 0.25 or "1/1024".'
         ) from None
@@ -59,6 +70,7 @@ def as_int(value: object, key: str) -> int:
 
 
 def as_text(value: object, key: str, longest: int) -> str:
+    value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise PresetError(key, f"{shown(value)} is not text. Put it in quotes.")
     text = (value if isinstance(value, str) else shown(value)).encode(errors="replace").decode()
@@ -80,15 +92,21 @@ def fold(word: str) -> str:
     return re.sub(r"[\s_-]", "", word).casefold()
 
 
+def is_table(value: object) -> TypeGuard[Mapping[str, object]]:
+    """A dictionary, or a row of a pandas DataFrame."""
+    return callable(getattr(value, "items", None))
+
+
 def known_keys(
     table: object, where: str, known: Iterable[str], hints: Mapping[str, str] = {}
 ) -> dict[str, object]:
     """The table with its keys spelt as in `known`. No key is passed over."""
-    if not isinstance(table, Mapping):
+    if not is_table(table):
         raise PresetError(where, f"must be a table, not {shown(table)}. Start it with a line [{where}].")
     by_spelling = {fold(name): name for name in known}
     tidy: dict[str, object] = {}
     for key, value in table.items():
+        key = str(key)
         path, name = f"{where}.{key[:60]}".lstrip("."), by_spelling.get(fold(key))
         if key.strip() in hints:
             raise PresetError(path, f"cannot be used here. {hints[key.strip()]}")
@@ -103,24 +121,56 @@ def known_keys(
 def expand(value: object, key: str, convert: Callable[[object, str], Value]) -> tuple[Value, ...]:
     """A value, a list, a range, or a list of values and ranges."""
     values: list[Value] = []
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
-    if isinstance(value, str) and re.fullmatch(r"[A-Za-z]+(, ?[A-Za-z]+)+", value):
-        value = value.split(",")
-    for item in value if isinstance(value, list | tuple | range) else [value]:
-        if isinstance(item, str) and len(item) < 200 and (spoken := _SPOKEN_RANGE.fullmatch(item)):
-            item = dict(zip(RANGE_KEYS, spoken.groups(), strict=True))
-        values += [convert(one, key) for one in (_range(item, key) if isinstance(item, Mapping) else [item])]
+    typed: set[object] = set()
+    for item in _items(value):
+        table = _range_table(item, key)
+        for one in [item] if table is None else _range(table, key):
+            values.append(convert(one, key))
+            # Values that only their noise tells apart are one, and that is no slip of the user's.
+            spelling = float(one) if isinstance(one, float | np.floating) else values[-1]
+            if spelling in typed:
+                raise PresetError(key, f"{shown(values[-1])} is listed twice. Keep one.")
+            typed.add(spelling)
         if len(values) > MOST_POINTS:
             raise PresetError(key, f"has more than the limit of {MOST_POINTS:,} values. List fewer.")
     if not values:
         raise PresetError(key, "the list is empty. Give at least one value.")
-    seen: set[Value] = set()
-    for one in values:
-        if one in seen:
-            raise PresetError(key, f"{shown(one)} is listed twice. Keep one.")
-        seen.add(one)
-    return tuple(values)
+    return tuple(dict.fromkeys(values))
+
+
+def _items(value: object) -> Iterable[object]:
+    """The members of any kind of sequence, or of a list that was typed without TOML's quotes and zeros."""
+    if isinstance(value, str):
+        if inside := _BRACKETED.fullmatch(value):
+            value = inside[1]
+        elif _DECIMAL_COMMA.search(value):
+            return [value]
+        parts = [part.strip(" '\"") for part in value.strip().rstrip(",").split(",")]
+        is_spaced = len(parts) == 1 and re.fullmatch(r"(-?\d*\.\d+|0)( +(-?\d*\.\d+|\d))+", parts[0])
+        return parts[0].split() if is_spaced else parts
+    if hasattr(value, "__array__") and not isinstance(value, np.generic):  # numpy's and pandas' sequences
+        array = np.asarray(value.to_numpy() if hasattr(value, "to_numpy") else value)
+        return array.ravel() if array.size == max(array.shape, default=1) else array.tolist()
+    if isinstance(value, Set):
+        return sorted(value, key=lambda item: (0, item) if isinstance(item, Real) else (1, str(item)))
+    return value if isinstance(value, Iterable) and not isinstance(value, Mapping | bytes) else [value]
+
+
+def _range_table(item: object, key: str) -> Mapping[str, object] | None:
+    if not isinstance(item, str) or len(item) > 200:
+        return item if isinstance(item, Mapping) else None
+    if spoken := _SPOKEN_RANGE.fullmatch(item):
+        return dict(zip(RANGE_KEYS, spoken.groups(), strict=True))
+    if colons := COLON_RANGE.fullmatch(item):
+        start, second, third = (exact(part, key) for part in colons.groups())
+        # from:to:step, unless only MATLAB's order, from:step:to, gives more than one value
+        is_matlab = not 0 < third <= second - start and 0 < second <= third - start
+        return dict(zip(("from", "step", "to") if is_matlab else RANGE_KEYS, colons.groups(), strict=True))
+    if ends := _STEPLESS_RANGE.fullmatch(item):
+        raise PresetError(
+            key, f"the range {shown(item)} needs a step, as in '{ends[1]} to {ends[2]} by 0.1'."
+        )
+    return None
 
 
 def _range(table: Mapping[str, object], key: str) -> list[Fraction]:

@@ -17,6 +17,8 @@ class Threshold:
     method: str
     cutoff: tuple[float, ...] = ()
     precision: float | None = None
+    follows_L: bool = False
+    """Whether `cutoff` is the model's default, which is scaled to each lattice."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,12 @@ class Preset:
     def swept(self) -> list[str]:
         return [name for name, values in self.parameters.items() if len(values) > 1]
 
+    def cutoffs(self, values: Mapping[str, Value]) -> tuple[float, ...]:
+        """The levels of mean size / N to look for on the network with these parameter values."""
+        if self.threshold is None or self.threshold.follows_L:
+            return (self.simulator.scaled_cutoff(values),)
+        return self.threshold.cutoff
+
     def combinations(self) -> Iterator[Row]:
         for values in product(*self.parameters.values()):
             yield dict(zip(self.parameters, values, strict=True))
@@ -84,5 +92,5 @@ def _compact(table: Mapping[str, Any]) -> Row:
     return {
         key: value if not isinstance(value, tuple) else value[0] if len(value) == 1 else list(value)
         for key, value in table.items()
-        if value is not None and value != ()
+        if value is not None and value is not False and value != ()
     }

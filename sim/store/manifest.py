@@ -19,7 +19,7 @@ from episweep.sim.model import MODELS
 from episweep.sim.preset import Preset, Threshold
 from episweep.sim.store import files
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 LARGEST_FILE = 16 << 20
 
 _PRESET = TypeAdapter(Preset)
@@ -53,7 +53,7 @@ class Manifest(BaseModel):
             engine_version=preset.simulator.engine,
             versions=software_versions(),
             host=socket.gethostname(),
-            created=now(),
+            created=datetime.now(UTC),  # in full, since runs are listed in this order
             updated=now(),
             preset=preset.to_document(),
         )

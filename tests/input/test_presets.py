@@ -162,7 +162,10 @@ def test_overrides():
     assert (preset.seed, preset.parameters["L"], preset.parameters["phi"]) == (3, (200,), (0.2,))
     assert "T" not in preset.parameters
     with pytest.warns(UserWarning, match="cutoff has no effect"):
-        assert episweep.load_preset("quick", {"threshold.method": "infinite"}).threshold.cutoff == ()
+        assert (
+            episweep.load_preset("quick", {"threshold.method": "infinite", "cutoff": 0.1}).threshold.cutoff
+            == ()
+        )
     assert not episweep.load_preset("quick", {"threshold": None, "T": 0.3, "runs": 5}).is_search
 
 

@@ -1,0 +1,58 @@
+"""Changes to a preset's document, as `--set` and the API's `overrides` give them."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from episweep.presets.checking import THRESHOLD_KEYS, TOP_KEYS, tidy_keys, unused_threshold_keys
+from episweep.presets.values import known_keys
+from episweep.sim.aliases import Row
+from episweep.sim.model import Model
+
+
+def overridden(document: Row, overrides: Mapping[str, object], model: Model[Any], merge: bool = True) -> Row:
+    """A value of None removes its key. A whole table is merged into the preset's, or else replaces it."""
+    document = {key: dict(value) if isinstance(value, dict) else value for key, value in document.items()}
+    changed = set()
+    for table, key, value in _changes(overrides, model, merge):
+        if value is None:
+            (document.get(table, {}) if table else document).pop(key, None)
+        elif table:
+            document.setdefault(table, {})[key] = value
+            changed.add(key)
+        else:
+            document[key] = document.get(key, {}) if value is _TABLE else value
+    document.setdefault("parameters", {})
+    if changed & set(model.axis_names):  # setting p replaces the preset's T
+        for other in set(model.axis_names) - changed:
+            document["parameters"].pop(other, None)
+    threshold = document.get("threshold", {})
+    if "cutoff" in changed and "follows_L" not in changed:
+        threshold.pop("follows_L", None)
+    if "method" in changed:  # what only the preset's own method needed goes with it
+        for key in unused_threshold_keys(threshold.get("method")) - changed:
+            threshold.pop(key, None)
+    return document
+
+
+_TABLE = object()
+"""As a value: this table is to exist."""
+
+
+def _changes(
+    overrides: Mapping[str, object], model: Model[Any], merge: bool
+) -> Iterator[tuple[str, str, object]]:
+    """The table ("" for the top), the key and the value of each."""
+    tables = {"parameters": list(model.point_type.model_fields), "threshold": list(THRESHOLD_KEYS)}
+    homes = dict.fromkeys(TOP_KEYS, "") | {key: table for table, keys in tables.items() for key in keys}
+    for path, value in overrides.items():
+        table, _, word = str(path).rpartition(".")
+        table = table and next(iter(known_keys({table: None}, "", tables)))
+        (key,) = known_keys({word: None}, table, tables.get(table, homes), model.hints)
+        if key not in tables or value is None:
+            yield homes[key], key, value
+            continue
+        if not merge:
+            yield "", key, None
+        yield "", key, _TABLE
+        for inner, item in tidy_keys({key: value}, model)[key].items():
+            yield key, inner, item
