@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from episweep.analysis.estimators import Statistic
-from episweep.analysis.figure import Figure, Series, grouped, measured, points, thinned, varying
+from episweep.analysis.figure import Figure, Omission, Series, grouped, measured, points, varying
+from episweep.analysis.notes import as_sentence, notes_of
 from episweep.analysis.results import Results
+from episweep.analysis.selection import Selection
 from episweep.sim.aliases import Array, Row
 
 OUTBREAK_STATISTICS = (
@@ -20,40 +22,46 @@ OUTBREAK_STATISTICS = (
 MOST_CURVES = 6
 FEWEST_RUNS = 32
 """A search's points with fewer runs were only probes."""
-SOME_SHOWN = "Some of the curves are left out; the table of points has them all."
 
 TheoryLine = Callable[[Sequence[Row], int], Series | None]
 
 
 def along_axis(
-    results: Results, statistic: str, frame: Figure, theory: TheoryLine | None = None
+    results: Results, statistic: str, frame: Figure, theory: TheoryLine | None = None, theory_note: str = ""
 ) -> Figure | None:
     """Fill `frame` with a statistic against the axis, or against whatever was swept instead."""
     preset = results.preset
-    fewest = FEWEST_RUNS if preset.is_search else 1
-    rows = [row for row in results.points if row["runs"] >= fewest and row[statistic] is not None]
-    if results.points and results.points[0][statistic] is None:
+    if results.points and all(row[statistic] is None for row in results.points):
         return None
+    selection = Selection()
+    rows = _without_probes(results, selection)
     numeric = [name for name in preset.swept if not isinstance(preset.parameters[name][0], str)]
     is_along_axis = (
         preset.is_search or not numeric or any(name in results.model.axis_names for name in numeric)
     )
     x = results.model.axis if is_along_axis else max(numeric, key=lambda name: len(preset.parameters[name]))
     names = [name for name in varying(rows, results.curve_names) if name != x]
-    shown = thinned(rows, names, MOST_CURVES)
+    shown = selection.thin(rows, names, MOST_CURVES)
     series = []
     for colour, (values, curve) in enumerate(grouped(shown, names)):
         if theory and is_along_axis and (line := theory(curve, colour)):
             series.append(line)
         series.append(measured(results.study.label(values) or "simulated", curve, x, statistic, colour))
-    note = f"{frame.note} {SOME_SHOWN}".strip() if len(shown) < len(rows) else frame.note
-    return replace(frame, x_label=x, series=tuple(series), note=note)
+    note = f"{frame.note} {theory_note * any(one.style != 'points' for one in series)}".strip()
+    return replace(frame, x_label=x, series=tuple(series), note=note, omissions=selection.omissions)
+
+
+def _without_probes(results: Results, selection: Selection) -> list[Row]:
+    rows = [row for row in results.points if row["runs"] >= FEWEST_RUNS or not results.preset.is_search]
+    if len(rows) < len(results.points):
+        selection.leave_out(f"Probes of under {FEWEST_RUNS} outbreaks are left out.")
+    return rows
 
 
 def mean_size(results: Results, theory: TheoryLine | None = None) -> Figure | None:
-    note = "Lines: the theory for an infinite lattice, below its threshold." if theory else ""
-    frame = Figure("size", "Mean outbreak size", "", "mean size", (), log_y=True, note=note)
-    return along_axis(results, "mean_size", frame, theory)
+    frame = Figure("size", "Mean outbreak size", "", "mean size", (), log_y=True)
+    note = "Lines: the theory for an infinite lattice, below its threshold."
+    return along_axis(results, "mean_size", frame, theory, note)
 
 
 def mean_fraction(results: Results) -> Figure | None:
@@ -78,16 +86,46 @@ def major_share(results: Results) -> Figure | None:
 def size_distribution(results: Results) -> Figure | None:
     if results.model.shares_runs or "size" not in results.outcome_names:
         return None
-    names = varying(results.points, results.curve_names)
-    series = []
-    for colour, (values, curve) in enumerate(grouped(thinned(results.points, names, 4), names)):
-        row = max(curve, key=lambda row: row["runs"] if results.preset.is_search else _dispersion(row))
-        label = results.study.label({**values, results.model.axis: round(row[results.model.axis], 4)})
-        series.append(points(label, *log_histogram(results.outcomes(row)["size"]), colour))
-    note = "For each curve, at its point nearest the threshold."
-    return Figure(
-        "distribution", "Distribution of outbreak sizes", "size s", "P(s)", tuple(series), True, True, note
+    selection, axis = Selection(), results.model.axis
+    rows = _without_probes(results, Selection())
+    names = varying(rows, results.curve_names)
+    series, reasons = [], set()
+    for colour, (values, curve) in enumerate(grouped(selection.thin(rows, names, 4), names)):
+        row, reason = _most_telling(results, curve)
+        reasons.add(reason)
+        label = results.study.label({**values, axis: round(row[axis], 4)})
+        sizes, shares, errors = log_histogram(results.outcomes(row)["size"])
+        series.append(points(label, sizes[shares > 0], shares[shares > 0], errors[shares > 0], colour))
+    note = (
+        f"For each curve, at its point {', or else '.join(sorted(reasons - {''}))}." if any(reasons) else ""
     )
+    return Figure(
+        "distribution",
+        "Distribution of outbreak sizes",
+        "size s",
+        "P(s)",
+        tuple(series),
+        log_x=True,
+        log_y=True,
+        note=note,
+        omissions=selection.omissions,
+    )
+
+
+def _most_telling(results: Results, curve: Sequence[Row]) -> tuple[Row, str]:
+    """One point of a curve, and why that one."""
+    if len(curve) == 1:
+        return curve[0], ""
+    own = [
+        row[results.threshold_name]
+        for row in results.found
+        if all(row.get(name) in (None, curve[0][name]) for name in results.curve_names if name != "L")
+        and (row.get("L") in (None, curve[0]["L"]) or curve[0]["L"] not in results.preset.parameters["L"])
+    ]
+    if not own:
+        return max(curve, key=_dispersion), "where sizes vary most"
+    nearest = min(curve, key=lambda row: abs(row[results.model.axis] - own[0]))
+    return nearest, "nearest the threshold" if len(set(own)) == 1 else "nearest the first of its thresholds"
 
 
 def log_histogram(values: Array) -> tuple[Array, Array, Array]:
@@ -105,3 +143,20 @@ def log_histogram(values: Array) -> tuple[Array, Array, Array]:
 def _dispersion(row: Row) -> float:
     """The sizes' squared coefficient of variation, which peaks at the threshold."""
     return float(row["runs"] * ((row["mean_size_se"] or 0) / row["mean_size"]) ** 2)
+
+
+def of_thresholds(make: Callable[[Results], Figure | None]) -> Callable[[Results], Figure | None]:
+    """A figure of thresholds also says what their notes say, and how many have no value."""
+
+    def with_notes(results: Results) -> Figure | None:
+        if (figure := make(results)) is None:
+            return None
+        figure = replace(figure, caveats=tuple(map(as_sentence, notes_of(*results.found))))
+        missing = len(results.thresholds) - len(results.found)
+        if not missing:
+            return figure
+        return figure.omitting(
+            Omission(f"No value for {missing} of {len(results.thresholds)}: see the table.")
+        )
+
+    return with_notes

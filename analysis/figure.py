@@ -25,6 +25,15 @@ class Series:
 
 
 @dataclass(frozen=True)
+class Omission:
+    """Results that a figure leaves out."""
+
+    sentence: str
+    parameters: tuple[str, ...] = ()
+    """Those of which it shows only some values."""
+
+
+@dataclass(frozen=True)
 class Figure:
     key: str
     title: str
@@ -35,20 +44,37 @@ class Figure:
     log_y: bool = False
     note: str = ""
     x_range: tuple[float, float] | None = None
+    caveats: tuple[str, ...] = ()
+    """Sentences on what is biased, partial or meaningless here."""
+    omissions: tuple[Omission, ...] = ()
+
+    @property
+    def remarks(self) -> list[str]:
+        """All that belongs under the plot, the most important first."""
+        sentences = [*self.caveats, *(omission.sentence for omission in self.omissions), self.note]
+        return [sentence for sentence in dict.fromkeys(sentences) if sentence]
+
+    def omitting(self, *omissions: Omission) -> "Figure":
+        return replace(self, omissions=self.omissions + omissions)
 
     def drawable(self) -> "Figure":
         """Without the values that the axes cannot show, and the series that this leaves empty."""
-        kept = []
+        kept, lost = [], 0
         for series in self.series:
             rows = [
                 (x, y, error if math.isfinite(error) else 0.0)
                 for x, y, error in zip(series.x, series.y, series.error, strict=True)
                 if _fits(x, self.log_x) and _fits(y, self.log_y)
             ]
+            lost += len(series.x) - len(rows) if series.style == "points" else 0
             if rows:
                 x, y, error = zip(*rows, strict=True)
                 kept.append(replace(series, x=x, y=y, error=error))
-        return replace(self, series=tuple(kept))
+        figure = replace(self, series=tuple(kept))
+        if not lost:
+            return figure
+        reason = "zero or less on a log axis, or no value" if self.log_x or self.log_y else "no value"
+        return figure.omitting(Omission(f"Not shown: {lost} point{'s' * (lost > 1)} with {reason}."))
 
 
 def _fits(value: float, is_log: bool) -> bool:
@@ -92,16 +118,6 @@ def grouped(rows: Iterable[Row], names: Sequence[str]) -> list[tuple[Row, list[R
 
 def varying(rows: Sequence[Row], names: Iterable[str]) -> list[str]:
     return [name for name in names if len({row.get(name) for row in rows}) > 1]
-
-
-def thinned(rows: Sequence[Row], names: Sequence[str], most: int) -> list[Row]:
-    """The rows at an even choice of each name's values, few enough to make at most `most` series."""
-    values = {name: sorted({row[name] for row in rows}) for name in names}
-    keep = {name: min(most, len(choices)) for name, choices in values.items()}
-    while math.prod(keep.values()) > most:
-        keep[max(keep, key=keep.__getitem__)] -= 1
-    chosen = {name: set(evenly(values[name], keep[name])) for name in names}
-    return [row for row in rows if all(row[name] in chosen[name] for name in names)]
 
 
 def evenly(values: Sequence[Value], count: int) -> list[Value]:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from episweep.analysis.estimators import format_estimate
-from episweep.analysis.figure import Figure, grouped, join_labels, line, measured, thinned, varying
+from episweep.analysis.figure import Figure, grouped, join_labels, line, measured, varying
 from episweep.analysis.results import Results
+from episweep.analysis.selection import Selection
 from episweep.sim.smallworld.model import PAPER_CUTOFF, PAPER_SIDE
 
 
@@ -18,11 +19,16 @@ def finite_size(results: Results) -> Figure | None:
     """At the highest level, with each curve's value on the largest lattice taken off."""
     if not _sweeps_sizes(results):
         return None
-    level = max((row.get("cutoff") or 0 for row in results.found), default=0)
-    rows = [row for row in results.found if (row.get("cutoff") or 0) == level]
+    selection, rows, title = Selection(), results.found, "Threshold against size"
+    if rows and "cutoff" in results.threshold_keys():
+        level = max(row["cutoff"] for row in rows)
+        selection.choose("cutoff", [row["cutoff"] for row in rows], [level])
+        rows, title = [row for row in rows if row["cutoff"] == level], f"T at which mean size / N = {level:g}"
+    elif rows and rows[0].get("cutoff"):
+        title = "Threshold by each lattice's own cutoff"
     names = [name for name in varying(rows, results.threshold_keys()) if name != "L"]
     series = []
-    for colour, (values, curve) in enumerate(grouped(thinned(rows, names, 6), names)):
+    for colour, (values, curve) in enumerate(grouped(selection.thin(rows, names, 6), names)):
         largest, label = max(curve, key=lambda row: row["L"]), results.study.label(values) or "simulated"
         for fit in results.fit_rows:
             if "T_inf" in fit and all(
@@ -37,9 +43,17 @@ def finite_size(results: Results) -> Figure | None:
                 label, [{**row, "T_c": row["T_c"] - largest["T_c"]} for row in curve], "L", "T_c", colour
             )
         )
-    title = f"T at which mean size / N = {level:g}" if level else "Threshold against size"
     note = "Lines: T_L = T_inf + A L^-x, where the sizes differ enough to fit it."
-    return Figure("finite-size", title, "L", "T_L - T at the largest L", tuple(series), log_x=True, note=note)
+    return Figure(
+        "finite-size",
+        title,
+        "L",
+        "T_L - T at the largest L",
+        tuple(series),
+        log_x=True,
+        note=note,
+        omissions=selection.omissions,
+    )
 
 
 def suppression(results: Results) -> Figure | None:
@@ -47,17 +61,24 @@ def suppression(results: Results) -> Figure | None:
     if not _sweeps_sizes(results) or not threshold or len(threshold.cutoff) < 2:
         return None
     rows = [row for row in results.fit_rows if "spread" in row]
-    names = varying(rows, ("infectious_period", "phi", "rewire_every"))
+    names, selection = varying(rows, ("infectious_period", "phi", "rewire_every")), Selection()
     series = tuple(
         measured(results.study.label(values) or "simulated", curve, "cutoff", "spread", colour)
-        for colour, (values, curve) in enumerate(grouped(thinned(rows, names, 6), names))
+        for colour, (values, curve) in enumerate(grouped(selection.thin(rows, names, 6), names))
     )
     title, note = (
         "How much the lattice's size matters",
         "T on the largest lattice less T on the smallest, at each level.",
     )
     return Figure(
-        "suppression", title, "level of mean size / N", "spread of T_L", series, log_x=True, note=note
+        "suppression",
+        title,
+        "level of mean size / N",
+        "spread of T_L",
+        series,
+        log_x=True,
+        note=note,
+        omissions=selection.omissions,
     )
 
 
@@ -71,7 +92,9 @@ def calibration(results: Results) -> Figure | None:
         if PAPER_SIDE in preset.parameters["L"]
         else []
     )
-    for colour, fit in enumerate(results.fit_rows[:3]):
+    selection, fits = Selection(), [fit for fit in results.fit_rows if "rms_offset" in fit]
+    names = varying(fits, ("L", "infectious_period")) or ["L"]
+    for colour, fit in enumerate(selection.thin(fits, names, 3)):
         rows = [
             row
             for row in results.thresholds
@@ -82,7 +105,8 @@ def calibration(results: Results) -> Figure | None:
                 f"best: {format_estimate(fit['cutoff'], fit['cutoff_se'])}", ends, [fit["cutoff"]] * 2, colour
             )
         )
-        series.append(measured(f"L={fit['L']}", rows, "phi", "matching_cutoff", colour))
+        label = results.study.label({name: fit[name] for name in names})
+        series.append(measured(label, rows, "phi", "matching_cutoff", colour))
     note = "No single cutoff suits every phi; the best one has the least squared error in T_c."
     return Figure(
         "calibration",
@@ -92,4 +116,5 @@ def calibration(results: Results) -> Figure | None:
         tuple(series),
         log_y=True,
         note=note,
+        omissions=selection.omissions,
     )

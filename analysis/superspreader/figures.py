@@ -6,8 +6,9 @@ import numpy as np
 
 from episweep.analysis import curves
 from episweep.analysis.estimators import mean_of, ratio_of
-from episweep.analysis.figure import Figure, Series, grouped, join_labels, line, measured, points, thinned
+from episweep.analysis.figure import Figure, Series, grouped, join_labels, line, measured, points
 from episweep.analysis.results import Results
+from episweep.analysis.selection import Selection
 from episweep.analysis.superspreader import theory
 from episweep.sim.aliases import Row
 from episweep.sim.superspreader.parameters import COURSE_POINTS, OBSERVED_SUPERSPREADER, OFFSPRING_EDGES
@@ -15,21 +16,29 @@ from episweep.sim.superspreader.parameters import COURSE_POINTS, OBSERVED_SUPERS
 KINDS = ("ordinary", "superspreaders")
 
 
-def _labelled(results: Results, most: int = 6, **only: object) -> list[tuple[str, Row]]:
+def _labelled(results: Results, selection: Selection, most: int = 6, **only: object) -> list[tuple[str, Row]]:
     names = [name for name in results.preset.swept if name not in only]
-    rows = thinned([row for row in results.points if only.items() <= row.items()], names, most)
+    rows = selection.thin([row for row in results.points if only.items() <= row.items()], names, most)
     return [(results.study.label({name: row[name] for name in names}), row) for row in rows]
 
 
 def growth(results: Results) -> Figure | None:
     if "patients" not in results.outcome_names:
         return None
-    series = []
-    for colour, (label, row) in enumerate(_labelled(results)):
+    series, selection = [], Selection()
+    for colour, (label, row) in enumerate(_labelled(results, selection)):
         times = row["t_end"] * np.arange(1, COURSE_POINTS + 1) / COURSE_POINTS
         means, errors = np.array([mean_of(column) for column in results.outcomes(row)["patients"].T]).T
         series.append(points(label or "simulated", times, means, errors, colour))
-    return Figure("growth", "Growth over time", "time", "mean patients", tuple(series), log_y=True)
+    return Figure(
+        "growth",
+        "Growth over time",
+        "time",
+        "mean patients",
+        tuple(series),
+        log_y=True,
+        omissions=selection.omissions,
+    )
 
 
 def offspring(results: Results, log_x: bool) -> Figure | None:
@@ -38,10 +47,11 @@ def offspring(results: Results, log_x: bool) -> Figure | None:
         return None
     low, widths = OFFSPRING_EDGES[:-1], np.diff(OFFSPRING_EDGES)
     series: list[Series] = []
-    rows = _labelled(results)
+    selection, beyond = Selection(), 0
+    rows = _labelled(results, selection)
     for label, row in rows:
         counts = results.outcomes(row)["offspring"]
-        patients = counts.sum(axis=(1, 2))
+        patients, beyond = counts.sum(axis=(1, 2)), beyond + int(counts[..., -1].sum())
         parts = (
             dict(zip(KINDS, counts.transpose(1, 0, 2), strict=True))
             if len(rows) <= 2
@@ -49,9 +59,12 @@ def offspring(results: Results, log_x: bool) -> Figure | None:
         )
         for kind, part in parts.items():
             shares, errors = np.array([ratio_of(column, patients) for column in part.T[:-1]]).T / widths
+            middles, seen = low + (widths - 1) / 2, shares > 0
             series.append(
-                points(join_labels(label, kind), low + (widths - 1) / 2, shares, errors, len(series))
+                points(join_labels(label, kind), middles[seen], shares[seen], errors[seen], len(series))
             )
+    if beyond:
+        selection.leave_out(f"Not shown: {beyond:,} who infected {OFFSPRING_EDGES[-1]} or more.")
     key, note = (
         "offspring-log" if log_x else "offspring",
         "Patients who are still ill at t_end count with those infected so far.",
@@ -65,10 +78,12 @@ def offspring(results: Results, log_x: bool) -> Figure | None:
         log_x,
         True,
         note,
+        omissions=selection.omissions,
     )
 
 
 def singapore(results: Results) -> Figure:
+    selection = Selection()
     series = [
         points(
             label or "simulated",
@@ -77,7 +92,7 @@ def singapore(results: Results) -> Figure:
             [row["share_by_observed_se"]],
             colour,
         )
-        for colour, (label, row) in enumerate(_labelled(results))
+        for colour, (label, row) in enumerate(_labelled(results, selection))
     ]
     series.append(
         points(
@@ -96,6 +111,7 @@ def singapore(results: Results) -> Figure:
         "share of cases",
         tuple(series),
         x_range=(0, 1),
+        omissions=selection.omissions,
     )
 
 
@@ -103,7 +119,8 @@ def against_degree(results: Results) -> Figure | None:
     if "scalefree" not in results.preset.parameters["network"] or "by_degree" not in results.outcome_names:
         return None
     series: list[Series] = []
-    for label, row in _labelled(results, 3, network="scalefree"):
+    selection = Selection()
+    for label, row in _labelled(results, selection, 3, network="scalefree"):
         outcomes = results.outcomes(row)
         patients = outcomes["by_degree"][..., 0].sum(axis=(0, 1))
         degrees = outcomes["degree_sum"].sum(axis=0) / np.where(patients, patients, np.nan)
@@ -116,8 +133,9 @@ def against_degree(results: Results) -> Figure | None:
         "degree",
         "people infected",
         tuple(series),
-        True,
-        True,
+        log_x=True,
+        log_y=True,
+        omissions=selection.omissions,
     )
 
 
@@ -125,11 +143,11 @@ def reproduction(results: Results, x: str) -> Figure | None:
     preset = results.preset
     if x not in preset.swept:
         return None
-    names = [name for name in preset.swept if name != x]
+    names, selection = [name for name in preset.swept if name != x], Selection()
     grid = np.linspace(float(min(preset.parameters[x])), float(max(preset.parameters[x])), 30)
     series = [line("threshold", grid[[0, -1]], [1, 1], 6, "dashed")]
     for colour, (values, combinations) in enumerate(
-        grouped(thinned(list(preset.combinations()), names, 3), names)
+        grouped(selection.thin(list(preset.combinations()), names, 3), names)
     ):
         label = results.study.label(values)
         along: list[Any] = [results.model.point({**combinations[0], x: float(value)}) for value in grid]
@@ -157,7 +175,15 @@ def reproduction(results: Results, x: str) -> Figure | None:
             )
         )
     note = "Simulated: 1 + the growth rate in the run's second half. Finite groups lower it."
-    return Figure(f"r0-{x.split('_')[-1]}", "Reproduction number", x, "R0", tuple(series), note=note)
+    return Figure(
+        f"r0-{x.split('_')[-1]}",
+        "Reproduction number",
+        x,
+        "R0",
+        tuple(series),
+        note=note,
+        omissions=selection.omissions,
+    )
 
 
 def infections(results: Results) -> Figure | None:

@@ -1,6 +1,7 @@
 """Results and figures written to files, in the format that the name says."""
 
 import io
+import textwrap
 from pathlib import Path
 
 from episweep.analysis.figure import Figure
@@ -43,7 +44,7 @@ def content(source: Run | Comparison, figure: Figure | None, format: str) -> byt
     """The figure as an image, or the source's data."""
     if format in DATA_FORMATS:
         return source.export(format).encode()
-    if figure is None:
+    if figure is None or not figure.drawable().series:
         raise InputError("There is no figure to save yet.")
     return image(figure, format)
 
@@ -83,8 +84,8 @@ def image(figure: Figure, format: str) -> bytes:
         axes.set(xscale="log" if figure.log_x else "linear", yscale="log" if figure.log_y else "linear")
     if any(series.label for series in figure.series):
         axes.legend(frameon=False, fontsize="small")
-    if figure.note:
-        page.supxlabel(figure.note, fontsize="x-small", color="#555555")
+    if figure.remarks:
+        page.supxlabel(textwrap.fill(" ".join(figure.remarks), 110), fontsize="x-small", color="#555555")
     content = io.BytesIO()
     page.savefig(content, format=format, dpi=300)
     return content.getvalue()

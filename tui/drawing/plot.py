@@ -6,14 +6,15 @@ and the legend are done here, which keeps clear of the inputs that make it raise
 
 import math
 import re
-from dataclasses import dataclass
+import textwrap
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from plotext._figure import _figure_class  # the only way to a figure that is not global
 from rich.text import Text
 
-from episweep.analysis.figure import Figure, Series
+from episweep.analysis.figure import Figure, Omission, Series
 from episweep.sim.aliases import Array
 from episweep.tui.drawing.look import TO_ASCII, Look, to_ascii
 from episweep.tui.drawing.words import plain
@@ -22,6 +23,7 @@ POINT_GLYPHS, ASCII_POINT_GLYPHS = "●■▲◆▼○□△", "ox#*@%&$"
 LINE_GLYPHS = ".-~:'=,^`\"_;"
 MOST_POINTS = 500
 SMALLEST = (24, 7)
+FEWEST_CANVAS_ROWS = 10
 _COLOUR_CODE = re.compile(r"\x1b\[(?:38;5;(\d+)|0)m")
 
 
@@ -99,11 +101,7 @@ def draw(figure: Figure, width: int, height: int, look: Look) -> list[Text]:
     else:
         glyphs = _glyphs(figure.series, look)
         legend = _legend(figure.series, glyphs, width, max(1, (height - 5) // 3), look)
-        note = (
-            [Text(plain(figure.note), "dim")]
-            if figure.note and height >= 18 and len(figure.note) <= width
-            else []
-        )
+        note = _remarks(figure, width, height - 2 - len(legend) - FEWEST_CANVAS_ROWS, look)
         x_label = Text((plain(figure.x_label) + " (log)" * figure.log_x).center(width).rstrip(), "bold")
         canvas = _canvas(figure, glyphs, width, height - 2 - len(legend) - len(note), look)
         lines = [heading, *canvas, x_label, *legend, *note]
@@ -112,6 +110,20 @@ def draw(figure: Figure, width: int, height: int, look: Look) -> list[Text]:
             line.plain = line.plain.translate(TO_ASCII)
         line.truncate(width, overflow="crop")
     return lines[:height]
+
+
+def _remarks(figure: Figure, width: int, room: int, look: Look) -> list[Text]:
+    """Wrapped. The explanatory note gives way first; a caveat or an omission is never dropped in silence."""
+    if any(series.style == "points" and len(series.x) > MOST_POINTS for series in figure.series):
+        figure = figure.omitting(Omission(f"At most {MOST_POINTS} points of a series are drawn."))
+    for sentences in (figure.remarks, replace(figure, note="").remarks):
+        text = plain(" ".join(sentences))
+        lines = textwrap.wrap(to_ascii(text) if look.ascii else text, width)
+        if len(lines) <= room:
+            break
+    else:
+        lines = textwrap.wrap(text, width, max_lines=max(1, room), placeholder=" [more]")
+    return [Text(line, "dim") for line in lines]
 
 
 def _glyphs(everything: tuple[Series, ...], look: Look) -> list[str]:

@@ -7,6 +7,7 @@ from rich.cells import cell_len
 
 from episweep.analysis.estimators import format_estimate
 from episweep.analysis.figure import Figure, describe, varying
+from episweep.analysis.notes import joined, noted, notes_of
 from episweep.analysis.results import Results
 from episweep.api.comparison import Comparison
 from episweep.api.export import to_csv
@@ -25,8 +26,14 @@ class Table:
         return to_csv(self.rows)
 
     def render(self, ascii: bool = False) -> tuple[str, list[str]]:
-        """The caption, and the lines with the header first."""
-        rows = self.rows
+        """The caption, and the lines with the header first. Notes are numbered, and follow the rows."""
+        numbers = {note: number for number, note in enumerate(notes_of(*self.rows), 1)}
+        rows = [
+            row | {"note": " ".join(f"[{numbers[note]}]" for note in notes_of(row))}
+            if row.get("note")
+            else row
+            for row in self.rows
+        ]
         present = dict.fromkeys(name for row in rows for name, value in row.items() if value is not None)
         differing = varying(rows, self.settings)
         constant = [name for name in present if name in self.settings and name not in differing]
@@ -41,7 +48,8 @@ class Table:
             cells = [plain(name), *(_cell(row, name, ascii) for row in rows)]
             width = max(map(cell_len, cells))
             columns.append([cell + " " * (width - cell_len(cell)) for cell in cells])
-        return caption, ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+        lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+        return caption, lines + [plain(f"[{number}] {note}") for note, number in numbers.items()]
 
 
 def _cell(row: Row, name: str, ascii: bool) -> str:
@@ -55,7 +63,7 @@ def _cell(row: Row, name: str, ascii: bool) -> str:
 
 def result_tables(results: Results) -> Iterator[Table]:
     """The tables that have rows, made as they are asked for. Fits of different kinds each get their own."""
-    settings = [*results.parameter_names, "cutoff"]
+    settings = [*results.parameter_names, "cutoff", "phi_from", "phi_to"]
     if results.thresholds:
         yield Table("Thresholds", results.thresholds, settings)
     kinds: dict[str, list[Row]] = {}
@@ -87,4 +95,5 @@ def figure_table(figure: Figure) -> Table:
         for x_value, y_value, error in zip(series.x, series.y, series.error, strict=True)
         if series.label
     ]
-    return Table(figure.title, rows)
+    note = joined(caveat.rstrip(".") for caveat in figure.caveats)
+    return Table(figure.title, [noted(row, note) for row in rows])

@@ -1,0 +1,62 @@
+"""Choosing the rows that fit in one figure, and keeping account of those that do not."""
+
+from collections.abc import Sequence
+
+from episweep.analysis.figure import Omission, evenly
+from episweep.sim.aliases import Row, Value
+
+
+class Selection:
+    """Every cut goes through here, so that the figure can say what it leaves out."""
+
+    def __init__(self) -> None:
+        self.omissions: tuple[Omission, ...] = ()
+
+    def thin(self, rows: Sequence[Row], names: Sequence[str], most: int) -> list[Row]:
+        """The rows at an even choice of each name's values, few enough to make at most `most` series."""
+        values = {name: sorted({row[name] for row in rows}) for name in names}
+        curves = list({tuple(row[name] for name in names): row for row in rows}.values())
+        keep = {name: min(most, len(choices)) for name, choices in values.items()}
+        while _count(curves, names, chosen := _choice(values, keep)) > most:
+            keep[max(keep, key=keep.__getitem__)] -= 1
+        shown = [row for row in rows if all(row[name] in chosen[name] for name in names)]
+        if not shown:  # in a sparse table, values chosen apart may have no row in common
+            chosen = {name: [rows[-1][name]] for name in names} if rows else chosen
+            shown = [row for row in rows if all(row[name] in chosen[name] for name in names)]
+        cut = {name: chosen[name] for name in names if len(chosen[name]) < len(values[name])}
+        if cut:
+            counts = f"{_count(shown, names, values)} of {len(curves)} curves"
+            self.leave_out(f"Only {counts} are shown: {_listed(cut)}.", *cut)
+        return shown
+
+    def choose(self, name: str, values: Sequence[Value], chosen: Sequence[Value]) -> None:
+        """Note that of a parameter's values only the chosen ones are shown."""
+        if set(values) - set(chosen):
+            self.leave_out(
+                f"Only {_listed({name: chosen})} {'are' if len(chosen) > 1 else 'is'} shown.", name
+            )
+
+    def leave_out(self, sentence: str, *parameters: str) -> None:
+        self.omissions += (Omission(sentence, parameters),)
+
+
+def _choice(values: dict[str, list[Value]], keep: dict[str, int]) -> dict[str, list[Value]]:
+    """Of lattices the largest matter most."""
+    return {
+        name: sorted(evenly(choices[::-1] if name == "L" else choices, keep[name]))
+        for name, choices in values.items()
+    }
+
+
+def _count(rows: Sequence[Row], names: Sequence[str], chosen: dict[str, list[Value]]) -> int:
+    """How many curves there are at the chosen values."""
+    allowed = [set(chosen[name]) for name in names]
+    curves = {tuple(row[name] for name in names) for row in rows}
+    return sum(all(map(set.__contains__, allowed, curve)) for curve in curves)
+
+
+def _listed(chosen: dict[str, Sequence[Value]] | dict[str, list[Value]]) -> str:
+    def word(value: Value) -> str:
+        return value if isinstance(value, str) else f"{value:g}"
+
+    return " and ".join(f"{name} = {', '.join(map(word, values))}" for name, values in chosen.items())

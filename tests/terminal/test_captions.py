@@ -1,0 +1,51 @@
+"""What a figure says of itself is true of its data, and what it leaves out is said."""
+
+import pytest
+
+import episweep
+from tests.support.helpers import grid
+from tests.terminal.test_drawing import text_of
+
+
+def figures_of(run):
+    return {figure.key: figure for figure in run.analysis().figures}
+
+
+def test_a_search_shows_distributions_at_its_thresholds_and_names_what_is_missing():
+    run = episweep.run("quick", {"L": 50, "phi": [0, 0.1, 0.2, 0.3, 0.5], "precision": 0.003})
+    figures = figures_of(run)
+    thresholds = [row["T_c"] for row in run.thresholds if row["phi"] in (0, 0.5)]
+    shown = [float(series.label.rpartition("T=")[2]) for series in figures["distribution"].series]
+    assert (
+        shown == pytest.approx(thresholds, abs=0.01)
+        and "nearest the threshold" in figures["distribution"].note
+    )
+    for key, said in (
+        ("shift", "phi = 0 is left out"),
+        ("size", "Only 6 of 10 curves are shown: phi = 0, 0.2, 0.5"),
+    ):
+        assert said in " ".join(text_of(figures[key], 78, 19).split())
+
+
+def test_a_grid_with_no_threshold_does_not_claim_one():
+    assert "where sizes vary most" in figures_of(episweep.run(grid(T=[0.05, 0.1])))["distribution"].note
+
+
+def test_no_series_mixes_lattices_or_rates():
+    changes = {
+        "L": [30, 40],
+        "phi": 0.2,
+        "infectious_period": [1, 3],
+        "rewire_every": [1, 2],
+        "precision": 0.01,
+    }
+    figures = figures_of(episweep.run("quick", changes))
+    for key in ("infectious-period", "rewiring", "ratio"):
+        assert all(len(set(series.x)) == len(series.x) for series in figures[key].series)
+        assert "Only L = 40 is shown." in figures[key].remarks
+    assert "Only rewire_every = 1 is shown." in figures["infectious-period"].remarks
+
+
+def test_values_that_an_axis_cannot_hold_are_counted():
+    run = episweep.run("sars-quick", {"runs": 5, "lambda_ordinary": 0, "super_share": 0, "t_end": 40})
+    assert "points with zero or less on a log axis" in " ".join(figures_of(run)["growth"].drawable().remarks)
