@@ -1,15 +1,19 @@
 """A run's outcomes summarised: a row per point, a row per threshold, fits and figures."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from episweep.analysis.estimators import columns
 from episweep.analysis.figure import Figure
+from episweep.analysis.idle import Idle, idle_parameters
+from episweep.analysis.notes import STILL_RUNNING, as_sentence, noted, notes_of
 from episweep.analysis.study import get_study
 from episweep.sim.aliases import Array, Row
 from episweep.sim.model import Point
 from episweep.sim.preset import Preset
 from episweep.sim.samples import Samples
+from episweep.sim.store.reader import LIVE_STATES
 
 
 class Results:
@@ -22,14 +26,17 @@ class Results:
         findings: Sequence[Row] = (),
         lost_outcomes: Collection[str] = (),
         previous: "Results | None" = None,
+        state: str = "finished",
+        engine: int | None = None,
     ) -> None:
         self.preset = preset
         self.model = preset.simulator
         self.study = get_study(preset.model)
         self.outcome_names = [name for name in self.model.outcomes.names or () if name not in lost_outcomes]
-        self._findings = findings
+        self._findings, self._state, self._engine = findings, state, engine
+        self._partial = None if state == "finished" else f"partial: the sweep is {state}"
         self._outcomes = {point: samples.get(point) for point in samples} if samples else {}
-        is_reusable = previous and previous.outcome_names == self.outcome_names
+        is_reusable = previous and (previous.outcome_names, previous._engine) == (self.outcome_names, engine)
         self._rows: dict[Point, Row] = dict(previous._rows) if previous and is_reusable else {}
 
     @property
@@ -55,11 +62,18 @@ class Results:
         for point, outcomes in self._outcomes.items():
             if self._rows.get(point, {}).get("runs") != len(outcomes):
                 self._rows[point] = self._summarise(point, outcomes)
-        return [self._rows[point] for point in self._outcomes]
+        return [self._with_caveats(self._rows[point]) for point in self._outcomes]
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """What holds for the whole run, or for whole curves of it."""
+        flaws = (self._flaw(point, outcomes) for point, outcomes in self._outcomes.items())
+        return list(dict.fromkeys(filter(None, [self._partial, *map(str, self._idle), *flaws])))
 
     @cached_property
     def thresholds(self) -> list[Row]:
         rows = self._findings if self.preset.is_search else self.study.grid_thresholds(self)
+        rows = [self._with_caveats(self.study.reviewed(self.preset, self._as_left(row))) for row in rows]
         blank = columns(self.threshold_name, None)
         names = dict.fromkeys([*(name for row in rows for name in row), *blank])
         rows = [{name: row.get(name) for name in sorted(names, key=self._column_order)} for row in rows]
@@ -69,9 +83,9 @@ class Results:
     def threshold_keys(self, rows: Sequence[Row] | None = None) -> list[str]:
         """The columns that tell one threshold from another."""
         rows = self.thresholds if rows is None else rows
-        return [
-            name for name in (*self.curve_names, "cutoff") if all(row.get(name) is not None for row in rows)
-        ]
+        threshold = self.preset.threshold
+        names = [*self.curve_names, *(["cutoff"] if threshold and not threshold.follows_L else [])]
+        return [name for name in names if all(row.get(name) is not None for row in rows)]
 
     @cached_property
     def found(self) -> list[Row]:
@@ -80,7 +94,7 @@ class Results:
 
     @cached_property
     def fit_rows(self) -> list[Row]:
-        return self.study.fits(self)
+        return [self._with_caveats(row) for row in self.study.fits(self)]
 
     @property
     def fits(self) -> Row:
@@ -88,7 +102,8 @@ class Results:
         names = [name for row in self.fit_rows for name in row if f"{name}_se" in row]
         once = {key for name in names if names.count(name) == 1 for key in (name, f"{name}_se")}
         single = {key: value for row in self.fit_rows for key, value in row.items() if key in once}
-        return {**single, "groups": self.fit_rows} if self.fit_rows else {}
+        single = noted(single, *notes_of(*(row for row in self.fit_rows if row.keys() & once)))
+        return {**single, "groups": [dict(row) for row in self.fit_rows]} if self.fit_rows else {}
 
     @cached_property
     def figures(self) -> list[Figure]:
@@ -97,7 +112,9 @@ class Results:
     def each_figure(self) -> Iterator[Figure]:
         """The figures that suit this run, made as they are asked for; the preset's favourite first."""
         makers = sorted(self.study.figures.items(), key=lambda item: item[0] != self.preset.figure)
-        return (figure for _, make in makers if (figure := make(self)))
+        for _, make in makers:
+            if figure := make(self):
+                yield replace(figure, caveats=(*map(as_sentence, self.caveats), *figure.caveats))
 
     def point_of(self, row: Row) -> Point:
         point: Point = self.model.point({name: row[name] for name in self.parameter_names})
@@ -106,6 +123,26 @@ class Results:
     def outcomes(self, row: Row) -> Array:
         """Every run of the point that a row of `points` describes."""
         return self._outcomes[self.point_of(row)]
+
+    @cached_property
+    def _idle(self) -> list[Idle]:
+        return idle_parameters(self.preset)
+
+    def _with_caveats(self, row: Row) -> Row:
+        return noted(row, self._partial, *(str(idle) for idle in self._idle if idle.applies_to(row)))
+
+    def _as_left(self, finding: Row) -> Row:
+        """A search that was under way when its sweep stopped."""
+        if self._state in LIVE_STATES or STILL_RUNNING not in notes_of(finding):
+            return finding
+        return finding | {"note": finding["note"].replace(STILL_RUNNING, "stopped short of its precision")}
+
+    def _flaw(self, point: Point, outcomes: Array) -> str | None:
+        engine, model = self._engine, self.model
+        if engine is None or engine not in model.corrections:
+            return None
+        is_touched = model.may_have_changed(engine, point, outcomes).any()
+        return f"may be biased: in engine {engine}, {model.corrections[engine]}" if is_touched else None
 
     def _column_order(self, name: str) -> int:
         if name in self.curve_names:
@@ -120,4 +157,4 @@ class Results:
             )
             values = statistic.per_run(outcomes[statistic.outcome], point) if is_known else None
             row |= columns(statistic.name, None if values is None else statistic.summary(values))
-        return row | self.study.theory_columns(point)
+        return noted(row | self.study.theory_columns(point), self._flaw(point, outcomes))

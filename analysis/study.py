@@ -67,6 +67,19 @@ class Study(ABC):
         """Bytes per thread. A search may choose its own lattices."""
         return preset.simulator.memory(preset.sample_point(fixed))
 
+    def reviewed(self, preset: Preset, threshold: Row) -> Row:
+        """A threshold with what is known against it. An end of the search's range is never one."""
+        axis = preset.simulator.axis
+        value, error = threshold.get(f"{axis}_c"), threshold.get(f"{axis}_c_se") or 0.0
+        if value is None or not preset.is_search:
+            return threshold
+        lowest, highest = self.axis_range
+        if lowest + 2 * error < value < highest - 2 * error:
+            return threshold
+        note = at_the_edge(axis, lowest if value - lowest < highest - value else highest)
+        estimates = [name for name in threshold if name.endswith("_se") or f"{name}_se" in threshold]
+        return threshold | dict.fromkeys(estimates) | {"note": note}
+
     def grid_thresholds(self, results: "Results") -> list[Row]:
         """Thresholds that can be read off a grid sweep."""
         return []
@@ -78,6 +91,10 @@ class Study(ABC):
     def label(self, values: Mapping[str, Value]) -> str:
         """A short name for a series with these parameter values."""
         return describe(values)
+
+
+def at_the_edge(axis: str, end: float) -> str:
+    return f"no threshold that can be told from the end of the search's range, {axis} = {end:g}"
 
 
 def middle_values(preset: Preset, nonzero: Iterable[str] = ()) -> Row:

@@ -36,9 +36,13 @@ class LocalFit:
             self._coefficients = self._coefficients + solver @ np.clip(means / fitted - 1, -1, 1)
         self._spread = solver * (errors / fitted)
         # A point that missed the long tail has too small an error, so none counts as less than the fit's.
-        self.misfit = float(
-            np.sum(np.square((means - fitted) / (errors * np.maximum(1, fitted / means) + 1e-300)))
-        )
+        self._misses = means - fitted, errors * np.maximum(1, fitted / means)
+
+    @property
+    def misfit(self) -> float:
+        """χ², over the points that have an error."""
+        distances, errors = self._misses
+        return float(np.sum(np.square(distances[errors > 0] / errors[errors > 0])))
 
     @classmethod
     def of(cls, curve: Curve, low: float, high: float) -> "LocalFit":
@@ -80,6 +84,10 @@ def cutoff_search(search: Search) -> Track:
     if level <= 1:
         return search.report(
             None, f"no crossing: the first case alone is above the cutoff, since 1/N = {1 / curve.nodes:.3g}"
+        )
+    if level >= curve.nodes:
+        return search.report(
+            None, "no crossing: on so small a lattice the cutoff is above 1, so use L = 10 or more"
         )
     low, high = yield from find_flanks(curve, level)
     lowest, highest = search.study.axis_range

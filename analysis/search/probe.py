@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from episweep.analysis.estimators import Estimate, columns, mean_of
+from episweep.analysis.notes import STILL_RUNNING
 from episweep.analysis.study import get_study
 from episweep.sim.aliases import Array, Row
 from episweep.sim.model import Point
@@ -48,7 +49,8 @@ class Search:
         runs = sum(sum(curve.runs.values()) for curve in self._curves)
         cutoff = {} if self.cutoff is None else {"cutoff": self.cutoff}
         threshold = columns(f"{self.model.axis}_c", estimate)
-        return {**self.fixed, **cutoff, **threshold, **extras, "runs": runs, "note": note}
+        row = {**self.fixed, **cutoff, **threshold, **extras, "runs": runs, "note": note}
+        return self.study.reviewed(self.preset, row)
 
     def growth(
         self, error: float, runs: int, finding: Row | None, target: float | None = None
@@ -64,7 +66,7 @@ class Search:
         factor = 2.0 if needed <= 1 else min(MOST_GROWTH, 1.15 * needed)
         spent = sum(curve.cost(x) * count for curve in self._curves for x, count in curve.runs.items())
         self._later = max(0.0, min(needed, MOST_RUNS / runs) - factor) * spent / 2
-        self._finding = finding and {**finding, "note": "still running"}
+        self._finding = finding and self.study.reviewed(self.preset, {**finding, "note": STILL_RUNNING})
         return factor
 
     def shortfall(self, error: float) -> str | None:
@@ -188,3 +190,7 @@ def out_of_range(search: Search, end: float) -> str:
 def tidy(x: float) -> float:
     """Rounded, so that the last bits of a fit do not decide which point is simulated."""
     return round(float(x), 7)
+
+
+def larger_lattice(side: int) -> str:
+    return f"use L = {2 * side} or more"

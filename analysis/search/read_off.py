@@ -14,6 +14,25 @@ REACH = 1.2
 DEGREE, FEWEST_TO_FIT = 4, 8
 
 
+def doubt(rows: Sequence[Row], axis: str, cutoff: float, found: Estimate | None) -> str | None:
+    """Why there is no crossing, or why the one that was found is rough."""
+    usable = sorted((row for row in rows if row["mean_fraction_se"] is not None), key=lambda row: row[axis])
+    if len(usable) < min(2, len(rows)):
+        return "too few runs to place a crossing: each point needs at least 2"
+    if found:
+        distance = min(abs(math.log(row["mean_fraction"] / cutoff)) for row in usable)
+        return f"too coarse a grid: no listed {axis} is near the cutoff" if distance > REACH else None
+    if len(usable) < 2:
+        return f"no crossing: list at least two values of {axis}"
+    if usable[0]["mean_fraction"] >= cutoff:
+        return f"no crossing among the listed values: it lies below {axis} = {usable[0][axis]:g}"
+    last = usable[-1]
+    # Outbreaks that take off may all have been missed, unless there were runs enough to meet one.
+    if last["runs"] * cutoff ** (1 / 2) < 3:
+        return "too few runs to tell whether there is a crossing"
+    return f"no crossing among the listed values: it lies above {axis} = {last[axis]:g}"
+
+
 def read_off(rows: Sequence[Row], axis: str, cutoff: float, shares_runs: bool) -> Estimate | None:
     """Noisy points are fitted, and precise or distant ones interpolated.
 

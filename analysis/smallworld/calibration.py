@@ -6,6 +6,7 @@ import numpy as np
 
 from episweep.analysis.estimators import Estimate, columns
 from episweep.analysis.figure import grouped
+from episweep.analysis.notes import noted
 from episweep.analysis.results import Results
 from episweep.analysis.search.cutoff import LocalFit, find_flanks, refine
 from episweep.analysis.search.probe import Search, tidy
@@ -31,7 +32,10 @@ def calibration_search(search: Search) -> Track:
 
 
 def common_cutoff(results: Results) -> list[Row]:
-    """For each lattice, the one cutoff whose thresholds are nearest the theory in least squares."""
+    """For each lattice, the one cutoff whose thresholds are nearest the theory in least squares.
+
+    No one cutoff suits every φ, so its error includes their scatter, which more runs would not shrink.
+    """
     fits = []
     usable = [row for row in results.thresholds if row.get("matching_cutoff") and row["log_slope"] > 0]
     for values, rows in grouped(usable, ["L", "infectious_period"]):
@@ -46,9 +50,15 @@ def common_cutoff(results: Results) -> list[Row]:
         misfit_error = (
             float(np.linalg.norm(offsets * offset_errors)) / (len(rows) * misfit) if misfit > 1e-9 else 0.0
         )
-        fits.append(
+        noise, scatter = (
+            np.linalg.norm(weight * error / cutoff),
+            math.sqrt(weight @ np.log(cutoff / best) ** 2),
+        )
+        fit = (
             values
-            | columns("cutoff", Estimate(best, best * float(np.linalg.norm(weight * error / cutoff))))
+            | columns("cutoff", Estimate(best, best * math.hypot(noise, scatter)))
             | columns("rms_offset", Estimate(misfit, misfit_error))
         )
+        spread = f"no one cutoff suits every phi: they spread from {cutoff.min():.2g} to {cutoff.max():.2g}"
+        fits.append(noted(fit, spread if len(rows) > 1 else "it suits this phi only"))
     return fits

@@ -7,43 +7,60 @@ import numpy as np
 
 from episweep.analysis.estimators import Estimate, columns, linear_fit
 from episweep.analysis.figure import arrays, grouped
+from episweep.analysis.notes import noted, notes_of
 from episweep.analysis.results import Results
 from episweep.analysis.smallworld import theory
+from episweep.analysis.smallworld.bias import BIASED, marks_threshold
 from episweep.sim.aliases import Array, Row
 
-LARGEST_CUTOFF = 0.005
-"""A higher cutoff marks a level of the size curve, and says little about the threshold."""
 
-
-def near_threshold(rows: Sequence[Row]) -> list[Row]:
-    """The rows that can be held against the theory: with shortcuts, and not at a high level."""
-    return [row for row in rows if row["phi"] > 0 and (row.get("cutoff") or 0) <= LARGEST_CUTOFF]
+def near_threshold(results: Results) -> list[Row]:
+    """The thresholds that can be held against the theory: with shortcuts, and not at a high level."""
+    return [
+        row
+        for row in results.found
+        if row["phi"] > 0 and (not row.get("cutoff") or marks_threshold(results.preset, row, row["cutoff"]))
+    ]
 
 
 def v_fits(results: Results) -> list[Row]:
     names = [name for name in results.threshold_keys() if name != "phi"]
-    dynamic = [row for row in near_threshold(results.found) if row["rewire_every"]]
-    return [
-        values | columns("v", fit_v(*arrays(rows, "phi", "T_c", "T_c_se")))
-        for values, rows in grouped(dynamic, names)
-    ]
+    dynamic = [row for row in near_threshold(results) if row["rewire_every"]]
+    fits = []
+    for values, rows in grouped(dynamic, names):
+        cutoff = {"cutoff": rows[0]["cutoff"]} if rows[0].get("cutoff") else {}
+        phi, T_c, errors = arrays(rows, "phi", "T_c", "T_c_se")
+        if (v := fit_v(phi, T_c, errors)) is None:
+            continue
+        fit = values | cutoff | columns("v", v)
+        if cutoff:
+            exact = fit_v(phi, T_c - arrays(rows, "bias")[0], errors)
+            unbiased = f": the exact thresholds at these phi give v = {exact.value:.3f}" if exact else ""
+            mismatches = (note for note in notes_of(*rows) if note.startswith("the cutoff"))
+            fit = noted(fit, BIASED + unbiased, *mismatches)
+        fits.append(fit)
+    return fits
 
 
-def fit_v(phi: Array, T_c: Array, errors: Array) -> Estimate:
+def fit_v(phi: Array, T_c: Array, errors: Array) -> Estimate | None:
     """The v for which static thresholds at (1 + v)·φ best match these, unweighted as in the paper.
 
     The curve does not fit within the points' errors, so v's error comes from the residuals, unless
-    the points' own errors give more.
+    the points' own errors give more. None if no v fits, as when the thresholds are above the bare lattice's.
     """
     log_ratio = 0.0
     for _ in range(12):
         shifted = phi * math.exp(log_ratio)
         fitted, raised = theory.threshold([shifted, shifted * math.exp(1e-3)])
         gradient = (raised - fitted) / 1e-3
+        if not gradient.any():
+            return None
         step = float(np.clip(gradient @ (T_c - fitted) / (gradient @ gradient), -1, 1))
         log_ratio += step
         if abs(step) < 1e-6:
             break
+    if abs(step) > 1e-3:
+        return None
     own = np.linalg.norm(gradient * errors) / (gradient @ gradient)
     scatter = (
         np.linalg.norm(T_c - fitted) / np.linalg.norm(gradient) / math.sqrt(len(phi) - 1)

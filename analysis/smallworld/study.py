@@ -13,14 +13,22 @@ from episweep.analysis.search.cutoff import cutoff_search
 from episweep.analysis.search.mean_field import mean_field_search
 from episweep.analysis.search.planar import planar_search
 from episweep.analysis.search.probe import Search
-from episweep.analysis.search.read_off import read_off
-from episweep.analysis.smallworld import calibration, fits, size_figures, theory, threshold_figures
+from episweep.analysis.search.read_off import doubt, read_off
+from episweep.analysis.smallworld import (
+    bias,
+    calibration,
+    fits,
+    size_figures,
+    theory,
+    threshold_figures,
+    time_scale_figures,
+)
 from episweep.analysis.smallworld.cluster_size import chi
 from episweep.analysis.study import Study, middle_values
 from episweep.sim.aliases import Array, Row, Value
 from episweep.sim.plan import Track
 from episweep.sim.preset import Preset
-from episweep.sim.smallworld.model import PAPER_CUTOFF, PAPER_SIDE
+from episweep.sim.smallworld.model import PAPER_SIDE
 from episweep.sim.smallworld.parameters import SmallWorldPoint
 
 SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_LINK = 1.5e-7, 3e-8, 2.5e-8
@@ -28,15 +36,19 @@ BARE_SIDE, SHORTCUT_SIDE, SPARSE_SIDE, SPARSE_PHI = 144, 4096, 8192, 0.02
 """The largest lattices of method "infinite", when the preset gives no L."""
 
 
+ROUGH = 0.01
+"""An error in T_c that is as large as the shift that it is to show."""
+
+
 class SmallWorldStudy(Study):
     statistics = curves.OUTBREAK_STATISTICS
     figures = {
-        "thresholds": threshold_figures.against_phi,
-        "shift": threshold_figures.shift,
-        "ratio": threshold_figures.ratio,
-        "infectious-period": threshold_figures.against_period,
-        "rewiring": threshold_figures.against_rewiring,
-        "finite-size": size_figures.finite_size,
+        "thresholds": curves.of_thresholds(threshold_figures.against_phi),
+        "shift": curves.of_thresholds(threshold_figures.shift),
+        "ratio": curves.of_thresholds(time_scale_figures.ratio),
+        "infectious-period": curves.of_thresholds(time_scale_figures.against_period),
+        "rewiring": curves.of_thresholds(time_scale_figures.against_rewiring),
+        "finite-size": curves.of_thresholds(size_figures.finite_size),
         "suppression": size_figures.suppression,
         "calibration": size_figures.calibration,
         "size": partial(curves.mean_size, theory=threshold_figures.size_theory),
@@ -84,24 +96,28 @@ class SmallWorldStudy(Study):
         if preset.threshold.method == "infinite":
             return 2.0 + 4.0 * effort, 2e5 + 4e5 * effort
         runs = max(1e4 + 1.4e4 * effort * (PAPER_SIDE / fixed["L"]), preset.runs or 0)
-        cutoffs = preset.threshold.cutoff or (PAPER_CUTOFF,)
+        cutoffs = preset.cutoffs(fixed) or (preset.simulator.scaled_cutoff(fixed),)
         cases = sum(runs * cutoff + 8 for cutoff in cutoffs) * fixed["L"] ** 2
         return SECONDS_PER_CASE * cases + SECONDS_PER_RUN * runs, runs * len(cutoffs)
 
     def search_memory(self, preset: Preset, fixed: Row) -> int:
         return super().search_memory(preset, {**fixed, "L": _largest_side(fixed)})
 
+    def reviewed(self, preset: Preset, threshold: Row) -> Row:
+        threshold = super().reviewed(preset, threshold)
+        return bias.with_bias(preset, threshold) if threshold.get("cutoff") else threshold
+
     def grid_thresholds(self, results: Results) -> list[Row]:
-        """Unless a cutoff is asked for, only on the lattice for which the paper's is calibrated."""
-        asked = results.preset.threshold
+        """Unless thresholds are asked for, only those that are found; off the paper's lattice, found well."""
+        preset = results.preset
         rows: list[Row] = []
-        if not asked and not set(results.preset.swept) & set(results.model.axis_names):
+        if not preset.threshold and not set(preset.swept) & set(results.model.axis_names):
             return rows
         for values, curve in grouped(results.points, results.curve_names):
-            for cutoff in asked.cutoff if asked else (PAPER_CUTOFF,) * (values["L"] == PAPER_SIDE):
-                crossing = read_off(curve, "T", cutoff, results.preset.simulator.shares_runs)
-                if crossing or asked:
-                    note = None if crossing else "no crossing among the listed values"
+            for cutoff in preset.cutoffs(values):
+                crossing = read_off(curve, "T", cutoff, results.model.shares_runs)
+                if preset.threshold or (crossing and (crossing.error < ROUGH or values["L"] == PAPER_SIDE)):
+                    note = doubt(curve, "T", cutoff, crossing)
                     rows.append(values | {"cutoff": cutoff} | columns("T_c", crossing) | {"note": note})
         return rows
 

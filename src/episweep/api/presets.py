@@ -4,12 +4,13 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 
+from episweep.analysis.idle import idle_parameters
 from episweep.analysis.plans import estimate_work
 from episweep.analysis.study import get_study
 from episweep.presets import loader
 from episweep.presets.checking import Warn
-from episweep.presets.errors import PresetError
-from episweep.presets.values import as_word
+from episweep.presets.errors import PresetError, shown
+from episweep.presets.values import as_int, as_word, is_table
 from episweep.sim.errors import InputError
 from episweep.sim.machine import allowed_cpus, allowed_memory, format_bytes
 from episweep.sim.preset import Preset
@@ -24,7 +25,11 @@ def load_preset(
     source: loader.Source, overrides: Mapping[str, object] | None = None, *, warn: Warn = warnings.warn
 ) -> Preset:
     """A preset by name, path or dictionary. `overrides` has the keys that `--set` takes."""
-    preset = loader.load(source, overrides or {}, warn)
+    if overrides is not None and not is_table(overrides) and overrides:
+        raise InputError(f'overrides is a dictionary, such as {{"L": 200}}, not {shown(overrides)}.')
+    preset = loader.load(source, dict(overrides.items()) if is_table(overrides) else {}, warn)
+    for idle in idle_parameters(preset):
+        warn(f"{idle}.")
     if preset.figure is None:
         return preset
     try:
@@ -41,6 +46,7 @@ def list_presets() -> list[str]:
 
 def affordable_threads(preset: Preset, asked: int | None) -> int:
     """The threads to use: as asked, or one per CPU as far as memory allows. Raises if the job cannot fit."""
+    asked = None if asked is None else as_int(asked, "threads")
     if asked is not None and not 1 <= asked <= 4096:
         raise InputError(f"threads: {asked} is out of range. Use 1 to 4096.")
     study, model = get_study(preset.model), preset.simulator

@@ -18,6 +18,7 @@ def theory(
         raise InputError("Give phi, for thresholds, or T, for r(T,l), but not both.")
     given = {"phi": DEFAULT_PHI if phi is None else phi} if T is None else {"T": T}
     parameters = {"T": 0, **given, "infectious_period": infectious_period, "rewire_every": rewire_every}
-    values: Any = load_preset({"model": "smallworld", "runs": 1, "parameters": parameters}).parameters
+    document = {"model": "smallworld", "runs": 1, "parameters": parameters}
+    values: Any = load_preset(document, warn=lambda _: None).parameters
     tabulate = threshold_rows if T is None else ratio_rows
     return tabulate(values[next(iter(given))], values["infectious_period"], values["rewire_every"])

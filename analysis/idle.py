@@ -1,0 +1,60 @@
+"""Swept parameters that have no effect, so that rows which differ in them differ only by noise."""
+
+from dataclasses import dataclass, replace
+
+from episweep.analysis.figure import describe, evenly, grouped
+from episweep.sim.aliases import Row
+from episweep.sim.preset import Preset
+
+VALUES_TRIED = 5
+
+
+@dataclass(frozen=True)
+class Idle:
+    name: str
+    where: Row
+    """The choices under which it has no effect; none if that is so throughout."""
+    reason: str
+
+    def applies_to(self, row: Row) -> bool:
+        return self.where.items() <= row.items()
+
+    def __str__(self) -> str:
+        place = f" with {describe(self.where)}" if self.where else ""
+        return f"{self.name} has no effect{place} ({self.reason})"
+
+
+def idle_parameters(preset: Preset) -> list[Idle]:
+    """A number's special end, as phi = 0 in a sweep of phi, is expected to be so and is passed over."""
+    found = []
+    for name in preset.swept:
+        if name in preset.simulator.axis_names:
+            continue
+        others = [other for other in preset.parameters if other != name]
+        tried = {name: tuple(evenly(sorted(preset.parameters[name]), VALUES_TRIED))}
+        corners = replace(preset, parameters={**preset.parameters, **tried}).corners(others)
+        verdicts = [
+            (values, len({repr(preset.simulator.essence(_point(preset, row))) for row in rows}) == 1)
+            for values, rows in grouped(corners, others)
+        ]
+        reason = preset.simulator.needs.get(name, "its values all mean the same")
+        found += [Idle(name, where, reason) for where in _where_idle(preset, others, verdicts)]
+    return found
+
+
+def _point(preset: Preset, row: Row) -> object:
+    """A search is judged in the middle of its axis, and on a large lattice if it chooses its own."""
+    model = preset.simulator
+    ample = {"L": 4096} if "L" in model.point_type.model_fields else {}
+    return model.point({**ample, **({model.axis: 0.5} if preset.is_search else {}), **row})
+
+
+def _where_idle(preset: Preset, others: list[str], verdicts: list[tuple[Row, bool]]) -> list[Row]:
+    if all(is_idle for _, is_idle in verdicts):
+        return [{}]
+    return [
+        {other: word}
+        for other in others
+        for word in preset.parameters[other]
+        if isinstance(word, str) and all(is_idle for values, is_idle in verdicts if values[other] == word)
+    ]
