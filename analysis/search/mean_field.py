@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from episweep.analysis.estimators import Estimate, linear_fit, weighted_size
-from episweep.analysis.search.probe import Curve, Level, Search, locate, out_of_range, tidy
+from episweep.analysis.search.probe import Curve, Level, Search, larger_lattice, locate, out_of_range, tidy
 from episweep.sim.aliases import Array
 from episweep.sim.plan import Track
 
@@ -26,7 +26,8 @@ SHARES = (1.0, 0.5, 0.15)
 SMALL_SHARE = 0.1
 FIRST_WORK = 300
 """Infections at the nearest point in the first stage, in units of its weighted size."""
-TOO_SMALL = "L is too small to extrapolate from: raise it"
+SMALLEST_SIDE = 96
+"""A quarter of this is the least side on which the nearest point's outbreaks are large enough."""
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,9 @@ class _Root:
 def mean_field_search(search: Search, side: int, small_side: int) -> Track:
     large, small = search.curve(L=side), search.curve(L=small_side)
     size = NEAREST_SIZE * small.nodes ** (2 / 3)
+    too_small = f"L is too small to extrapolate from: {larger_lattice(max(side, SMALLEST_SIDE))}"
     if size < 20:
-        return search.report(None, TOO_SMALL)
+        return search.report(None, f"L is too small to extrapolate from: use L = {SMALLEST_SIDE} or more")
     near = yield from locate(small, Level(size, 0.3, weighted_size))
     if near in search.study.axis_range:
         return search.report(None, out_of_range(search, near))
@@ -59,7 +61,7 @@ def mean_field_search(search: Search, side: int, small_side: int) -> Track:
         root = _extrapolate([*((large, x) for x in window), (small, near)])
         if root is None:
             if work > 50 * FIRST_WORK * size:
-                return search.report(None, TOO_SMALL)
+                return search.report(None, too_small)
             work *= 4
             continue
         is_sure = root.statistical < 2 * search.precision
@@ -73,7 +75,7 @@ def mean_field_search(search: Search, side: int, small_side: int) -> Track:
             root.statistical if work > FIRST_WORK * size else math.inf, large.runs[near], row, target
         )
         if factor is None:
-            return row if root.systematic < root.value - near else search.report(None, TOO_SMALL)
+            return row if root.systematic < root.value - near else search.report(None, too_small)
         work *= factor
 
 

@@ -11,7 +11,17 @@ import numpy as np
 
 from episweep.analysis.estimators import Estimate, concentration
 from episweep.analysis.search.cutoff import LocalFit
-from episweep.analysis.search.probe import Curve, Level, Search, Steps, locate, out_of_range, tidy
+from episweep.analysis.search.probe import (
+    Curve,
+    Level,
+    Search,
+    Steps,
+    larger_lattice,
+    locate,
+    out_of_range,
+    tidy,
+)
+from episweep.analysis.study import at_the_edge
 from episweep.sim.aliases import Array
 from episweep.sim.plan import Track
 
@@ -91,7 +101,13 @@ def planar_search(search: Search, sides: Sequence[int], may_converge_slowly: boo
         shift = _slow_shift(fits, root, slope.value) if may_converge_slowly and slope.value > 0 else 0.0
         row = search.report(Estimate(root, total := math.hypot(error, shift)), search.shortfall(total))
         target = max(search.precision, shift / 2) if shift else search.precision
-        is_inside = abs(root - centre) < 0.9 * width and slope.value > 0 and runs > FIRST_RUNS
+        largest = fits[sides[-1]]
+        is_bracketed = mismatch.at(largest.low).value < 0 < mismatch.at(largest.high).value
+        is_inside = (
+            is_bracketed and abs(root - centre) < 0.9 * width and slope.value > 0 and runs > FIRST_RUNS
+        )
+        if not is_bracketed and tidy(root) in (lowest, highest) and runs >= 16 * FIRST_RUNS:
+            return search.report(None, at_the_edge(search.model.axis, tidy(root)))
         worst = max(error, target * slope.error / (SLOPE_PRECISION * slope.value)) if is_inside else math.inf
         if not is_inside and runs >= 256 * FIRST_RUNS:
             break
@@ -104,7 +120,7 @@ def planar_search(search: Search, sides: Sequence[int], may_converge_slowly: boo
     return search.report(
         None,
         f"near {search.model.axis} = {centre:.2g}, but the sizes do not scale as in planar percolation: "
-        "raise L",
+        f"{larger_lattice(sides[-1])}",
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from episweep.analysis.estimators import Estimate, columns
 from episweep.analysis.search.planar import WINDOW_EXPONENT, critical_window
-from episweep.analysis.search.probe import Curve, Search, Steps, out_of_range, tidy
+from episweep.analysis.search.probe import Curve, Search, Steps, larger_lattice, out_of_range, tidy
 from episweep.sim.aliases import Array
 from episweep.sim.plan import Track
 
@@ -20,6 +20,10 @@ PLACES = np.linspace(-1.6, 1.6, 7)
 """Where each size is sampled, in widths of its peak."""
 FIRST_RUNS = 256
 LARGEST_MISFIT = 2.5
+PATIENT_RUNS = (1024, 4096, 16384)
+"""Per point, to find a peak that is too low for the first look."""
+LARGEST_SHIFT = 6
+"""How far from the peak the fit looks for α_c, in widths of the peak."""
 
 
 def collapse_search(search: Search, sides: Sequence[int]) -> Track:
@@ -30,12 +34,16 @@ def collapse_search(search: Search, sides: Sequence[int]) -> Track:
         return search.report(None, out_of_range(search, low))
     peak = yield from _peak(curves[sides[1]], low, high)
     if peak is None:
-        return search.report(None, "hardly any outbreak spans exactly one axis: raise L")
-    centre, width = peak
+        return search.report(
+            None,
+            f"no peak: in {PATIENT_RUNS[-1]:,} runs a point, hardly any outbreak "
+            'spans exactly one axis, so try method "infinite"',
+        )
+    centre, width, peak_runs = peak
     grids = {
         side: _grid(search, centre + PLACES * width * (sides[1] / side) ** WINDOW_EXPONENT) for side in sides
     }
-    runs = float(FIRST_RUNS)
+    runs = first_runs = float(max(FIRST_RUNS, peak_runs))
     while True:
         shares = {side: (sides[-1] / side) ** 0.5 for side in sides}
         yield search.stage(
@@ -54,11 +62,13 @@ def collapse_search(search: Search, sides: Sequence[int]) -> Track:
         row = search.report(
             alpha, search.shortfall(alpha.error), **columns("nu", nu), **columns("theta", theta)
         )
-        if runs > 16 * FIRST_RUNS and alpha.error > 2 * width:
-            return search.report(None, "the curves do not collapse: raise L")
+        is_placed = abs(alpha.value - centre) < 0.99 * LARGEST_SHIFT * width
+        if runs > 16 * first_runs and (alpha.error > 2 * width or not is_placed):
+            return search.report(None, f"the curves do not collapse: {larger_lattice(sides[-1])}")
         # Once misfit dominates the error, more runs cannot shrink it.
-        error = math.inf if runs == FIRST_RUNS else alpha.error if misfit < LARGEST_MISFIT else 0.0
-        factor = search.growth(error, int(runs), row)
+        error = alpha.error if misfit < LARGEST_MISFIT else 0.0
+        is_early = runs == first_runs or not is_placed
+        factor = search.growth(math.inf if is_early else error, int(runs), row if is_placed else None)
         if factor is None:
             return row
         runs *= factor
@@ -83,29 +93,47 @@ def fit_collapse(readings: Array, centre: float, width: float) -> tuple[list[Est
         return np.asarray(2 * np.sqrt(runs) * (angles[0] - angles[1]))
 
     start = [0, WINDOW_EXPONENT, 0, 0, -0.5, 0, math.log((count.max() + 1) / runs.max())]
-    fit = least_squares(residuals, start, bounds=([-6, 0.2, *[-np.inf] * 5], [6, 3, *[np.inf] * 5]))
+    bounds = [-LARGEST_SHIFT, 0.2, *[-np.inf] * 5], [LARGEST_SHIFT, 3, *[np.inf] * 5]
+    fit = least_squares(residuals, start, bounds=bounds)
     misfit = max(1.0, math.sqrt(2 * fit.cost / max(1, len(count) - len(start))))
     (shift, inverse_nu, theta), errors = fit.x[:3], misfit * np.linalg.norm(np.linalg.pinv(fit.jac), axis=1)
     nu = Estimate(1 / inverse_nu, errors[1] / inverse_nu**2)
+    if not 0.202 < inverse_nu < 2.97:  # the fit has only run into its bound
+        nu = Estimate(math.nan, math.nan)
     return [Estimate(centre + shift * width, errors[0] * width), nu, Estimate(theta, errors[2])], misfit
 
 
-def _peak(curve: Curve, low: float, high: float) -> Steps[tuple[float, float] | None]:
-    """The centre and width of N₁ on one lattice."""
+def _peak(curve: Curve, low: float, high: float) -> Steps[tuple[float, float, int] | None]:
+    """The centre and width of N₁ on one lattice, and the runs per point that it took to see it.
+
+    A peak that is not seen may lie further off, or be low, as under strong synergy. Both are tried.
+    """
     centre, reach = low, 2.5 * max(high - low, 1e-3)
+    first_reach = reach
     for runs in (128, 256, 256):
-        grid = _grid(curve.search, centre + reach * np.linspace(-1, 1, 11))
-        yield curve.ask(dict.fromkeys(grid, runs))
-        shares = np.array([_spanning(curve, x) / curve.runs[x] for x in grid])
-        if shares.sum() * runs < 8:
+        if (peak := (yield from _look(curve, centre, reach, runs, fewest=8))) is None:
             reach *= 2
-            continue
-        centre = float(np.average(grid, weights=shares))
-        width = max(math.sqrt(np.average((np.array(grid) - centre) ** 2, weights=shares)), reach / 10)
-        if runs > 128:
-            return centre, width
-        reach = 3 * width
+        elif runs > 128:
+            return *peak, runs
+        else:
+            centre, reach = peak[0], 3 * peak[1]
+    for runs in PATIENT_RUNS:
+        if peak := (yield from _look(curve, low, 2 * first_reach, runs, fewest=24)):
+            closer = yield from _look(curve, peak[0], 3 * peak[1], runs, fewest=24)
+            return *(closer or peak), runs
     return None
+
+
+def _look(
+    curve: Curve, centre: float, reach: float, runs: int, fewest: int
+) -> Steps[tuple[float, float] | None]:
+    grid = _grid(curve.search, centre + reach * np.linspace(-1, 1, 11))
+    yield curve.ask(dict.fromkeys(grid, runs))
+    shares = np.array([_spanning(curve, x) / curve.runs[x] for x in grid])
+    if shares.sum() * runs < fewest:
+        return None
+    centre = float(np.average(grid, weights=shares))
+    return centre, max(math.sqrt(np.average((np.array(grid) - centre) ** 2, weights=shares)), reach / 10)
 
 
 def _grid(search: Search, values: Array) -> list[float]:

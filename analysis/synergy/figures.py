@@ -6,8 +6,9 @@ import numpy as np
 
 from episweep.analysis import curves
 from episweep.analysis.estimators import format_estimate
-from episweep.analysis.figure import Figure, Series, arrays, grouped, line, measured, points, thinned
+from episweep.analysis.figure import Figure, Series, arrays, grouped, line, measured, points
 from episweep.analysis.results import Results
+from episweep.analysis.selection import Selection
 from episweep.analysis.synergy import theory
 from episweep.sim.aliases import Row
 
@@ -15,16 +16,16 @@ CROSSING = 6
 """The colour of crossing points."""
 
 
-def _curves_against(results: Results, x: str) -> list[tuple[Row, list[Row]]]:
+def _curves_against(results: Results, x: str, selection: Selection) -> list[tuple[Row, list[Row]]]:
     names = [name for name in results.preset.swept if name != x]
-    return grouped(thinned(results.found, names, 8), names)
+    return grouped(selection.thin(results.found, names, 8), names)
 
 
 def phase_diagram(results: Results) -> Figure | None:
     parameters = results.preset.parameters
     if not results.preset.is_search or (len(parameters["beta"]) < 2 and len(parameters["phi"]) > 1):
         return None
-    series = []
+    series, selection = [], Selection()
     if 1 in parameters["phi"] and "rewire" in parameters["bonds"]:
         ends = [float(min(parameters["beta"])), float(max(parameters["beta"]))]
         for index, lattice in enumerate(parameters["lattice"]):
@@ -37,17 +38,30 @@ def phase_diagram(results: Results) -> Figure | None:
                     "dashed",
                 )
             )
-    for colour, (values, curve) in enumerate(_curves_against(results, "beta")):
+    for colour, (values, curve) in enumerate(_curves_against(results, "beta", selection)):
         dots = measured(results.study.label(values) or "simulated", curve, "beta", "alpha_c", colour)
         series += [line("", dots.x, dots.y, colour), dots]
     for fit in results.fit_rows:
         if "beta_star" in fit:
-            label = f"beta* = {format_estimate(fit['beta_star'], fit['beta_star_se'])}"
+            label = _star_label(fit)
             series.append(
                 points(label, [fit["beta_star"]], [fit["alpha_star"]], [fit["alpha_star_se"]], CROSSING)
             )
     note = "Epidemics invade above a curve. Solid lines only join the points."
-    return Figure("phase", "Invasion threshold against synergy", "beta", "alpha_c", tuple(series), note=note)
+    return Figure(
+        "phase",
+        "Invasion threshold against synergy",
+        "beta",
+        "alpha_c",
+        tuple(series),
+        note=note,
+        omissions=selection.omissions,
+    )
+
+
+def _star_label(fit: Row) -> str:
+    window = f"phi {fit['phi_from']:g} to {fit['phi_to']:g}"
+    return f"beta* = {format_estimate(fit['beta_star'], fit['beta_star_se'])} ({window})"
 
 
 def against_phi(results: Results) -> Figure | None:
@@ -55,7 +69,8 @@ def against_phi(results: Results) -> Figure | None:
     if not results.preset.is_search or len(phis) < 2:
         return None
     series, predictions = [], [fit for fit in results.fit_rows if "alpha_theory" in fit]
-    for colour, (values, curve) in enumerate(_curves_against(results, "phi")):
+    selection = Selection()
+    for colour, (values, curve) in enumerate(_curves_against(results, "phi", selection)):
         dots = measured(results.study.label(values) or "simulated", curve, "phi", "alpha_c", colour)
         model = measured(
             "", [fit for fit in predictions if values.items() <= fit.items()], "phi", "alpha_theory", colour
@@ -64,7 +79,7 @@ def against_phi(results: Results) -> Figure | None:
         series += [line("", guide.x, guide.y, colour), dots]
     for fit in results.fit_rows:
         if "beta_star" in fit:
-            label = f"alpha* at beta* = {format_estimate(fit['beta_star'], fit['beta_star_se'])}"
+            label = f"alpha* at {_star_label(fit)}"
             series.append(
                 line(label, [float(min(phis)), float(max(phis))], [fit["alpha_star"]] * 2, CROSSING, "dashed")
             )
@@ -73,21 +88,32 @@ def against_phi(results: Results) -> Figure | None:
         if predictions
         else "Solid lines only join the points."
     )
-    return Figure("rewiring", "Invasion threshold against phi", "phi", "alpha_c", tuple(series), note=note)
+    return Figure(
+        "rewiring",
+        "Invasion threshold against phi",
+        "phi",
+        "alpha_c",
+        tuple(series),
+        note=note,
+        omissions=selection.omissions,
+    )
 
 
 def collapse(results: Results) -> Figure | None:
-    """Of the first threshold, if there are several."""
     threshold = results.preset.threshold
     if not threshold or threshold.method != "collapse":
         return None
-    series, title = [], "Scaling collapse"
-    for fit in results.found[:1]:
+    series, title, selection = [], "Scaling collapse", Selection()
+    for fit in selection.thin([row for row in results.found if row["nu"]], results.preset.swept, 1):
+        selection.leave_out("Points that only located the peak are left out.")
         same = {name: fit[name] for name in results.curve_names if name != "L"}
         rows = [
             row
             for row in results.points
-            if same.items() <= row.items() and row["runs"] > 256 and row["p_span_one"]
+            if same.items() <= row.items()
+            and row["runs"] > 256
+            and row["p_span_one"]
+            and row["L"] <= fit["L"]
         ]
         for colour, (values, curve) in enumerate(grouped(rows, ["L"])):
             side, (alpha, share, error) = values["L"], arrays(curve, "alpha", "p_span_one", "p_span_one_se")
@@ -104,7 +130,14 @@ def collapse(results: Results) -> Figure | None:
         title += "".join(
             f", {name} = {format_estimate(fit[name], fit[f'{name}_se'])}" for name in ("alpha_c", "nu")
         )
-    return Figure("collapse", title, "(alpha - alpha_c) L^(1/nu)", "N1 L^-theta", tuple(series))
+    return Figure(
+        "collapse",
+        title,
+        "(alpha - alpha_c) L^(1/nu)",
+        "N1 L^-theta",
+        tuple(series),
+        omissions=selection.omissions,
+    )
 
 
 def spanning(results: Results) -> Figure | None:
@@ -122,9 +155,6 @@ def mass(results: Results) -> Figure | None:
                 return line("", [fit["alpha_lower"], fit["alpha_upper"]], [0, height], colour)
         return None
 
-    has_bounds = results.preset.threshold and results.preset.threshold.method == "bounds"
-    note = (
-        "Lines run from the lower bound on alpha_c to the inflection point, the upper." if has_bounds else ""
-    )
-    frame = Figure("mass", "Mass of the outbreak that a random case is in", "", "M", (), note=note)
-    return curves.along_axis(results, "mass", frame, straight_part)
+    note = "Lines run from the lower bound on alpha_c to the inflection point, the upper."
+    frame = Figure("mass", "Mass of the outbreak that a random case is in", "", "M", ())
+    return curves.along_axis(results, "mass", frame, straight_part, note)

@@ -8,6 +8,7 @@ import numpy as np
 
 from episweep.analysis.estimators import Estimate, columns, linear_fit, ratio_of
 from episweep.analysis.figure import arrays, grouped
+from episweep.analysis.notes import noted, notes_of
 from episweep.analysis.results import Results
 from episweep.analysis.synergy import theory
 from episweep.sim.aliases import Array, Row
@@ -22,11 +23,14 @@ def crossings(results: Results) -> list[Row]:
     names = [name for name in results.threshold_keys() if name not in ("phi", "beta")]
     fits = []
     for values, rows in grouped(results.found, names):
-        slopes, gaps = [], []
+        slopes, gaps, window = [], [], []
+        # With unlimited range the first new bond changes the kind of transition: φ = 0 is off the line.
+        is_unlimited = not values["r_max"] and values["bonds"] != "cut"
         for fixed, curve in grouped(rows, ["beta"]):
             by_phi = {row["phi"]: Estimate(row["alpha_c"], row["alpha_c_se"]) for row in curve}
-            small = [row for row in curve if row["phi"] <= SMALL_PHI]
+            small = [row for row in curve if row["phi"] <= SMALL_PHI and (row["phi"] or not is_unlimited)]
             if len(small) > 1:
+                window += small
                 (phi, alpha), errors = arrays(small, "phi", "alpha_c"), _independent_errors(small)
                 (level, slope), covariance = linear_fit(
                     np.column_stack([phi**0, phi - phi.mean()]), alpha, errors
@@ -41,9 +45,14 @@ def crossings(results: Results) -> list[Row]:
                     )
                 )
         fit = _star(*np.array(slopes).T) if slopes else {}
+        if fit:
+            least, most = min(row["phi"] for row in window), max(row["phi"] for row in window)
+            fit = {"phi_from": least, "phi_to": most, **fit}
+            fit = noted(fit, f"beta* is for the window phi = {least:g} to {most:g}, and moves with it")
         if gaps and (double_star := sign_change(*np.array(gaps).T)):
             fit |= columns("beta_double_star", double_star)
-        fits += [values | fit] * bool(fit)
+        if fit:
+            fits.append(noted(values | fit, *(note for note in notes_of(*rows) if "biased" in note)))
     return fits
 
 
@@ -121,6 +130,9 @@ def _predict(results: Results, row: Row, slope: Estimate) -> Row:
 
     alpha = solve(slope.value, s)
     error = math.hypot(solve(slope.value + slope.error, s) - alpha, solve(slope.value, s + s_errors) - alpha)
+    if math.isnan(alpha):
+        blank = columns("s_q", None) | columns("alpha_theory", None)
+        return noted(blank, "no threshold in the analytic model")
     return columns("s_q", Estimate(at(s, alpha)[q], at(s_errors, alpha)[q])) | columns(
         "alpha_theory", Estimate(alpha, error)
     )

@@ -4,6 +4,7 @@ import math
 
 from episweep.analysis import curves
 from episweep.analysis.estimators import Statistic, weighted_size
+from episweep.analysis.notes import noted
 from episweep.analysis.results import Results
 from episweep.analysis.search.mean_field import mean_field_search
 from episweep.analysis.search.planar import planar_search
@@ -22,6 +23,12 @@ NEW_BONDS = 20_000
 """With unlimited range, method "infinite" picks the L that has about this many new bonds."""
 
 
+AMPLE_RANGES, RANGE_BIAS = 30, 0.006
+"""On a lattice of twelve ranges, thresholds were up to this far from those on one of thirty."""
+STRONG_SYNERGY = 8
+"""β times the lattice's degree, from which outbreaks grow from rare nuclei."""
+
+
 class SynergyStudy(Study):
     statistics = (
         *curves.OUTBREAK_STATISTICS,
@@ -31,9 +38,9 @@ class SynergyStudy(Study):
         Statistic("p_span_both", "spans", lambda spans, point: spans == 2),
     )
     figures = {
-        "collapse": figures.collapse,
-        "phase": figures.phase_diagram,
-        "rewiring": figures.against_phi,
+        "collapse": curves.of_thresholds(figures.collapse),
+        "phase": curves.of_thresholds(figures.phase_diagram),
+        "rewiring": curves.of_thresholds(figures.against_phi),
         "mass": figures.mass,
         "spanning": figures.spanning,
         "size": curves.mean_size,
@@ -103,8 +110,26 @@ class SynergyStudy(Study):
     def search_memory(self, preset: Preset, fixed: Row) -> int:
         return super().search_memory(preset, {**fixed, "L": _sides(preset, fixed)[-1]})
 
+    def reviewed(self, preset: Preset, threshold: Row) -> Row:
+        threshold = super().reviewed(preset, threshold)
+        return threshold if threshold.get("alpha_c") is None else noted(threshold, _bias(preset, threshold))
+
     def fits(self, results: Results) -> list[Row]:
         return fits.crossings(results) + fits.analytic_model(results)
+
+
+def _bias(preset: Preset, threshold: Row) -> str | None:
+    """What a method's error leaves out, where that may be the larger part."""
+    fixed = {name: threshold[name] for name in preset.parameters}
+    point, error = _sample(fixed), threshold.get("alpha_c_se") or math.inf
+    if threshold.get("alpha_upper") is not None:
+        return "may be biased high by as much as its error: the bounds are not strict"
+    if threshold.get("theta") is not None and point.beta * point.geometry.degree >= STRONG_SYNERGY:
+        return "may be biased: under strong synergy the collapse needs corrections that it does not have"
+    ample = math.ceil(AMPLE_RANGES * point.r_max)
+    if point.makes_bonds and _sides(preset, fixed)[-1] < ample and error < RANGE_BIAS:
+        return f"may be biased by up to {RANGE_BIAS}: for this range use L = {ample} or more"
+    return None
 
 
 def _seconds_per_case(preset: Preset) -> float:

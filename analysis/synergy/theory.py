@@ -48,8 +48,11 @@ def mean_transmissibility(alpha: float, beta: float, law: Array, s: Array) -> fl
 
 
 def threshold(target: float, beta: float, law: Array, s_at: Callable[[float], Array]) -> float:
-    """The α at which the mean transmissibility reaches `target`, which is T_c0 − A_q·φ."""
+    """The α at which the mean transmissibility reaches `target`, which is T_c0 − A_q·φ; NaN if none does."""
     low, high = 0.0, 20.0
+    least, most = (mean_transmissibility(end, beta, law, s_at(end)) for end in (low, high))
+    if not least < target < most:
+        return math.nan
     for _ in range(30):
         middle = (low + high) / 2
         low, high = (

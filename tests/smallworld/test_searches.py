@@ -25,7 +25,7 @@ def test_cutoff_search_meets_its_precision_near_the_crossing():
 
 
 def test_no_crossing_is_said_and_gives_no_number():
-    (row,) = episweep.run("quick", {"L": 20, "phi": 0.1, "rewire_every": 0}).thresholds
+    (row,) = episweep.run("quick", {"L": 20, "phi": 0.1, "rewire_every": 0, "cutoff": 0.00115}).thresholds
     assert (row["T_c"], row["T_c_se"]) == (None, None)
     assert row["note"].startswith("no crossing")
 
@@ -51,7 +51,7 @@ def test_infinite_method_owns_up_to_a_small_lattice():
     tiny, small = episweep.run(
         "infinite-size", {"L": [20, 200], "phi": 0.1, "rewire_every": 0, "precision": 0.001}
     ).thresholds
-    assert tiny["T_c"] is None and "too small" in tiny["note"]
+    assert tiny["T_c"] is None and "too small to extrapolate from: use L = 96" in tiny["note"]
     assert abs(small["T_c"] - 0.3135) <= 4 * small["T_c_se"]
 
 

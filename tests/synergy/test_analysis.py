@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import episweep
+from episweep.analysis.results import Results
 from episweep.analysis.synergy import theory
 from episweep.analysis.synergy.bounds import fit_bounds
 from episweep.analysis.synergy.collapse import fit_collapse
@@ -84,6 +85,35 @@ def test_strong_synergy_is_not_given_a_false_precision():
 def test_no_threshold_is_said(parameters, note, method):
     (row,) = searched(method, 0.02, L=64, **parameters).thresholds
     assert row["alpha_c"] is None and note in row["note"]
+
+
+def test_the_end_of_the_range_is_no_threshold():
+    """With half the bonds cut, the lattice is at its percolation threshold whatever the rate."""
+    (row,) = searched("infinite", 0.05, bonds="cut", phi=0.5).thresholds
+    assert row["alpha_c"] is None and "no threshold" in row["note"]
+    preset = episweep.load_preset("synergy-quick")
+    for value in (4.0, 3.95, 0.002):
+        finding = next(preset.combinations()) | {"alpha_c": value, "alpha_c_se": 0.03}
+        assert Results(preset, findings=[finding]).thresholds[0]["alpha_c"] is None
+    law = theory.degree_distribution("triangular", "rewire", 0)
+    assert math.isnan(theory.threshold(0.35, 5, law, lambda _: np.full(40, 0.2)))
+
+
+@pytest.mark.parametrize(("r_max", "window", "beta_star"), [(0, (0.02, 0.04), 2), (8, (0, 0.04), 2.25)])
+def test_beta_star_leaves_out_phi_0_at_unlimited_range(r_max, window, beta_star):
+    preset = episweep.load_preset(
+        "synergy-quick", {"r_max": r_max, "phi": [0, 0.02, 0.04], "beta": [1, 2, 3]}
+    )
+    findings = [
+        values
+        | {
+            "alpha_c": 0.4 + values["phi"] * (values["beta"] - 2) + 0.01 * (not values["phi"]),
+            "alpha_c_se": 0.01,
+        }
+        for values in preset.combinations()
+    ]
+    (fit,) = Results(preset, findings=findings).fit_rows
+    assert (fit["phi_from"], fit["phi_to"]) == window and fit["beta_star"] == pytest.approx(beta_star)
 
 
 def test_the_analytic_model_stands_beside_the_simulation():
