@@ -54,7 +54,7 @@ def test_a_run_opens_with_tomli_and_numpy_alone():
     run = episweep.run(search())
     assert sorted(path.name for path in run.path.iterdir()) == ["results.npz", "run.toml"]
     manifest = tomli.loads((run.path / "run.toml").read_text())
-    assert (manifest["format_version"], manifest["state"], manifest["seed"]) == (1, "finished", 7)
+    assert (manifest["format_version"], manifest["state"], manifest["seed"]) == (2, "finished", 7)
     assert [row["T_c"] for row in manifest["thresholds"]] == [row["T_c"] for row in run.thresholds]
     assert manifest["fits"]["v"] == run.fits["v"] and manifest["versions"]["episweep"] == episweep.__version__
     with np.load(run.path / "results.npz", allow_pickle=False) as saved:
@@ -95,9 +95,32 @@ def test_runs_saved_by_released_formats_open_whole(folder, tmp_path):
     assert run.problems == [] and run.analysis().figures
     for table in ("points", "thresholds"):
         for old, new in zip(then[table], now[table], strict=True):
+            assert (old.pop("note", None) or "") in (new.get("note") or "")
             assert {name: new[name] for name in old} == pytest.approx(old)
-    if tomli.loads((folder / "run.toml").read_text())["engine_version"] == run.preset.simulator.engine:
+    if folder.name != "risky-seats-overflow":
         assert arrays(episweep.resume(run).path) == arrays(episweep.run(folder / "run.toml").path)
+
+
+def test_saved_noise_is_kept_when_a_run_is_extended_and_ignored_when_it_is_looked_up(tmp_path):
+    run = episweep.open_run(shutil.copytree(SAVED / "format-1/noisy-values", tmp_path / "copy"))
+    before, extended = run.outcomes(sigma=0, t0=0.3), episweep.resume(run, runs=12)
+    assert 0 < extended.preset.parameters["sigma"][0] < 1e-17 and len(extended.points) == 1
+    assert extended.outcomes()[:10].tobytes() == before.tobytes()
+
+
+def test_only_what_the_order_of_seating_changed_is_refused(tmp_path):
+    touched, untouched = (
+        episweep.open_run(shutil.copytree(SAVED / f"format-1/risky-seats-{name}", tmp_path / name))
+        for name in ("overflow", "suffice")
+    )
+    assert "may be biased" in touched.points[0]["note"]
+    for call in (lambda: episweep.resume(touched), touched.chain):
+        with pytest.raises(episweep.InputError, match="engine"):
+            call()
+    infections = touched.outcomes()["infections"]
+    assert len(touched.chain(infections.argmin())) == infections.min() + 1
+    assert len(untouched.chain()) == untouched.outcomes()["infections"].max() + 1
+    assert "note" not in episweep.resume(untouched, runs=21).points[0]
 
 
 def test_out_never_overwrites(tmp_path):
@@ -125,6 +148,7 @@ def test_a_journal_cut_anywhere_gives_its_whole_records(tmp_path):
         run = episweep.open_run(path.parent)
         assert sum(row["runs"] for row in run.points) == 10 * sum(end <= length for end in ends)
         assert (run.state, run.problems) == ("interrupted", [])
+        assert run.progress.runs == sum(row["runs"] for row in run.points)
 
 
 def test_damage_inside_a_journal_is_named_and_mended(tmp_path):
@@ -245,10 +269,10 @@ def test_newer_formats_and_other_engines_are_refused():
     manifest.write_text(text.replace("engine_version = 1", "engine_version = 0"))
     assert episweep.open_run(manifest).points
     assert "engine 0" in invoke("resume", manifest).stderr
-    manifest.write_text(text.replace("format_version = 1", "format_version = 2"))
+    manifest.write_text(text.replace("format_version = 2", "format_version = 3"))
     for action in ("show", "resume", "run"):
         result = invoke(action, manifest)
-        assert result.exit_code == 2 and "format version 2" in result.stderr and "Upgrade" in result.stderr
+        assert result.exit_code == 2 and "format version 3" in result.stderr and "Upgrade" in result.stderr
 
 
 def test_a_writer_on_another_host_counts_until_its_heartbeat_stops(tmp_path):

@@ -2,18 +2,24 @@
 
 import math
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from episweep.analysis.estimators import Estimate, columns
-from episweep.analysis.figure import Figure, Series, varying
+from episweep.analysis.figure import Figure, Omission, Series, varying
+from episweep.analysis.notes import joined, notes_of
 from episweep.analysis.results import Results
-from episweep.api.export import to_csv, to_json
-from episweep.api.runs import Run, open_run
+from episweep.api import places
+from episweep.api.export import checked_format, to_csv, to_json
+from episweep.api.runs import Run
+from episweep.presets.checking import AUTOMATIC
+from episweep.presets.noise import denoised
 from episweep.presets.values import spoken
 from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
+
+NOTHING_TO_PAIR = "These runs have no thresholds that can be paired."
 
 
 @dataclass(frozen=True)
@@ -25,27 +31,38 @@ class Comparison:
     thresholds: list[Row]
     """Each later run's thresholds less the first run's, where they can be paired."""
     figures: list[Figure]
+    notes: list[str] = field(default_factory=list)
+    """What holds for a whole run, as that it is partial."""
 
     def export(self, format: str = "json") -> str:
         """Everything but the figures as JSON, or the threshold differences as CSV."""
-        if format == "csv":
-            return to_csv(self.thresholds)
-        return to_json({"names": self.names, "parameters": self.parameters, "thresholds": self.thresholds})
+        if checked_format(format) == "json":
+            names = ("names", "notes", "parameters", "thresholds")
+            return to_json({name: getattr(self, name) for name in names})
+        if not self.thresholds:
+            raise InputError(f"There are no differences to write. {NOTHING_TO_PAIR}")
+        return to_csv(self.thresholds)
 
 
 def compare(*runs: str | os.PathLike[str] | Run) -> Comparison:
-    """Compare each run with the first."""
+    """Compare each run with the first. A preset's name stands for its newest finished run, if it has one."""
     if not 2 <= len(runs) <= 26:
         raise InputError("A comparison takes 2 to 26 runs.")
-    opened = [open_run(run) for run in runs]
+    opened = [open_for_comparison(run) for run in runs]
+    names = places.listed_names([run.path for run in opened])
     lettered = {chr(ord("A") + index): run.analysis() for index, run in enumerate(opened)}
     first, *others = lettered.items()
     return Comparison(
-        names={letter: run.name for letter, run in zip(lettered, opened, strict=True)},
+        names={letter: names[run.path] for letter, run in zip(lettered, opened, strict=True)},
         parameters=_differing({letter: results.preset for letter, results in lettered.items()}),
         thresholds=[row for other in others for row in _differences(first, other)],
         figures=_overlaid(lettered),
+        notes=[f"{letter}: {caveat}" for letter, results in lettered.items() for caveat in results.caveats],
     )
+
+
+def open_for_comparison(run: str | os.PathLike[str] | Run) -> Run:
+    return run.refresh() if isinstance(run, Run) else Run(places.find_run(run, prefer_finished=True))
 
 
 def settings(preset: Preset) -> dict[str, str]:
@@ -60,7 +77,7 @@ def settings(preset: Preset) -> dict[str, str]:
     if threshold := preset.threshold:
         found |= {
             "method": threshold.method,
-            "cutoff": spoken(threshold.cutoff),
+            "cutoff": AUTOMATIC if threshold.follows_L else spoken(threshold.cutoff),
             "precision": threshold.precision,
         }
     return {name: str(value) for name, value in found.items() if value not in (None, "")}
@@ -83,11 +100,16 @@ def _differences(first: tuple[str, Results], second: tuple[str, Results]) -> lis
     shared = [key for key in base.threshold_keys() if key in other.threshold_keys()]
     keys = [key for key in shared if varying(base.thresholds, [key]) or varying(other.thresholds, [key])]
     partners: dict[tuple[object, ...], list[Row]] = {}
+
+    def key_of(row: Row) -> tuple[object, ...]:
+        """An earlier release saved values with their rounding noise."""
+        return tuple(denoised(row[key]) if isinstance(row[key], float) else row[key] for key in keys)
+
     for row in base.found:
-        partners.setdefault(tuple(row[key] for key in keys), []).append(row)
+        partners.setdefault(key_of(row), []).append(row)
     rows = []
     for row in other.found:
-        for partner in partners.get(tuple(row[key] for key in keys), ()):
+        for partner in partners.get(key_of(row), ()):
             difference = Estimate(
                 row[name] - partner[name], math.hypot(row[f"{name}_se"], partner[f"{name}_se"])
             )
@@ -95,12 +117,13 @@ def _differences(first: tuple[str, Results], second: tuple[str, Results]) -> lis
             is_tied = base.preset.seed == other.preset.seed and all(
                 row.get(n) == partner.get(n) for n in base.curve_names
             )
+            tie = "same seed: not independent" if is_tied else None
             rows.append(
-                {"pair": f"{b} - {a}", **{key: row[key] for key in keys}}
+                {"pair": f"{b} - {a}", **dict(zip(keys, key_of(row), strict=True))}
                 | columns("first", Estimate(partner[name], partner[f"{name}_se"]))
                 | columns("second", Estimate(row[name], row[f"{name}_se"]))
                 | columns("difference", difference)
-                | {"note": "same seed: not independent" if is_tied else None}
+                | {"note": joined([tie, *_lettered({a: notes_of(partner), b: notes_of(row)})])}
             )
     return rows
 
@@ -112,7 +135,30 @@ def _overlaid(lettered: dict[str, Results]) -> list[Figure]:
         for figure in results.figures:
             by_axes.setdefault((figure.key, figure.x_label, figure.y_label), []).append((letter, figure))
     shared = [group for group in by_axes.values() if len(group) > 1] or by_axes.values()
-    return [replace(group[0][1], series=_merged(group)) for group in shared]
+    return [
+        replace(
+            group[0][1],
+            series=_merged(group),
+            caveats=tuple(_lettered({letter: figure.caveats for letter, figure in group})),
+            omissions=_omissions(group),
+        )
+        for group in shared
+    ]
+
+
+def _omissions(figures: Sequence[tuple[str, Figure]]) -> tuple[Omission, ...]:
+    names = tuple(name for _, figure in figures for one in figure.omissions for name in one.parameters)
+    sentences = _lettered({letter: [one.sentence for one in figure.omissions] for letter, figure in figures})
+    return tuple(Omission(sentence, names) for sentence in sentences)
+
+
+def _lettered(remarks: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each remark once, with the letters of the runs that it is about, unless that is all of them."""
+    found = []
+    for remark in dict.fromkeys(remark for own in remarks.values() for remark in own):
+        letters = [letter for letter, own in remarks.items() if remark in own]
+        found.append(remark if len(letters) == len(remarks) else f"{', '.join(letters)}: {remark}")
+    return found
 
 
 def _merged(figures: Sequence[tuple[str, Figure]]) -> tuple[Series, ...]:

@@ -12,24 +12,34 @@ from episweep.sim.errors import InputError, suggest
 TABLES = ("points", "thresholds", "fits")
 
 
+def checked_format(format: object) -> str:
+    if str(format).lower() not in ("json", "csv"):
+        raise InputError(f"There is no format '{format}'. Choose json or csv.")
+    return str(format).lower()
+
+
+def checked_table(table: object) -> str | None:
+    if table is not None and str(table).lower() not in (*TABLES, "chain"):
+        raise InputError(f"There is no table '{table}'. {suggest(str(table), (*TABLES, 'chain'))}")
+    return None if table is None else str(table).lower()
+
+
 def export_text(results: Results, format: str, table: str | None = None) -> str:
-    if table not in (None, *TABLES):
-        raise InputError(f"There is no table '{table}'. {suggest(str(table), TABLES)}")
-    if format != "json":
-        rows = results.fit_rows if table == "fits" else getattr(results, table or "points")
-        if not rows:
-            raise InputError(
-                f"This run has no {table or 'points'} to write. Try another table: {', '.join(TABLES)}."
-            )
-        return rows_text(rows, format)
-    document = {name: getattr(results, name) for name in ((table,) if table else TABLES)}
-    return to_json({"preset": results.preset.to_document(), **document})
+    def rows_of(name: str) -> list[Row]:
+        return results.fit_rows if name == "fits" else list(getattr(results, name))
+
+    if format == "json":
+        document = {name: getattr(results, name) for name in ((table,) if table else TABLES)}
+        return to_json({"preset": results.preset.to_document(), "notes": results.caveats, **document})
+    if rows := rows_of(table or "points"):
+        return to_csv(rows)
+    others = " and ".join(name for name in TABLES if rows_of(name))
+    advice = f"It has {others}." if others else "It has no results yet."
+    raise InputError(f"This run has no {table or 'points'} to write. {advice}")
 
 
 def rows_text(rows: Sequence[Row], format: str) -> str:
-    if format not in ("json", "csv"):
-        raise InputError(f"There is no format '{format}'. Choose json or csv.")
-    return to_csv(rows) if format == "csv" else to_json(rows)
+    return to_csv(rows) if checked_format(format) == "csv" else to_json(rows)
 
 
 def to_json(document: object) -> str:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
 from itertools import count
@@ -10,9 +10,11 @@ from pathlib import Path
 
 import platformdirs
 
+from episweep.presets.errors import shown
 from episweep.presets.loader import expand_path, slug
-from episweep.sim.errors import InputError, StorageError, suggest
+from episweep.sim.errors import EpisweepError, InputError, StorageError, suggest
 from episweep.sim.store import files
+from episweep.sim.store.reader import RunReader
 
 _STAMP = re.compile(r"-\d{8}-\d{6}(-\d+)?$")
 
@@ -55,10 +57,11 @@ def remember(folder: Path) -> None:
             )
 
 
-def forget_missing() -> None:
+def forget(folder: Path) -> None:
+    """Remove the links to a run that is gone. Any other link there may be the user's."""
     for entry in _entries():
         with suppress(OSError):
-            if entry.is_symlink() and not files.holds_run(entry):
+            if entry.is_symlink() and entry.readlink() == folder:
                 entry.unlink()
 
 
@@ -66,29 +69,66 @@ def known_folders() -> list[Path]:
     return list(dict.fromkeys(entry.resolve() for entry in _entries() if files.holds_run(entry)))
 
 
-def find_run(name: str | os.PathLike[str]) -> Path:
+def listed_names(folders: Sequence[Path]) -> dict[Path, str]:
+    """Each folder's name, with as much of its path as tells it from the others."""
+    by_name: dict[str, list[Path]] = {}
+    for folder in dict.fromkeys(folders):
+        by_name.setdefault(folder.name, []).append(folder)
+    names: dict[Path, str] = {}
+    for namesakes in by_name.values():
+        depth = 1
+        while len({folder.parts[-depth:] for folder in namesakes}) < len(namesakes):
+            depth += 1
+        names |= {folder: str(Path(*folder.parts[-depth:])) for folder in namesakes}
+    return names
+
+
+def find_run(name: str | os.PathLike[str], prefer_finished: bool = False) -> Path:
     """A path; a listed run's name; a preset's name, for its newest run; or "latest"."""
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"A run is a name, a path or a Run, not {shown(name)}.")
     path, word = expand_path(name), os.fspath(name)
     if path.name in (files.MANIFEST, files.RESULTS):
         path = path.parent
     if files.holds_run(path):
         return path.resolve()
-    folders = sorted(
-        known_folders(), key=lambda folder: max(_modified(folder / file) for file in files.ALL), reverse=True
-    )
-    for matches in (
-        [folder for folder in folders if folder.name == word],
-        sorted((folder for folder in folders if _STAMP.sub("", folder.name) == word), reverse=True),
-        folders * (word == "latest"),
-    ):
-        if matches:
-            return matches[0]
+    folders = known_folders()
+    named = [folder for folder in folders if path.parts and folder.parts[-len(path.parts) :] == path.parts]
+    if len(named) > 1:
+        raise InputError(
+            f"{len(named)} runs are named '{word}'. Choose from: {', '.join(sorted(map(str, named)))}."
+        )
+    if named:
+        return named[0]
+    of_preset = [folder for folder in folders if _STAMP.sub("", folder.name) == word]
+    if of_preset:
+        return _newest(of_preset, prefer_finished)
+    if folders and word == "latest":
+        return _newest(folders, prefer_finished=False)
     if os.sep in word or files.signature(path):
         raise NoSuchRun(
             f"{path} holds no run: there is no {files.MANIFEST} in it. 'episweep runs' lists the runs."
         )
-    hint = suggest(word, [folder.name for folder in folders[:8]]) if folders else "There are none yet."
+    hint = (
+        suggest(word, list(listed_names(sorted(folders, key=_modified)[:-9:-1]).values()))
+        if folders
+        else "There are none yet."
+    )
     raise NoSuchRun(f"There is no run '{word}'. {hint}")
+
+
+def _newest(folders: Sequence[Path], prefer_finished: bool) -> Path:
+    """In the order of `episweep runs`, which has only those that can be opened."""
+    ranks = {}
+    for folder in folders:
+        with suppress(EpisweepError):
+            saved = RunReader(folder)
+            ranks[folder] = (
+                prefer_finished and saved.state == "finished",
+                saved.manifest.created,
+                folder.name,
+            )
+    return max(ranks, key=ranks.__getitem__) if ranks else folders[0]
 
 
 def _modified(path: Path) -> int:

@@ -5,17 +5,22 @@ import os
 import threading
 import time
 from collections.abc import Iterable, Mapping
+from copy import copy
 from datetime import datetime
+from numbers import Real
 from pathlib import Path
+from typing import Any
 
 from episweep.analysis.figure import varying
 from episweep.analysis.results import Results
 from episweep.api import places
-from episweep.api.export import export_text, rows_text
-from episweep.presets.values import spoken
+from episweep.api.export import checked_format, checked_table, export_text, rows_text
+from episweep.presets.noise import denoised
+from episweep.presets.values import as_float, as_int, fold, spoken
 from episweep.sim.aliases import Array, Row
 from episweep.sim.errors import EpisweepError, InputError, suggest
 from episweep.sim.preset import Preset
+from episweep.sim.store.engines import is_reproduced
 from episweep.sim.store.progress import Progress
 from episweep.sim.store.reader import LIVE_STATES, RunReader
 from episweep.sim.store.writer import delete_run, request_stop
@@ -26,6 +31,17 @@ class Run:
 
     def __init__(self, folder: Path) -> None:
         self._reader = RunReader(folder)
+        self._start_afresh()
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy has the run's state, and reads the outcomes from the folder when it needs them."""
+        return {"_reader": self._reader}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._reader = copy(state["_reader"])
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
         self._loading = threading.Lock()
         self._results: Results | None = None
         self._basis: object = None
@@ -102,24 +118,27 @@ class Run:
     def chain(self, number: int | None = None, **parameters: object) -> list[Row]:
         """Who infected whom and when, in run `number` of a point. By default, in the largest outbreak."""
         results = self.analysis()
-        rows = [self._one_point(parameters)] if parameters or number is not None else results.points
+        is_picked = results.point_values and (parameters or number is not None)
+        rows = [self._one_point(parameters)] if is_picked else results.point_values
         if not rows or self.preset.seed is None:
             raise InputError(f"{self.name} has no outbreaks yet.")
-        if self._reader.manifest.engine_version != results.model.engine:
-            raise InputError(
-                f"{self.name} was simulated by another engine, so its outbreaks cannot be replayed."
-            )
         row = max(rows, key=lambda row: results.outcomes(row)[results.study.size_outcome].max())
-        if number is None:
-            number = int(results.outcomes(row)[results.study.size_outcome].argmax())
-        if not 0 <= number < row["runs"]:
-            raise InputError(f"There is no run {number} of that point. Use 0 to {row['runs'] - 1}.")
-        if not (cases := results.model.film(results.point_of(row), self.preset.seed, number).chain()):
+        point, outcomes = results.point_of(row), results.outcomes(row)
+        largest = int(outcomes[results.study.size_outcome].argmax())
+        number = largest if number is None else as_int(number, "number")
+        if not 0 <= number < len(outcomes):
+            raise InputError(f"There is no run {number} of that point. Use 0 to {len(outcomes) - 1}.")
+        if not is_reproduced(self._reader, point, outcomes, number):
+            raise InputError(
+                f"{self.name} was simulated by another engine, so this outbreak cannot be replayed."
+            )
+        if not (cases := results.model.film(point, self.preset.seed, number).chain()):
             raise InputError(f"The {self.preset.model} model does not record who infected whom.")
         return cases
 
     def export(self, format: str = "json", table: str | None = None) -> str:
         """All tables as JSON, or one of "points", "thresholds", "fits" and "chain" as CSV."""
+        format, table = checked_format(format), checked_table(table)
         if table == "chain":
             return rows_text(self.chain(), format)
         return export_text(self.analysis(), format, table)
@@ -144,7 +163,7 @@ class Run:
 
     def delete(self) -> None:
         delete_run(self.path)
-        places.forget_missing()
+        places.forget(self.path)
 
     def analysis(self) -> Results:
         """Internal: the summary behind the tables and figures.
@@ -160,10 +179,17 @@ class Run:
                     reader.manifest.thresholds,
                     reader.preset,
                     set(reader.lost_outcomes),
+                    reader.state,
                 )
                 if self._results is None or basis != self._basis:
                     self._results = Results(
-                        reader.preset, samples, basis[1], reader.lost_outcomes, self._results
+                        reader.preset,
+                        samples,
+                        basis[1],
+                        reader.lost_outcomes,
+                        self._results,
+                        reader.state,
+                        reader.manifest.engine_version,
                     )
                     self._basis = basis
             return self._results
@@ -175,21 +201,27 @@ class Run:
             if name not in results.parameter_names:
                 raise InputError(f"There is no parameter '{name}'. {suggest(name, results.parameter_names)}")
             values = sorted({row[name] for row in rows})
-            rows = [row for row in rows if row[name] == value] or [
-                row for row in rows if _is_close(row[name], value)
-            ]
+            rows = _having(rows, name, value)
             if not rows:
                 raise InputError(
                     f"No point of {self.name} has {name} = {value}. It has: {spoken(values)[:300]}."
                 )
-        if len(rows) != 1:
+        if not rows:
+            raise InputError(f"{self.name} has no outbreaks yet.")
+        if len(rows) > 1:
             needed = ", ".join(varying(rows, results.parameter_names))
             raise InputError(f"{len(rows)} points of {self.name} match. Pick out one by: {needed}.")
         return rows[0]
 
 
-def _is_close(known: object, asked: object) -> bool:
-    return isinstance(known, float) and isinstance(asked, float) and math.isclose(known, asked)
+def _having(rows: list[Row], name: str, value: object) -> list[Row]:
+    """The rows with exactly this value; failing any, with one that only noise or spelling sets apart."""
+    if not rows or isinstance(rows[0][name], str):
+        return [row for row in rows if fold(row[name]) == fold(str(value))]
+    wanted = as_float(value, name)
+    return [row for row in rows if isinstance(value, Real) and row[name] == float(value)] or [
+        row for row in rows if math.isclose(denoised(row[name]), wanted)
+    ]
 
 
 def open_run(name: str | os.PathLike[str] | Run) -> Run:
