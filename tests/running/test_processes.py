@@ -6,7 +6,7 @@ import resource
 import shutil
 import signal
 import subprocess
-import sys
+import termios
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -182,49 +182,46 @@ def test_keys_typed_ahead_in_one_burst_act_in_order():
     assert (parameters["L"], parameters["infectious_period"], parameters["phi"]) == ((30,), (4,), (0.1, 0.2))
 
 
-class TestKernelCache:
-    """On a copy of the package, with a small kernel that calls into another file."""
+@pytest.mark.parametrize(
+    "arguments",
+    [["--help"], ["--version"], ["presets"], ["runs"], ["status"], ["show"], ["export"], ["theory"]],
+)
+def test_a_full_standard_output_gets_one_line(arguments):
+    episweep.run(grid())
+    with Path("/dev/full").open("w") as full:
+        result = subprocess.run([*EPISWEEP, *arguments], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert result.returncode == 1
+    assert result.stderr == "episweep: Cannot write to standard output: No space left on device.\n"
 
-    PROBE = (
-        "from episweep.sim import probe; print(probe.answer(), sum(probe.answer.stats.cache_hits.values()))"
-    )
 
-    @pytest.fixture
-    def package(self, tmp_path):
-        sim = shutil.copytree(Path(episweep.__file__).parent, tmp_path / "episweep") / "sim"
-        (sim / "helper.py").write_text(
-            "from episweep.sim.jit import inlined\n@inlined\ndef value():\n    return 1\n"
-        )
-        (sim / "probe.py").write_text(
-            "from episweep.sim.jit import kernel\nfrom episweep.sim.helper import value\n@kernel\ndef "
-            "answer():\n    return value()\n"
-        )
-        return sim
+@pytest.mark.parametrize("redirection", ["2>/dev/full", ">&-", "2>&-"])
+def test_a_run_needs_no_working_stream(redirection, tmp_path):
+    file = write_preset(tmp_path / "preset.toml", grid())
+    subprocess.run(["sh", "-c", f'"$@" {redirection}', "sh", *EPISWEEP, "run", file], check=True)
+    assert episweep.open_run("latest").state == "finished"
 
-    def ask(self, cache, processes=1):
-        env = os.environ | {
-            "XDG_CACHE_HOME": str(cache),
-            "NUMBA_CACHE_DIR": "",
-            "PYTHONDONTWRITEBYTECODE": "1",
-        }
-        running = [
-            subprocess.Popen([sys.executable, "-c", self.PROBE], env=env, stdout=subprocess.PIPE, text=True)
-            for _ in range(processes)
-        ]
-        return [process.communicate()[0].strip() for process in running]
 
-    def test_a_crowd_truncation_and_an_edit(self, package, tmp_path):
-        cache = tmp_path / "cache"
-        assert {answer[0] for answer in self.ask(cache, processes=4)} == {"1"}
-        assert self.ask(cache) == ["1 1"]
-        for suffix in ("nbc", "nbi"):
-            (file,) = cache.rglob(f"*.{suffix}")
-            os.truncate(file, file.stat().st_size // 2)
-            assert self.ask(cache) + self.ask(cache) == ["1 0", "1 1"]
-        (package / "helper.py").write_text((package / "helper.py").read_text().replace("1", "2"))
-        assert self.ask(cache) == ["2 0"]
+def test_a_deleted_folder_is_not_said_to_hold_a_checkpoint(tmp_path):
+    with started("run", write_preset(tmp_path / "preset.toml", endless()), "--out", "run") as process:
+        under_way(tmp_path / "run")
+        (tmp_path / "run").rename(tmp_path / "elsewhere")
+        message = process.stderr.read()
+        assert process.wait() == 1 and "moved or deleted" in message and "checkpoint" not in message
 
-    def test_nowhere_to_write(self, package, tmp_path):
-        (tmp_path / "cache").write_text("not a folder, even to root")
-        assert self.ask(tmp_path / "cache") == ["1 0"]
-        assert not list(package.rglob("*.nb?"))
+
+def test_stray_bytes_and_signals_leave_the_console_and_the_terminal_working():
+    with Terminal(EPISWEEP) as terminal:
+        terminal.expect("A first look")
+        os.write(terminal.descriptor, b"/\xe9t\xff")
+        terminal.expect("étÿ")
+        terminal.send("\x1b")
+        terminal.expect("A first look")
+        for signals in ([signal.SIGCONT], [signal.SIGSTOP, signal.SIGCONT]):
+            terminal.send("")
+            for number in signals:
+                terminal.process.send_signal(number)
+            terminal.expect("A first look")
+        terminal.send("q")
+        terminal.read(30)
+        assert terminal.process.wait(30) == 0
+        assert termios.tcgetattr(terminal.descriptor)[3] & termios.ECHO

@@ -3,6 +3,7 @@ import io
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -112,6 +113,38 @@ def test_compare_static_with_dynamic():
     assert [row["phi"] for row in rows] == [0.1, 0.3] and all(
         row["difference"] < -4 * row["difference_se"] for row in rows
     )
+
+
+def test_compare_pairs_values_that_an_earlier_release_saved_with_noise():
+    tidy = episweep.run(search(0.01))
+    noisy = episweep.run(replace(tidy.preset, parameters=tidy.preset.parameters | {"phi": (0.1, 0.1 + 0.2)}))
+    assert [row["phi"] for row in episweep.compare(tidy, noisy).thresholds] == [0.1, 0.1, 0.3, 0.3]
+
+
+def test_the_remaining_flags_and_commands(tmp_path):
+    assert invoke("runs").stderr.startswith("There are no runs yet")
+    file = write_preset(tmp_path / "s.toml", search(0.01))
+    assert invoke("run", file, "--quiet").output == ""
+    before = episweep.open_run("latest")
+    assert invoke("resume", "latest", "--runs", "2e3", "--quiet").exit_code == 0
+    assert before.refresh().preset.runs == 2000 and before.created.year > 2000 and before.seconds > 0
+    assert "Points" in invoke("show", "--points").stdout and "Points" not in invoke("show").stdout
+    assert "±" in invoke("show", "--unicode").stdout and "not running" in invoke("stop", "latest").stderr
+    assert invoke("compare", "latest", "latest", "--figure", "shift", "-o", "c.json").exit_code == 0
+    assert strict((tmp_path / "c.json").read_text())["thresholds"][0]["difference"] == 0
+    assert strict(invoke("export", "--table", "fits", "-o", "-").stdout)["fits"]["v_se"] > 0
+    assert episweep.__version__ in invoke("--version").stdout and "run" in dir(episweep)
+    for arguments, message in (
+        (["--threads", "2", "runs"], "after the command"),
+        (["compare", "latest"], "at least two"),
+        (["compare", "latest", "nothing"], "no run 'nothing'"),
+        (["export", "--figure", "size"], "does not go with json"),
+        (["export", "-o", "x.xlsx"], "Cannot tell the format"),
+        (["show", "no/such"], "holds no run"),
+        (["run", file, "--tls-cert", "a", "--tls-key", "b", "--tls-ca-file", "c"], "Name it with --cluster"),
+    ):
+        result = invoke(*arguments)
+        assert result.exit_code == 2 and message in result.stderr
 
 
 def test_theory():

@@ -1,11 +1,14 @@
 """The command line. Commands import what they need when they run, so that `--help` is instant."""
 
+import io
 import sys
+from contextlib import suppress
 from typing import Any
 
 import click
 
 from episweep.sim.errors import EpisweepError, InputError
+from episweep.tui import hangup
 from episweep.tui.cli import reading, running
 from episweep.tui.cli.options import ascii_option, worker_options
 
@@ -13,7 +16,18 @@ from episweep.tui.cli.options import ascii_option, worker_options
 class Commands(click.Group):
     """Turns the errors that are meant for users into a message and an exit code."""
 
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        try:
+            return super().main(*arguments, **options)
+        except OSError as error:  # also from --help, which click prints before any command
+            place = error.filename or "Cannot write to standard output"
+            with suppress(OSError):
+                click.echo(f"episweep: {place}: {error.strerror or error}.", err=True)
+            hangup.leave(1)  # at a normal exit Python would try the stream again
+
     def invoke(self, context: click.Context) -> Any:
+        # Python has no object for a stream that was closed.
+        sys.stdout, sys.stderr = (stream or io.StringIO() for stream in (sys.stdout, sys.stderr))
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="replace")

@@ -12,6 +12,7 @@ import click
 from episweep.api.runs import Run
 from episweep.api.sweeps import Sweep
 from episweep.sim.errors import EpisweepError
+from episweep.sim.store.files import holds_run
 from episweep.tui import hangup
 from episweep.tui.cli.printing import print_results, tell
 from episweep.tui.drawing import words
@@ -82,7 +83,11 @@ class Supervisor:
     def _conclude(self, sweep: Sweep) -> None:
         with suppress(OSError):
             resume = f"episweep resume {shlex.quote(str(sweep.path))}"
-            if sweep.error:
+            if not holds_run(sweep.path):
+                tell(
+                    f"episweep: {sweep.path} was moved or deleted during the run. If moved, resume it there."
+                )
+            elif sweep.error:
                 tell(f"episweep: {sweep.error}\nThe last checkpoint is whole. To go on: {resume}")
             elif Run(sweep.path).state != "finished":
                 tell(f"Paused, and saved. To go on: {resume}")

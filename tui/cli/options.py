@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -8,6 +9,17 @@ import click
 from episweep.tui.drawing.look import Look, detect
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class Subcommand(click.Command):
+    """Says so when an option that takes one value is given again, where click silently keeps the last."""
+
+    def parse_args(self, context: click.Context, arguments: list[str]) -> list[str]:
+        given = Counter(self.make_parser(context).parse_args(list(arguments))[2])
+        for option, times in given.items():
+            if times > 1 and isinstance(option, click.Option) and not (option.multiple or option.is_flag):
+                click.echo(f"episweep: note: {option.opts[0]} is given twice; the last one counts.", err=True)
+        return super().parse_args(context, arguments)
 
 
 def _note_ascii(context: click.Context, _: click.Parameter, value: bool | None) -> None:

@@ -2,13 +2,14 @@
 
 import shutil
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import click
 from rich.console import Console
 
 from episweep.analysis.figure import Figure
 from episweep.api.runs import Run
-from episweep.sim.errors import InputError, StorageError, suggest
+from episweep.sim.errors import InputError, suggest
 from episweep.tui.cli.options import current_look
 from episweep.tui.drawing.look import to_ascii
 from episweep.tui.drawing.table import Table, result_tables
@@ -23,17 +24,13 @@ def say(text: str = "", bold: bool = False, err: bool = False) -> None:
 
 
 def tell(message: str) -> None:
-    say(message, err=True)
+    with suppress(OSError):  # a message that cannot be written must not cost a result
+        say(message, err=True)
 
 
 def emit(content: bytes) -> None:
     """Data for another program, exactly as given."""
-    try:
-        click.echo(content, nl=False)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise StorageError(f"Cannot write to standard output: {error.strerror}.") from error
+    click.echo(content, nl=False)
 
 
 def print_table(table: Table) -> None:
@@ -41,6 +38,11 @@ def print_table(table: Table) -> None:
     if caption:
         say(f"\n{caption}", bold=True)
     say("\n".join(lines))
+
+
+def print_caveats(caveats: Iterable[str]) -> None:
+    for caveat in caveats:
+        tell(f"episweep: note: {caveat}.")
 
 
 def print_results(run: Run, all_points: bool = False) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from episweep.sim.errors import EpisweepError, InputError
-from episweep.tui.cli.options import ascii_option, worker_options
+from episweep.tui.cli.options import Subcommand, ascii_option, worker_options
 
 if TYPE_CHECKING:
     from episweep.api.runs import Run
@@ -19,7 +19,7 @@ output_option = click.option("--output", "--out", "-o", metavar="FILE", help="Wr
 force_option = click.option("--force", is_flag=True, help="Replace the file if it exists.")
 
 
-@click.command()
+@click.command(cls=Subcommand)
 @click.argument("name", required=False)
 @ascii_option
 def presets(name: str | None) -> None:
@@ -45,22 +45,24 @@ def presets(name: str | None) -> None:
     tell(f"\nYour own presets go in {loader.user_folder()}")
 
 
-@click.command()
+@click.command(cls=Subcommand)
 @ascii_option
 def runs() -> None:
     """List the saved runs, newest first."""
+    from episweep.api.places import listed_names
     from episweep.api.runs import survey
     from episweep.tui.cli.printing import print_table, tell
     from episweep.tui.drawing.table import Table
     from episweep.tui.drawing.words import percent
 
     found, problems = survey()
+    names = listed_names([run.path for run in found])
     if found:
         print_table(
             Table(
                 "",
                 [
-                    {"name": r.name, "state": r.state, "done": percent(r), "title": r.preset.title}
+                    {"name": names[r.path], "state": r.state, "done": percent(r), "title": r.preset.title}
                     for r in found
                 ],
             )
@@ -69,7 +71,7 @@ def runs() -> None:
         tell(message)
 
 
-@click.command()
+@click.command(cls=Subcommand)
 @click.argument("name", metavar="RUN", default="latest")
 @figures_option
 @click.option("--points", is_flag=True, help="Print the table of every point too.")
@@ -92,7 +94,7 @@ def show(name: str, keys: Sequence[str], points: bool) -> None:
     printing.print_problems(run)
 
 
-@click.command()
+@click.command(cls=Subcommand)
 @click.argument("names", metavar="RUN RUN...", nargs=-1, required=True)
 @figures_option
 @output_option
@@ -110,6 +112,7 @@ def compare(
     from episweep.tui.cli import printing
     from episweep.tui.drawing import files
     from episweep.tui.drawing.table import comparison_tables
+    from episweep.tui.drawing.words import percent
 
     if len(names) < 2:
         raise InputError("Name at least two runs to compare.")
@@ -117,20 +120,22 @@ def compare(
     opened = _runs_or_presets(names, choice)
     result = comparison.compare(*opened)
     chosen = printing.choose_figures(result.figures, keys) or result.figures[:2]
-    for letter, name in result.names.items():
-        printing.say(f"{letter}: {name}")
+    for (letter, name), run in zip(result.names.items(), opened, strict=True):
+        partial = f" ({run.state} at {percent(run)}: its results are partial)" * (run.state != "finished")
+        printing.say(f"{letter}: {name}{partial}")
     for table in comparison_tables(result):
         printing.print_table(table)
     if not result.thresholds:
-        printing.tell("\nThese runs have no thresholds that can be paired.")
+        printing.tell(f"\n{comparison.NOTHING_TO_PAIR}")
     printing.print_figures(chosen)
     for run in opened:
         printing.print_problems(run)
     if output and format:
-        printing.tell(f"Wrote {files.write(output, files.content(result, chosen[0], format), force)}")
+        content = files.content(result, next(iter(chosen), None), format)
+        printing.tell(f"Wrote {files.write(output, content, force)}")
 
 
-@click.command()
+@click.command(cls=Subcommand)
 @click.argument("name", metavar="RUN", default="latest")
 @click.option(
     "--format",
@@ -165,36 +170,45 @@ def export(
         raise InputError(f"An image needs a file: add --output figure.{format}")
     run = open_run(name)
     if is_image:
-        content = files.image(printing.choose_figures(run.analysis().figures, [key or "all"])[0], format)
+        figures = printing.choose_figures(run.analysis().figures, [key or "all"])
+        content = files.content(run, next(iter(figures), None), format)
     else:
         content = run.export(format, table).encode()
     if output:
         printing.tell(f"Wrote {files.write(output, content, force)}")
     else:
         printing.emit(content)
+    printing.print_caveats(run.analysis().caveats)
     printing.print_problems(run)
 
 
-@click.command()
+@click.command(cls=Subcommand)
 @click.option(
-    "--phi", metavar="VALUES", help="Thresholds at these values: 0.1, '[0.1, 0.2]' or '0 to 0.5 by 0.1'."
+    "--phi",
+    multiple=True,
+    metavar="VALUES",
+    help="Thresholds at these values: 0.1, '[0.1, 0.2]' or '0 to 0.5 by 0.1'.",
 )
 @click.option(
-    "--T", "-T", "transmissibility", metavar="VALUES", help="r(T,l) at these values, instead of thresholds."
+    "--T", "-T", "T", multiple=True, metavar="VALUES", help="r(T,l) at these values, instead of thresholds."
 )
-@click.option("--infectious-period", "-l", "period", metavar="VALUES", default="3", show_default=True)
-@click.option("--rewire-every", "-k", "rate", metavar="VALUES", default="1", show_default=True)
+@click.option("--infectious-period", "-l", multiple=True, metavar="VALUES", help="[default: 3]")
+@click.option("--rewire-every", "-k", multiple=True, metavar="VALUES", help="[default: 1]")
 @click.option("--format", type=click.Choice(["table", "json", "csv"], case_sensitive=False), default="table")
 @ascii_option
-def theory(phi: str | None, transmissibility: str | None, period: str, rate: str, format: str) -> None:
-    """Small-world thresholds and r(T,l), with no simulation."""
+def theory(format: str, **given: Sequence[str]) -> None:
+    """Small-world thresholds and r(T,l), with no simulation. Repeat an option to add values."""
     from episweep.api import export, theory
     from episweep.presets.reading import parse_typed
+    from episweep.presets.values import as_float, expand
     from episweep.tui.cli import printing
     from episweep.tui.drawing.table import Table
 
-    given = {"phi": phi, "T": transmissibility, "infectious_period": period, "rewire_every": rate}
-    rows = theory.theory(**{name: parse_typed(text) for name, text in given.items() if text is not None})
+    def values(name: str) -> list[object]:
+        each = (expand(parse_typed(text), name, as_float) for text in given[name])
+        return list(dict.fromkeys(value for values in each for value in values))
+
+    rows = theory.theory(**{name: values(name) for name in given if given[name]})
     if format == "table":
         printing.print_table(Table("Theory for N → ∞", rows, ["infectious_period", "rewire_every"]))
     else:
@@ -205,9 +219,9 @@ COMMANDS = (presets, runs, show, compare, export, theory)
 
 
 def _runs_or_presets(names: Sequence[str], choice: dict[str, Any]) -> list["Run"]:
+    from episweep.api.comparison import open_for_comparison
     from episweep.api.places import NoSuchRun
     from episweep.api.presets import load_preset
-    from episweep.api.runs import open_run
     from episweep.api.sweeps import Sweep
     from episweep.api.workers import Workers
     from episweep.presets.errors import PresetError
@@ -217,7 +231,7 @@ def _runs_or_presets(names: Sequence[str], choice: dict[str, Any]) -> list["Run"
     opened, unrun = {}, {}
     for name in names:
         try:
-            opened[name] = open_run(name)
+            opened[name] = open_for_comparison(name)
         except NoSuchRun as missing:
             try:
                 unrun[name] = load_preset(name, warn=tell)

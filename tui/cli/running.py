@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from episweep.sim.errors import InputError
-from episweep.tui.cli.options import ascii_option, current_look, worker_options
+from episweep.tui.cli.options import Subcommand, ascii_option, current_look, worker_options
 from episweep.tui.hangup import STOP_SIGNALS
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ detach_option = click.option(
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="No progress bar and no results.")
 
 
-@click.command()
+@click.command(cls=Subcommand)
 @click.argument("preset", metavar="PRESET_OR_FILE")
 @click.option(
     "--set",
@@ -51,7 +51,7 @@ def run(
     _carry_out([partial(Sweep.create, loaded, workers, out)], workers, detach, quiet)
 
 
-@click.command()
+@click.command(cls=Subcommand)
 @click.argument("names", metavar="RUN...", nargs=-1, required=True)
 @click.option("--runs", metavar="N", help="Extend the sweep to N runs per point in all.")
 @worker_options
@@ -71,7 +71,7 @@ def resume(names: Sequence[str], runs: str | None, detach: bool, quiet: bool, **
     )
 
 
-@click.command()
+@click.command(cls=Subcommand)
 @click.argument("name", metavar="RUN", default="latest")
 @worker_options
 @ascii_option
@@ -82,7 +82,7 @@ def attach(name: str, **choice: Any) -> None:
     open_console(str(open_run(name).path), choice)
 
 
-@click.command()
+@click.command(cls=Subcommand)
 @click.argument("name", metavar="RUN", default="latest")
 def status(name: str) -> None:
     """Print a run's state in one line."""
@@ -95,7 +95,7 @@ def status(name: str) -> None:
     print_problems(opened)
 
 
-@click.command()
+@click.command(cls=Subcommand)
 @click.argument("name", metavar="RUN")
 def stop(name: str) -> None:
     """Pause a run cleanly, on whatever host it is."""
@@ -130,15 +130,21 @@ def open_console(watching: str | None, choice: dict[str, Any]) -> None:
 
 
 def _overrides(settings: Sequence[str]) -> dict[str, object]:
+    from episweep.presets.checking import TOP_KEYS
     from episweep.presets.reading import parse_typed
+    from episweep.presets.values import fold
 
     overrides: dict[str, object] = {}
+    typed: dict[str, str] = {}
     for setting in settings:
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not equals or not key:
             raise InputError(f"--set {setting}: write KEY=VALUE, as in --set L=200.")
         if key in overrides:
-            raise InputError(f"--set {key} is given twice. Keep one, or give a list: '{key}=[1, 2]'.")
+            is_single = fold(key.rpartition(".")[2]) in (*TOP_KEYS, "method", "precision")
+            advice = "." if is_single else f", or give a list: '{key}=[{typed[key]}, {text.strip('[]')}]'."
+            raise InputError(f"--set {key} is given twice. Keep one{advice}")
+        typed[key] = text.strip("[]")
         overrides[key] = parse_typed(text) if text else None
     return overrides
 

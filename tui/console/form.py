@@ -139,7 +139,7 @@ def _field_help(preset: Preset) -> dict[str, str]:
         help["method"] = (
             f"How to find thresholds: {', '.join(model.methods)}. Clear it to list {model.axis} yourself."
         )
-        help["cutoff"] = "The level of mean size / N that counts as the threshold."
+        help["cutoff"] = "The level of mean size / N that counts as the threshold. With auto it follows L."
         help["precision"] = "Runs are added until each threshold's standard error is below this."
     if len(MODELS[model.name]) > 1:
         help["algorithm"] = f"One of: {', '.join(MODELS[model.name])}."

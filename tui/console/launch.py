@@ -8,8 +8,11 @@ import sys
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NoReturn, TextIO
 
+from rich.console import RenderableType
+
 from episweep.tui import hangup
 from episweep.tui.console.frame import Console
+from episweep.tui.console.terminal.driver import Driver
 from episweep.tui.drawing.look import Look
 
 if TYPE_CHECKING:
@@ -38,6 +41,13 @@ class TerminalConsole(Console):
     """The console on a real terminal, which it may lose at any moment."""
 
     ending_signal: int | None = None
+
+    def get_driver_class(self) -> type[Driver]:
+        return Driver
+
+    def panic(self, *renderables: RenderableType) -> None:
+        self._return_code = 1  # Textual leaves it at 0 when its input thread fails
+        super().panic(*renderables)
 
     @property
     def active(self) -> list["Sweep"]:

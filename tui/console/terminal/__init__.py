@@ -1,0 +1,1 @@
+"""The real terminal: hang-ups, signals, and all that leans on Textual's internals."""
