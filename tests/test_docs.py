@@ -1,0 +1,52 @@
+"""The manual's examples, as they are printed, and its flags and public names."""
+
+import re
+import shlex
+from pathlib import Path
+
+import click
+import pytest
+
+import episweep
+from episweep.tui.cli import main
+from tests.support.helpers import invoke, write_preset
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path.stem: path.read_text() for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
+TESTS = "".join(path.read_text() for path in ROOT.glob("tests/**/test_*.py"))
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.DOTALL)
+
+
+def example_commands():
+    lines = [
+        line for page in ("commands", "README") for block in blocks(page, "sh") for line in block.splitlines()
+    ]
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("episweep ")]
+
+
+def test_the_examples(tmp_path):
+    """A preset of one's own hides a shipped one, which keeps this quick."""
+    rough = episweep.load_preset("thresholds", {"phi": [0.1, 0.2, 0.3], "precision": 0.002})
+    write_preset(tmp_path / "config/episweep/presets/thresholds.toml", rough.to_document())
+    for arguments in example_commands():
+        result = invoke(*arguments)
+        assert result.exit_code == 0, (arguments, result.stderr)
+    for page in ("python-api", "saved-runs"):
+        for code in blocks(page, "python"):
+            exec(code, {})
+    (tmp_path / "example.toml").write_text(blocks("presets", "toml")[0])
+    assert episweep.load_preset("example.toml").size == 42
+    (tmp_path / "mine.toml").write_bytes(invoke("presets", "quick").stdout_bytes)
+    assert episweep.load_preset("mine.toml", {"name": "quick"}) == episweep.load_preset("quick")
+
+
+@pytest.mark.parametrize("command", [main, *main.commands.values()], ids=lambda command: command.name)
+def test_every_flag_is_documented_and_run_by_some_test(command):
+    run_by_tests = TESTS + " ".join(f'"{word}"' for arguments in example_commands() for word in arguments)
+    for option in command.params:
+        if isinstance(option, click.Option):
+            assert any(name in "".join(PAGES.values()) for name in option.opts), option.opts
+            assert any(f'"{name}"' in run_by_tests for name in option.opts), option.opts
