@@ -23,6 +23,10 @@ def noted(row: Row, *notes: str | None) -> Row:
     return row | {"note": joined([*notes_of(row), *notes])} if any(notes) else row
 
 
+def at_the_edge(axis: str, end: float) -> str:
+    return f"no threshold that can be told from the end of the search's range, {axis} = {end:g}"
+
+
 def as_sentence(note: str) -> str:
     """Names keep their case."""
     first = note.split()[0]

@@ -37,7 +37,7 @@ def plan_for(preset: Preset) -> Plan:
         searches = sorted(
             _searches(preset), key=lambda search: sum(coarseness[item] for item in search[0].items())
         )
-        return [study.search(Search(preset, samples, fixed, cutoff)) for fixed, cutoff in searches]
+        return [study.search(Search(preset, study, samples, fixed, cutoff)) for fixed, cutoff in searches]
 
     return tracks
 

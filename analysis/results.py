@@ -1,19 +1,33 @@
 """A run's outcomes summarised: a row per point, a row per threshold, fits and figures."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any, Protocol
 
-from episweep.analysis.estimators import columns
+from episweep.analysis.estimators import Statistic, columns
 from episweep.analysis.figure import Figure
 from episweep.analysis.idle import Idle, idle_parameters
 from episweep.analysis.notes import STILL_RUNNING, as_sentence, noted, notes_of
-from episweep.analysis.study import get_study
-from episweep.sim.aliases import Array, Row
+from episweep.sim.aliases import Array, Row, Value
 from episweep.sim.model import Point
 from episweep.sim.preset import Preset
 from episweep.sim.samples import Samples
 from episweep.sim.store.reader import LIVE_STATES
+
+
+class Interpreter(Protocol):
+    """What results need of their model's `Study`."""
+
+    @property
+    def statistics(self) -> Sequence[Statistic]: ...
+    @property
+    def figures(self) -> Mapping[str, Callable[["Results"], Figure | None]]: ...
+    def theory_columns(self, point: Any) -> Row: ...
+    def reviewed(self, preset: Preset, threshold: Row) -> Row: ...
+    def grid_thresholds(self, results: "Results") -> list[Row]: ...
+    def fits(self, results: "Results") -> list[Row]: ...
+    def label(self, values: Mapping[str, Value]) -> str: ...
 
 
 class Results:
@@ -22,6 +36,7 @@ class Results:
     def __init__(
         self,
         preset: Preset,
+        study: Interpreter,
         samples: Samples | None = None,
         findings: Sequence[Row] = (),
         lost_outcomes: Collection[str] = (),
@@ -31,7 +46,7 @@ class Results:
     ) -> None:
         self.preset = preset
         self.model = preset.simulator
-        self.study = get_study(preset.model)
+        self.study = study
         self.outcome_names = [name for name in self.model.outcomes.names or () if name not in lost_outcomes]
         self._findings, self._state, self._engine = findings, state, engine
         self._partial = None if state == "finished" else f"partial: the sweep is {state}"

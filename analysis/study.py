@@ -4,17 +4,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from episweep.analysis.estimators import Statistic
 from episweep.analysis.figure import Figure, describe
+from episweep.analysis.notes import at_the_edge
+from episweep.analysis.results import Results
+from episweep.analysis.search.probe import Search
 from episweep.sim.aliases import Row, Value
 from episweep.sim.plan import Track
 from episweep.sim.preset import Preset
-
-if TYPE_CHECKING:
-    from episweep.analysis.results import Results
-    from episweep.analysis.search.probe import Search
 
 LARGEST_WATCHED_SIDE = 2048
 STUDIES = {
@@ -26,7 +25,7 @@ STUDIES = {
 
 class Study(ABC):
     statistics: ClassVar[tuple[Statistic, ...]]
-    figures: ClassVar[Mapping[str, Callable[["Results"], Figure | None]]]
+    figures: ClassVar[Mapping[str, Callable[[Results], Figure | None]]]
     """By key, in the order shown. A maker returns None for a run that its figure does not suit."""
     axis_range: ClassVar[tuple[float, float]] = (0.0, 1.0)
     """Where threshold searches look."""
@@ -55,7 +54,7 @@ class Study(ABC):
         """What theory says of a point, to stand beside its statistics."""
         return {}
 
-    def search(self, search: "Search") -> Track:
+    def search(self, search: Search) -> Track:
         """The track that finds one threshold. Needed if the model has methods besides "grid"."""
         raise NotImplementedError
 
@@ -80,21 +79,17 @@ class Study(ABC):
         estimates = [name for name in threshold if name.endswith("_se") or f"{name}_se" in threshold]
         return threshold | dict.fromkeys(estimates) | {"note": note}
 
-    def grid_thresholds(self, results: "Results") -> list[Row]:
+    def grid_thresholds(self, results: Results) -> list[Row]:
         """Thresholds that can be read off a grid sweep."""
         return []
 
-    def fits(self, results: "Results") -> list[Row]:
+    def fits(self, results: Results) -> list[Row]:
         """A row for each group of thresholds: the group's parameters, and estimates with their `_se`."""
         return []
 
     def label(self, values: Mapping[str, Value]) -> str:
         """A short name for a series with these parameter values."""
         return describe(values)
-
-
-def at_the_edge(axis: str, end: float) -> str:
-    return f"no threshold that can be told from the end of the search's range, {axis} = {end:g}"
 
 
 def middle_values(preset: Preset, nonzero: Iterable[str] = ()) -> Row:
@@ -112,3 +107,8 @@ def get_study(model: str) -> Study:
     module, _, attribute = STUDIES[model].partition(":")
     study: Study = getattr(import_module(module), attribute)()
     return study
+
+
+def results_of(preset: Preset, **saved: Any) -> Results:
+    """With nothing saved, the figures hold only what theory expects."""
+    return Results(preset, get_study(preset.model), **saved)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from episweep.analysis.estimators import Estimate, concentration
+from episweep.analysis.notes import at_the_edge
 from episweep.analysis.search.cutoff import LocalFit
 from episweep.analysis.search.probe import (
     Curve,
@@ -21,7 +22,6 @@ from episweep.analysis.search.probe import (
     out_of_range,
     tidy,
 )
-from episweep.analysis.study import at_the_edge
 from episweep.sim.aliases import Array
 from episweep.sim.plan import Track
 

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from episweep.analysis.estimators import Estimate, columns, mean_of
 from episweep.analysis.notes import STILL_RUNNING
-from episweep.analysis.study import get_study
 from episweep.sim.aliases import Array, Row
 from episweep.sim.model import Point
 from episweep.sim.plan import Demand, Stage
@@ -26,14 +25,26 @@ MOST_PROBING_RUNS = 1 << 20
 MOST_GROWTH = 4.0
 
 
+class Guide(Protocol):
+    """What a search needs of its model's `Study`."""
+
+    @property
+    def axis_range(self) -> tuple[float, float]: ...
+    def cost(self, preset: Preset, point: Any) -> float: ...
+    def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]: ...
+    def reviewed(self, preset: Preset, threshold: Row) -> Row: ...
+
+
 class Search:
     """The search for one threshold: its settings, and what it has to report so far."""
 
-    def __init__(self, preset: Preset, samples: Samples, fixed: Row, cutoff: float | None) -> None:
+    def __init__(
+        self, preset: Preset, study: Guide, samples: Samples, fixed: Row, cutoff: float | None
+    ) -> None:
         assert preset.threshold and preset.threshold.precision
         self.preset, self.samples, self.fixed, self.cutoff = preset, samples, fixed, cutoff
         self.method, self.precision = preset.threshold.method, preset.threshold.precision
-        self.model, self.study = preset.simulator, get_study(preset.model)
+        self.model, self.study = preset.simulator, study
         self._curves: list[Curve] = []
         self._later = self.study.search_work(preset, fixed)[0] / max(1, len(preset.threshold.cutoff))
         self._finding: Row | None = None

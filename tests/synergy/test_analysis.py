@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import episweep
-from episweep.analysis.results import Results
+from episweep.analysis.study import results_of
 from episweep.analysis.synergy import theory
 from episweep.analysis.synergy.bounds import fit_bounds
 from episweep.analysis.synergy.collapse import fit_collapse
@@ -94,7 +94,7 @@ def test_the_end_of_the_range_is_no_threshold():
     preset = episweep.load_preset("synergy-quick")
     for value in (4.0, 3.95, 0.002):
         finding = next(preset.combinations()) | {"alpha_c": value, "alpha_c_se": 0.03}
-        assert Results(preset, findings=[finding]).thresholds[0]["alpha_c"] is None
+        assert results_of(preset, findings=[finding]).thresholds[0]["alpha_c"] is None
     law = theory.degree_distribution("triangular", "rewire", 0)
     assert math.isnan(theory.threshold(0.35, 5, law, lambda _: np.full(40, 0.2)))
 
@@ -112,7 +112,7 @@ def test_beta_star_leaves_out_phi_0_at_unlimited_range(r_max, window, beta_star)
         }
         for values in preset.combinations()
     ]
-    (fit,) = Results(preset, findings=findings).fit_rows
+    (fit,) = results_of(preset, findings=findings).fit_rows
     assert (fit["phi_from"], fit["phi_to"]) == window and fit["beta_star"] == pytest.approx(beta_star)
 
 

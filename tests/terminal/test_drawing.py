@@ -9,7 +9,7 @@ from rich.color import Color, ColorSystem
 import episweep
 from episweep.analysis.estimators import format_estimate
 from episweep.analysis.figure import Figure, Series, line, points
-from episweep.analysis.results import Results
+from episweep.analysis.study import results_of
 from episweep.sim.film import Film, Seating
 from episweep.tui.drawing import lattice
 from episweep.tui.drawing.lattice import INFECTIOUS, MARKED, Raster, Viewport
@@ -86,7 +86,7 @@ def test_states_differ_by_glyph_on_weak_terminals(look):
 
 @pytest.mark.parametrize("name", episweep.list_presets())
 def test_every_preset_can_be_drawn_before_it_has_results(name):
-    figures = Results(episweep.load_preset(name)).figures
+    figures = results_of(episweep.load_preset(name)).figures
     assert figures and all(figure.title in text_of(figure, 100) for figure in figures)
 
 

@@ -8,7 +8,7 @@ from rich.text import Text
 from textual.timer import Timer
 
 from episweep.analysis.figure import Figure
-from episweep.analysis.results import Results
+from episweep.analysis.study import results_of
 from episweep.api.comparison import settings
 from episweep.api.presets import load_preset
 from episweep.sim.errors import InputError
@@ -88,5 +88,5 @@ def _details(entry: Listed) -> list[Text]:
 
 
 def _expected(preset: Preset | None) -> Figure | None:
-    figures = Results(preset).each_figure() if preset else ()
+    figures = results_of(preset).each_figure() if preset else ()
     return next((figure for figure in figures if figure.drawable().series), None)

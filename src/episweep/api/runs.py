@@ -13,6 +13,7 @@ from typing import Any
 
 from episweep.analysis.figure import varying
 from episweep.analysis.results import Results
+from episweep.analysis.study import get_study, results_of
 from episweep.api import places
 from episweep.api.export import checked_format, checked_table, export_text, rows_text
 from episweep.presets.noise import denoised
@@ -118,13 +119,14 @@ class Run:
     def chain(self, number: int | None = None, **parameters: object) -> list[Row]:
         """Who infected whom and when, in run `number` of a point. By default, in the largest outbreak."""
         results = self.analysis()
+        size = get_study(self.preset.model).size_outcome
         is_picked = results.point_values and (parameters or number is not None)
         rows = [self._one_point(parameters)] if is_picked else results.point_values
         if not rows or self.preset.seed is None:
             raise InputError(f"{self.name} has no outbreaks yet.")
-        row = max(rows, key=lambda row: results.outcomes(row)[results.study.size_outcome].max())
+        row = max(rows, key=lambda row: results.outcomes(row)[size].max())
         point, outcomes = results.point_of(row), results.outcomes(row)
-        largest = int(outcomes[results.study.size_outcome].argmax())
+        largest = int(outcomes[size].argmax())
         number = largest if number is None else as_int(number, "number")
         if not 0 <= number < len(outcomes):
             raise InputError(f"There is no run {number} of that point. Use 0 to {len(outcomes) - 1}.")
@@ -182,14 +184,14 @@ class Run:
                     reader.state,
                 )
                 if self._results is None or basis != self._basis:
-                    self._results = Results(
+                    self._results = results_of(
                         reader.preset,
-                        samples,
-                        basis[1],
-                        reader.lost_outcomes,
-                        self._results,
-                        reader.state,
-                        reader.manifest.engine_version,
+                        samples=samples,
+                        findings=reader.manifest.thresholds,
+                        lost_outcomes=reader.lost_outcomes,
+                        previous=self._results,
+                        state=reader.state,
+                        engine=reader.manifest.engine_version,
                     )
                     self._basis = basis
             return self._results

@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from episweep.analysis.plans import plan_for
-from episweep.analysis.results import Results
+from episweep.analysis.study import results_of
 from episweep.api import places
 from episweep.api.clusters import Cluster
 from episweep.api.presets import load_preset
@@ -112,7 +112,7 @@ class Sweep:
 
 
 def _record_headlines(writer: RunWriter) -> None:
-    results = Results(writer.preset, writer.samples, list(writer.findings.values()))
+    results = results_of(writer.preset, samples=writer.samples, findings=list(writer.findings.values()))
     writer.findings = dict(enumerate(results.thresholds))
     writer.manifest.fits = results.fits
 
