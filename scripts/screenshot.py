@@ -14,10 +14,10 @@ async def main():
     async with console((112, 30)) as user:
         await user.press("j", "enter")
         await user.sees("running")
-        run = user.app.workbench.session.watched
+        run = user.app.session.watched
         await user.until(lambda: run.progress.fraction > 0.8)
         await user.sees("fitted")
-        player = user.app.workbench.pane.player
+        player = user.app.pane.player
         player.seek(0.4 * player.duration)
         await user.pilot.pause()
         picture = user.app.export_screenshot(title="episweep", simplify=True)

@@ -5,7 +5,7 @@ import functools
 import time
 from contextlib import asynccontextmanager
 
-from episweep.tui.console.frame import Console
+from episweep.tui.console.app import Console
 from episweep.tui.console.session import ConsoleWorkers
 from episweep.tui.drawing.look import Look
 
@@ -64,11 +64,11 @@ async def console(size=(80, 24), look=None, watching=None):
     async with app.run_test(size=size, notifications=True) as pilot:
         user = User(pilot)
         try:
-            await user.until(lambda: app.workbench and app.workbench.is_mounted)
+            await user.until(lambda: app.panes)
             if not watching and size[0] >= 60:
                 await user.sees("A first look")
             yield user
         finally:
-            for sweep in reversed(app.workbench.session.sweeps):
+            for sweep in reversed(app.session.sweeps):
                 sweep.stop()
                 sweep.wait()

@@ -179,8 +179,11 @@ def test_the_console_needs_a_terminal():
             "standalone_mode=False)",
             "textual",
         ),
-        ("import episweep.tui.console.launch", "numba scipy numpy pydantic"),
-        ("import episweep.tui.console.workbench; main(['presets'], standalone_mode=False)", "numba scipy"),
+        ("import episweep.tui.cli.console", "numba scipy numpy pydantic"),
+        (
+            "import episweep.tui.console.plots.pane; main(['presets'], standalone_mode=False)",
+            "numba scipy",
+        ),
     ],
 )
 def test_heavy_imports_wait_until_needed(code, absent):

@@ -25,7 +25,7 @@ async def choose(user, name):
     await user.press("1", "slash")
     await user.type(name)
     await user.press("enter")
-    await user.until(lambda: user.app.workbench.pane.selected_key == name)
+    await user.until(lambda: user.app.pane.selected_key == name)
 
 
 async def fill(user, name, text):
@@ -80,7 +80,7 @@ async def test_the_form_checks_saves_and_runs(own_presets):
         await user.press("enter")
         await user.sees("Saved")
         assert episweep.load_preset("my-zz-mine").parameters["phi"] == (0.1, 0.2, 0.3)
-        await user.until(lambda: user.app.workbench.pane.selected_key == "my-zz-mine")
+        await user.until(lambda: user.app.pane.selected_key == "my-zz-mine")
         await user.press("e")
         for name, text in (("method", ""), ("T", "0.2, 0.3"), ("runs", "1e2")):
             await fill(user, name, text)
@@ -134,7 +134,7 @@ async def test_the_lattice_pane():
         await choose(user, "snapshots")
         await user.press("v")
         await user.sees("static", "dynamic", "selected: largest of", "by shortcut", "playing", "I static")
-        player = user.app.workbench.pane.player
+        player = user.app.pane.player
         await user.press("space", "home")
         await user.sees("t=0", "S 262143 I 1 R 0", "paused")
         await user.press("full_stop", "full_stop", "full_stop", "comma")
@@ -182,7 +182,7 @@ async def test_runs_are_opened_followed_and_deleted():
         async with console() as user:
             await user.press("5", "slash")
             await user.type("running")
-            await user.until(lambda: user.app.workbench.pane.selected_key == str(elsewhere.path))
+            await user.until(lambda: user.app.pane.selected_key == str(elsewhere.path))
             await user.press("enter", "d")
             await user.sees("Pause or cancel it first")
             await user.press("enter")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from episweep.tui.console.frame import Console
+from episweep.tui.console.app import Console
 from episweep.tui.drawing.look import Look
 from tests.terminal.driver import User
 
@@ -31,7 +31,7 @@ async def lattice(user):
     await user.sees("finished")
     await user.press("3")
     await user.sees("playing")
-    pane = user.app.workbench.pane
+    pane = user.app.pane
     pane.player.play(False)
     pane.player.seek(60)
     await user.sees("paused", "t=60")

@@ -124,7 +124,7 @@ def open_console(watching: str | None, choice: dict[str, Any]) -> None:
 
         Workers(**choice).settings()  # a mistake is easier to read and mend before the screen is taken over
     os.environ.setdefault("TEXTUAL_FPS", "240")  # a key waits for the next frame; idle frames cost nothing
-    from episweep.tui.console.launch import launch
+    from episweep.tui.cli.console import launch
 
     launch(current_look(), choice, watching)
 

@@ -1,15 +1,18 @@
-"""What the panes share: the sweeps that this console started, and what it is looking at."""
+"""The sweeps that this console started, and what it is looking at. Only the app holds it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from episweep.api.runs import Run
+from episweep.api.runs import Run, list_runs, open_run
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
 from episweep.sim.preset import Preset
 from episweep.sim.store.manifest import State
 from episweep.sim.store.writer import request_stop
+from episweep.tui.console.messages import Situation
+from episweep.tui.drawing import words
 
 
 class ConsoleWorkers(Workers):
@@ -27,6 +30,7 @@ class Session:
     watched: Run | None = None
     compared: list[Run] = field(default_factory=list)
     highlighted: Preset | None = None
+    _reported: int = 0
 
     @classmethod
     def begin(cls, choice: dict[str, Any], watching: str | None) -> "Session":
@@ -36,6 +40,67 @@ class Session:
     def active(self) -> list[Sweep]:
         """The running sweep, then the queue."""
         return [sweep for sweep in self.sweeps if not sweep.wait(0)]
+
+    def situation(self) -> Situation:
+        own = self.sweep_of(self.watched) if self.watched else None
+        return Situation(
+            watched=self.watched,
+            compared=tuple(self.compared),
+            highlighted=self.highlighted,
+            queue=tuple(sweep.path.name for sweep in self.active),
+            sweeps_started=len(self.sweeps),
+            is_own=own is not None,
+            error=str(own.error or "") if own else "",
+        )
+
+    def status(self) -> str:
+        if not (run := self.watched):
+            return ""
+        state, queued = words.percent(run) if run.state == "running" else run.state, len(self.active) - 1
+        return words.plain(f"{run.preset.name} {state}{f' +{queued}' * (queued > 0)}")
+
+    def refresh(self) -> None:
+        for run in (self.watched, *self.compared):
+            if run:
+                run.refresh()
+
+    def newly_ended(self) -> Iterator[Sweep]:
+        while self._reported < len(self.sweeps) and self.sweeps[self._reported].wait(0):
+            self._reported += 1
+            yield self.sweeps[self._reported - 1]
+
+    def move_on_from(self, ended: Sweep) -> None:
+        """Whoever watched a sweep finish watches the next in the queue."""
+        run, active = self.watched, self.active
+        if active and run and run.path == ended.path and run.state == "finished":
+            self.watched = Run(active[0].path)
+
+    def open(self, folder: str) -> Run:
+        """A reader of its own, so that the outcomes leave memory when the run is no longer shown."""
+        return open_run(folder)
+
+    def next_sweep(self) -> Run:
+        paths = list(dict.fromkeys(sweep.path for sweep in self.sweeps))
+        here = paths.index(self.watched.path) if self.watched and self.watched.path in paths else -1
+        return Run(paths[(here + 1) % len(paths)])
+
+    def runs_for(self, subjects: Sequence[Run | Preset]) -> list[Run]:
+        """A preset stands for its newest finished run, and is queued if it has none."""
+
+        def as_run(subject: Run | Preset) -> Run:
+            if isinstance(subject, Run):
+                return Run(subject.path)
+            usable = (run for run in list_runs() if run.state == "finished" or run.is_live)
+            same = (run for run in usable if subject in (run.preset, replace(run.preset, seed=None)))
+            return next(same, None) or self.launch(subject)
+
+        return list({run.path: run for run in map(as_run, subjects)}.values())
+
+    def choose_workers(self, text: str) -> str:
+        workers = ConsoleWorkers(int(text)) if text.isdecimal() else ConsoleWorkers(cluster=text or None)
+        workers.settings()
+        self.workers = workers
+        return f"From now on, runs go to {f'{text} threads' if text.isdecimal() else text or 'this machine'}."
 
     def launch(self, preset: Preset) -> Run:
         return self._enqueue(Sweep.create(preset, self.workers))

@@ -11,8 +11,8 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from episweep.analysis.figure import Figure
-from episweep.tui.console.background import Background
-from episweep.tui.console.pane import look_of
+from episweep.tui.console.theme import look_of
+from episweep.tui.console.widgets.background import Background
 from episweep.tui.drawing.table import Table
 
 

@@ -11,12 +11,14 @@ from textual.widgets import Static
 from episweep.analysis.figure import Figure
 from episweep.api.replay import Outbreak, Scene
 from episweep.api.runs import Run
-from episweep.tui.console.background import Background, notify
-from episweep.tui.console.boxes import Column, Row
-from episweep.tui.console.dialogs import Choice
-from episweep.tui.console.pane import Pane, look_of
-from episweep.tui.console.player import Player
-from episweep.tui.console.views import FigureView, Lines, TableView
+from episweep.tui.console import messages
+from episweep.tui.console.theme import look_of
+from episweep.tui.console.widgets.background import Background, notify
+from episweep.tui.console.widgets.boxes import Column, Row
+from episweep.tui.console.widgets.dialogs import Choice
+from episweep.tui.console.widgets.pane import Pane
+from episweep.tui.console.widgets.player import Player
+from episweep.tui.console.widgets.views import FigureView, Lines, TableView
 from episweep.tui.drawing import lattice, words
 from episweep.tui.drawing.table import Table, result_tables
 
@@ -50,7 +52,7 @@ class MonitorPane(Pane):
             yield Column(self.plot, self.table, id="so-far")
 
     def poll(self) -> None:
-        run = self.session.watched
+        run = self.situation.watched
         is_new = run is not self._run
         if is_new:
             self._run, self._results, self._scene = run, None, None
@@ -74,22 +76,22 @@ class MonitorPane(Pane):
             )
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "next" or len(self.session.sweeps) > 1
+        return action != "next" or self.situation.sweeps_started > 1
 
     def action_pause(self) -> None:
         if not (run := self._run):
             return
         if run.is_live:
-            self.workbench.act(partial(self.session.stop, run, "paused"))
+            self.post_message(messages.Stop(run, "paused"))
         elif run.state == "finished":
             notify(self, "This run is finished. 'episweep resume --runs N' extends it.")
         else:
-            self.workbench.resume(run)
+            self.post_message(messages.Resume(run))
 
     def action_cancel(self) -> None:
         def cancel(key: str | None) -> None:
             if key and run:
-                self.workbench.act(partial(self.session.stop, run, "cancelled"))
+                self.post_message(messages.Stop(run, "cancelled"))
 
         if (run := self._run) and run.is_live:
             self.app.push_screen(
@@ -103,11 +105,7 @@ class MonitorPane(Pane):
         self.table.scroll_relative(y=lines)
 
     def action_next(self) -> None:
-        paths = list(dict.fromkeys(sweep.path for sweep in self.session.sweeps))
-        here = paths.index(self._run.path) if self._run and self._run.path in paths else -1
-        self.workbench.act(
-            partial(Run, paths[(here + 1) % len(paths)]), lambda run: self.workbench.watch_run(run, "monitor")
-        )
+        self.post_message(messages.WatchNext())
 
     def _show_progress(self, run: Run | None) -> None:
         lines, problem = [Text("No run is open. Start a preset (1), or open a saved run (5).", "dim")], ""
@@ -116,12 +114,12 @@ class MonitorPane(Pane):
             filled = round(width * run.progress.fraction)
             full, empty = "#-" if look.ascii else "━─"
             colour = look.colour({"running": 0, "finished": 2}.get(run.state, 1))
-            waiting = [sweep.path.name for sweep in self.session.active if sweep.path != run.path]
+            waiting = [name for name in self.situation.queue if name != run.name]
             where = (
                 f"also: {', '.join(waiting)}"
                 if waiting
                 else run.writer
-                if run.is_live and not self.session.sweep_of(run)
+                if run.is_live and not self.situation.is_own
                 else run.name
             )
             lines = [
@@ -138,10 +136,7 @@ class MonitorPane(Pane):
                 ),
                 Text(words.machines(run, self.size.width), "dim"),
             ]
-            own = self.session.sweep_of(run)
-            problem = " ".join(
-                dict.fromkeys([*run.problems, *([str(own.error)] if own and own.error else [])])
-            )
+            problem = " ".join(dict.fromkeys([*run.problems, self.situation.error])).strip()
         self.query_one("#progress", Lines).update(*lines)
         if problem != self._problem:
             self._problem, label = problem, self.query_one("#problem", Static)

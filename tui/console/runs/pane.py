@@ -8,10 +8,11 @@ from textual.binding import Binding
 
 from episweep.api.runs import Run, open_run, survey
 from episweep.sim.errors import InputError
-from episweep.tui.console.background import Background, notify
-from episweep.tui.console.dialogs import Choice, Prompt
-from episweep.tui.console.picker import LIST_KEYS, Picker
-from episweep.tui.console.views import Lines
+from episweep.tui.console import messages
+from episweep.tui.console.widgets.background import Background, notify
+from episweep.tui.console.widgets.dialogs import Choice, Prompt
+from episweep.tui.console.widgets.picker import LIST_KEYS, Picker
+from episweep.tui.console.widgets.views import Lines
 from episweep.tui.drawing import words
 
 
@@ -83,13 +84,12 @@ class RunsPane(Picker[Run]):
         if (run := self.selected) and run.state == "finished":
             notify(self, "This run is finished. 'episweep resume --runs N' extends it.")
         elif run:
-            self.workbench.resume(run)
+            self.post_message(messages.Resume(run))
 
     def action_delete(self) -> None:
         def delete(key: str | None) -> None:
             if key and run:
-                self.session.forget(run)
-                self.workbench.act(run.delete, lambda _: self._survey())
+                self.post_message(messages.Delete(run))
 
         if (run := self.selected) and run.is_live:
             notify(self, InputError(f"{run.name} is {run.state}. Pause or cancel it first."))
@@ -99,12 +99,8 @@ class RunsPane(Picker[Run]):
             )
 
     def _open(self, folder: str | None) -> None:
-        """A reader of its own, so that the outcomes leave memory when the run is no longer shown."""
         if folder:
-            self.workbench.act(
-                partial(open_run, folder),
-                lambda run: self.workbench.watch_run(run, "monitor" if run.is_live else "plots"),
-            )
+            self.post_message(messages.Open(folder))
 
     def _survey(self) -> None:
         self._surveying.submit(partial(survey, list(self.entries.values())), self._accept)

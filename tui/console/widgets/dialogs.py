@@ -13,7 +13,7 @@ from textual.widgets import Input, OptionList, Static
 from textual.widgets.option_list import Option
 
 from episweep.sim.errors import EpisweepError
-from episweep.tui.console.background import Background
+from episweep.tui.console.widgets.background import Background
 from episweep.tui.drawing.words import plain
 
 EVERYWHERE = {

@@ -14,9 +14,9 @@ from textual.widget import Widget
 from episweep.api.replay import Outbreak
 from episweep.sim.aliases import Array
 from episweep.sim.film import Film
-from episweep.tui.console.boxes import Column, Row
-from episweep.tui.console.pane import look_of
-from episweep.tui.console.views import Lines
+from episweep.tui.console.theme import look_of
+from episweep.tui.console.widgets.boxes import Column, Row
+from episweep.tui.console.widgets.views import Lines
 from episweep.tui.drawing import lattice
 from episweep.tui.drawing.lattice import Raster, Viewport
 

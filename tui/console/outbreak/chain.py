@@ -9,10 +9,10 @@ from textual.widgets.tree import TreeNode
 
 from episweep.api.export import rows_text
 from episweep.api.replay import Outbreak
-from episweep.tui.console.background import announcer
-from episweep.tui.console.bars import KeyHints
-from episweep.tui.console.dialogs import Prompt
-from episweep.tui.console.pane import look_of
+from episweep.tui.console.theme import look_of
+from episweep.tui.console.widgets.background import announcer
+from episweep.tui.console.widgets.bars import KeyHints
+from episweep.tui.console.widgets.dialogs import Prompt
 from episweep.tui.drawing import files
 
 FIRST_SHOWN = 30

@@ -9,13 +9,13 @@ from episweep.api.presets import load_preset
 from episweep.presets import loader
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
-from episweep.tui.console.background import Background, notify
-from episweep.tui.console.boxes import Row
-from episweep.tui.console.dialogs import Prompt
-from episweep.tui.console.form import Form
-from episweep.tui.console.pane import console_of
-from episweep.tui.console.picker import LIST_KEYS, Picker
-from episweep.tui.console.preset_view import Listed, PresetView
+from episweep.tui.console import messages
+from episweep.tui.console.presets.details import Listed, PresetView
+from episweep.tui.console.widgets.background import Background, notify
+from episweep.tui.console.widgets.boxes import Row
+from episweep.tui.console.widgets.dialogs import Prompt
+from episweep.tui.console.widgets.form import Form
+from episweep.tui.console.widgets.picker import LIST_KEYS, Picker
 
 
 class PresetsPane(Picker[Listed]):
@@ -60,12 +60,12 @@ class PresetsPane(Picker[Listed]):
         return f"{key} {preset.title} {preset.model} {preset.description}" if preset else key
 
     def describe_selected(self) -> None:
-        self.session.highlighted = self.selected.preset if self.selected else None
+        self.post_message(messages.Highlighted(self.selected.preset if self.selected else None))
         self.query_one(PresetView).describe(self.selected)
 
     def action_open(self) -> None:
         if preset := self._chosen():
-            self.workbench.launch(preset)
+            self.post_message(messages.Launch(preset))
 
     def action_edit(self) -> None:
         if preset := self._chosen():
@@ -73,7 +73,7 @@ class PresetsPane(Picker[Listed]):
 
     def action_view(self) -> None:
         if preset := self._chosen():
-            self.workbench.view(preset)
+            self.post_message(messages.Replay(preset))
 
     def action_open_file(self) -> None:
         def locate(name: str) -> str:
@@ -97,7 +97,7 @@ class PresetsPane(Picker[Listed]):
 
     def _edited(self, result: Preset | str | None) -> None:
         if isinstance(result, Preset):
-            self.workbench.launch(result)
+            self.post_message(messages.Launch(result))
         elif result:
             notify(self, f"Saved {result}")
             self._reload(Path(result).stem)
@@ -108,7 +108,7 @@ class PresetsPane(Picker[Listed]):
             if select:
                 self.filter.value = ""
             self.fill(select)
-            console_of(self).take_keys()
+            self.post_message(messages.Listed())
 
         own = dict(self._files)
         self._reading.submit(

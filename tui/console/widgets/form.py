@@ -21,9 +21,9 @@ from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError
 from episweep.sim.model import MODELS
 from episweep.sim.preset import Preset
-from episweep.tui.console.background import Background
-from episweep.tui.console.bars import KeyHints
-from episweep.tui.console.dialogs import Field, Prompt
+from episweep.tui.console.widgets.background import Background
+from episweep.tui.console.widgets.bars import KeyHints
+from episweep.tui.console.widgets.dialogs import Field, Prompt
 from episweep.tui.drawing import words
 
 TEXT_FIELDS = ("title", "description")

@@ -1,18 +1,16 @@
 """A pane that is a list: it can be filtered, and its entries marked for comparison."""
 
-from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 from rich.cells import cell_len
 from rich.text import Text
 from textual.binding import Binding
 from textual.widgets import DataTable, Input
 
-from episweep.tui.console.dialogs import Field
-from episweep.tui.console.pane import Pane
+from episweep.tui.console.messages import Back, Compare
+from episweep.tui.console.widgets.dialogs import Field
+from episweep.tui.console.widgets.pane import Pane
 from episweep.tui.drawing.words import plain
-
-if TYPE_CHECKING:
-    from episweep.tui.console.workbench import Workbench
 
 Entry = TypeVar("Entry")
 
@@ -37,8 +35,8 @@ class Listing(DataTable[Text], can_focus=False):
 class Picker(Pane, Generic[Entry]):
     HEADINGS: ClassVar[tuple[str, ...]]
 
-    def __init__(self, workbench: "Workbench", id: str) -> None:
-        super().__init__(workbench, id)
+    def __init__(self, id: str) -> None:
+        super().__init__(id=id)
         self.entries: dict[str, Entry] = {}
         self.listing = Listing(cursor_type="row", cell_padding=1)
         self.filter = Field(placeholder="Type to filter; Enter keeps it, Esc clears it")
@@ -122,7 +120,7 @@ class Picker(Pane, Generic[Entry]):
 
     def action_clear_filter(self) -> None:
         if not self.filter.display:
-            self.workbench.action_back()
+            self.post_message(Back())
             return
         self.filter.value, self.filter.display = "", False
         self.take_focus()
@@ -136,4 +134,4 @@ class Picker(Pane, Generic[Entry]):
             self.action_move(1)
 
     def action_compare(self) -> None:
-        self.workbench.compare(self.workbench.marked())
+        self.post_message(Compare())

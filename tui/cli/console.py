@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TextIO
 from rich.console import RenderableType
 
 from episweep.tui import hangup
-from episweep.tui.console.frame import Console
+from episweep.tui.console.app import Console
 from episweep.tui.console.terminal.driver import Driver
 from episweep.tui.drawing.look import Look
 
@@ -51,7 +51,7 @@ class TerminalConsole(Console):
 
     @property
     def active(self) -> list["Sweep"]:
-        return self.workbench.session.active if self.workbench else []
+        return self.session.active if self.panes else []
 
     def on_mount(self) -> None:
         self._own_loop = asyncio.get_running_loop()
@@ -103,7 +103,7 @@ def launch(look: Look, choice: dict[str, Any], watching: str | None) -> NoReturn
     if console.ending_signal:
         console.wait_for_sweeps()
         hangup.leave(0 if console.ending_signal == signal.SIGHUP else hangup.exit_code(console.ending_signal))
-    if console.workbench and (active := console.active):
+    if active := console.active:
         from episweep.api.sweeps import detach
         from episweep.tui.cli.printing import tell
 
@@ -113,7 +113,7 @@ def launch(look: Look, choice: dict[str, Any], watching: str | None) -> NoReturn
         if decision == "pause":
             tell("\n".join(f"Paused. To go on: episweep resume {sweep.path.name}" for sweep in active))
         else:  # also if the console crashed
-            detach([sweep.path for sweep in active], console.workbench.session.workers)
+            detach([sweep.path for sweep in active], console.session.workers)
             tell(
                 "\n".join(
                     f"Running in the background. To watch: episweep attach {sweep.path.name}"

@@ -13,8 +13,8 @@ from episweep.api.comparison import settings
 from episweep.api.presets import load_preset
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
-from episweep.tui.console.background import Background
-from episweep.tui.console.views import FigureView
+from episweep.tui.console.widgets.background import Background
+from episweep.tui.console.widgets.views import FigureView
 from episweep.tui.drawing import words
 
 LINGER_SECONDS = 0.2

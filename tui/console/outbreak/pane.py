@@ -13,13 +13,14 @@ from episweep.api.replay import Outbreak, Scene, time_course
 from episweep.presets.reading import parse_typed
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
-from episweep.tui.console.background import Background, notify
-from episweep.tui.console.boxes import Column
-from episweep.tui.console.chain import Chain
-from episweep.tui.console.dialogs import Prompt
-from episweep.tui.console.pane import Pane, look_of
-from episweep.tui.console.player import Player
-from episweep.tui.console.views import FigureView, Lines
+from episweep.tui.console.outbreak.chain import Chain
+from episweep.tui.console.theme import look_of
+from episweep.tui.console.widgets.background import Background, notify
+from episweep.tui.console.widgets.boxes import Column
+from episweep.tui.console.widgets.dialogs import Prompt
+from episweep.tui.console.widgets.pane import Pane
+from episweep.tui.console.widgets.player import Player
+from episweep.tui.console.widgets.views import FigureView, Lines
 from episweep.tui.drawing import lattice
 
 
@@ -90,8 +91,8 @@ class LatticePane(Pane):
         yield Lines(id="key")
 
     def poll(self) -> None:
-        watched = self.session.watched
-        subject = watched.preset if watched else self.session.highlighted
+        watched = self.situation.watched
+        subject = watched.preset if watched else self.situation.highlighted
         if subject and subject != self._subject:
             self._subject = subject
             self.view(subject)

@@ -10,10 +10,11 @@ from textual.binding import Binding
 from episweep.analysis.figure import Figure
 from episweep.api.comparison import Comparison, compare
 from episweep.api.runs import Run
-from episweep.tui.console.background import Background, announcer
-from episweep.tui.console.dialogs import Prompt
-from episweep.tui.console.pane import Pane
-from episweep.tui.console.views import FigureView, Lines, TableView
+from episweep.tui.console.messages import Back
+from episweep.tui.console.widgets.background import Background, announcer
+from episweep.tui.console.widgets.dialogs import Prompt
+from episweep.tui.console.widgets.pane import Pane
+from episweep.tui.console.widgets.views import FigureView, Lines, TableView
 from episweep.tui.drawing import files
 from episweep.tui.drawing.table import Table, comparison_tables, figure_table, result_tables
 from episweep.tui.drawing.words import plain
@@ -78,7 +79,7 @@ class PlotsPane(Pane):
         )
 
     def poll(self) -> None:
-        subjects = self.session.compared or [run for run in [self.session.watched] if run]
+        subjects = list(self.situation.compared) or [run for run in [self.situation.watched] if run]
         is_new = subjects != self._subjects
         if is_new:
             self._subjects, self.sheet, self._key, self._table_number = subjects, None, None, 0
@@ -119,7 +120,7 @@ class PlotsPane(Pane):
             self._table_number = 0
             self._show()
         else:
-            self.workbench.action_back()
+            self.post_message(Back())
 
     def action_export(self) -> None:
         if not (sheet := self.sheet):

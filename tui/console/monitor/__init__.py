@@ -1,0 +1,1 @@
+"""Pane 2: following a sweep."""

@@ -1,0 +1,1 @@
+"""Pane 4: figures and tables."""

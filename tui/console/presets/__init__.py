@@ -1,0 +1,1 @@
+"""Pane 1: choosing what to run."""

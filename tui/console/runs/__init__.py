@@ -1,0 +1,1 @@
+"""Pane 5: saved and live sweeps."""

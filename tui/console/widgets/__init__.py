@@ -1,0 +1,1 @@
+"""What several panes use. Nothing here knows a pane or the app."""
