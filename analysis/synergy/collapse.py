@@ -43,7 +43,7 @@ def collapse_search(search: Search, sides: Sequence[int]) -> Track:
     grids = {
         side: _grid(search, centre + PLACES * width * (sides[1] / side) ** WINDOW_EXPONENT) for side in sides
     }
-    runs = first_runs = float(max(FIRST_RUNS, peak_runs))
+    runs = first_runs = float(max(FIRST_RUNS, peak_runs // 8))
     while True:
         shares = {side: (sides[-1] / side) ** 0.5 for side in sides}
         yield search.stage(

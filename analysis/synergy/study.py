@@ -25,8 +25,11 @@ NEW_BONDS = 20_000
 
 AMPLE_RANGES, RANGE_BIAS = 30, 0.006
 """On a lattice of twelve ranges, thresholds were up to this far from those on one of thirty."""
-STRONG_SYNERGY = 8
-"""β times the lattice's degree, from which outbreaks grow from rare nuclei."""
+STRONG_SYNERGY, SYNERGY_BIAS = 8, 0.007
+"""From this β times the lattice's degree, outbreaks grow from rare nuclei and scaling sets in late.
+
+On the square lattice at β = 2.5 and L = 200, "collapse" gives 0.376 and "infinite" 0.383, each ± 0.001.
+"""
 
 
 class SynergyStudy(Study):
@@ -124,8 +127,9 @@ def _bias(preset: Preset, threshold: Row) -> str | None:
     point, error = _sample(fixed), threshold.get("alpha_c_se") or math.inf
     if threshold.get("alpha_upper") is not None:
         return "may be biased high by as much as its error: the bounds are not strict"
-    if threshold.get("theta") is not None and point.beta * point.geometry.degree >= STRONG_SYNERGY:
-        return "may be biased: under strong synergy the collapse needs corrections that it does not have"
+    is_strong = point.beta * point.geometry.degree >= STRONG_SYNERGY
+    if is_strong and not point.is_small_world and error < SYNERGY_BIAS:
+        return f"may be biased by up to {SYNERGY_BIAS}: under strong synergy the methods differ by that"
     ample = math.ceil(AMPLE_RANGES * point.r_max)
     if point.makes_bonds and _sides(preset, fixed)[-1] < ample and error < RANGE_BIAS:
         return f"may be biased by up to {RANGE_BIAS}: for this range use L = {ample} or more"
