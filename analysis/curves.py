@@ -95,7 +95,8 @@ def size_distribution(results: Results) -> Figure | None:
         reasons.add(reason)
         label = results.study.label({**values, axis: round(row[axis], 4)})
         sizes, shares, errors = log_histogram(results.outcomes(row)["size"])
-        series.append(points(label, sizes[shares > 0], shares[shares > 0], errors[shares > 0], colour))
+        seen = shares > 0
+        series.append(points(label, sizes[seen], shares[seen], errors[seen], colour).about(row))
     note = (
         f"For each curve, at its point {', or else '.join(sorted(reasons - {''}))}." if any(reasons) else ""
     )

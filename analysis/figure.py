@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -22,6 +22,29 @@ class Series:
     error: tuple[float, ...]
     style: Style
     colour: int
+    sources: tuple[Row, ...] = field(default=(), compare=False, repr=False)
+    """For each point, the row that it comes from, so that an outbreak can be replayed there."""
+    owner: int = 0
+    """In a comparison: which of the runs it belongs to."""
+    hidden: bool = False
+    """It keeps its place in the legend, and its marker."""
+
+    def at(self, places: Sequence[int]) -> "Series":
+        """These points only. An error that is unknown becomes 0."""
+        return replace(
+            self,
+            x=tuple(self.x[place] for place in places),
+            y=tuple(self.y[place] for place in places),
+            error=tuple(self.error[place] if math.isfinite(self.error[place]) else 0.0 for place in places),
+            sources=tuple(self.sources[place] for place in places) if self.sources else (),
+        )
+
+    def about(self, row: Row) -> "Series":
+        """Every point of this series is about the one point of the sweep."""
+        return replace(self, sources=(row,) * len(self.x))
+
+    def lowered(self, by: float | Array) -> "Series":
+        return replace(self, y=_floats(np.array(self.y) - by))
 
 
 @dataclass(frozen=True)
@@ -47,6 +70,10 @@ class Figure:
     caveats: tuple[str, ...] = ()
     """Sentences on what is biased, partial or meaningless here."""
     omissions: tuple[Omission, ...] = ()
+    explanation: str = ""
+    """What it shows, for someone who has not read the papers."""
+    window: tuple[tuple[float, float], tuple[float, float]] | None = None
+    """The limits of x and y, if someone has zoomed in."""
 
     @property
     def remarks(self) -> list[str]:
@@ -61,15 +88,14 @@ class Figure:
         """Without the values that the axes cannot show, and the series that this leaves empty."""
         kept, lost = [], 0
         for series in self.series:
-            rows = [
-                (x, y, error if math.isfinite(error) else 0.0)
-                for x, y, error in zip(series.x, series.y, series.error, strict=True)
+            places = [
+                place
+                for place, (x, y) in enumerate(zip(series.x, series.y, strict=True))
                 if _fits(x, self.log_x) and _fits(y, self.log_y)
             ]
-            lost += len(series.x) - len(rows) if series.style == "points" else 0
-            if rows:
-                x, y, error = zip(*rows, strict=True)
-                kept.append(replace(series, x=x, y=y, error=error))
+            lost += len(series.x) - len(places) if series.style == "points" else 0
+            if places:
+                kept.append(series.at(places))
         figure = replace(self, series=tuple(kept))
         if not lost:
             return figure
@@ -99,9 +125,8 @@ def line(label: str, x: Iterable[float], y: Iterable[float], colour: int, style:
 def measured(label: str, rows: Sequence[Row], x: str, y: str, colour: int) -> Series:
     """Column `y` of some rows, with its standard error, against column `x`."""
     rows = sorted(rows, key=lambda row: row[x])
-    return points(
-        label, (r[x] for r in rows), (r.get(y) for r in rows), (r.get(f"{y}_se") for r in rows), colour
-    )
+    values, errors = [row.get(y) for row in rows], [row.get(f"{y}_se") for row in rows]
+    return replace(points(label, [row[x] for row in rows], values, errors, colour), sources=tuple(rows))
 
 
 def arrays(rows: Sequence[Row], *names: str) -> list[Array]:

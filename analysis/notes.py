@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from episweep.sim.aliases import Row
 
 SEPARATOR = "; "
-STILL_RUNNING = "still running"
+STILL_RUNNING, STOPPED_SHORT = "still running", "stopped short of its precision"
 
 
 def notes_of(*rows: Row) -> list[str]:

@@ -1,6 +1,7 @@
 """A run's outcomes summarised: a row per point, a row per threshold, fits and figures."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Protocol
@@ -8,7 +9,7 @@ from typing import Any, Protocol
 from episweep.analysis.estimators import Statistic, columns
 from episweep.analysis.figure import Figure
 from episweep.analysis.idle import Idle, idle_parameters
-from episweep.analysis.notes import STILL_RUNNING, as_sentence, noted, notes_of
+from episweep.analysis.notes import STILL_RUNNING, STOPPED_SHORT, as_sentence, noted, notes_of
 from episweep.sim.aliases import Array, Row, Value
 from episweep.sim.model import Point
 from episweep.sim.preset import Preset
@@ -23,6 +24,8 @@ class Interpreter(Protocol):
     def statistics(self) -> Sequence[Statistic]: ...
     @property
     def figures(self) -> Mapping[str, Callable[["Results"], Figure | None]]: ...
+    @property
+    def explanations(self) -> Mapping[str, str]: ...
     def theory_columns(self, point: Any) -> Row: ...
     def reviewed(self, preset: Preset, threshold: Row) -> Row: ...
     def grid_thresholds(self, results: "Results") -> list[Row]: ...
@@ -126,10 +129,46 @@ class Results:
 
     def each_figure(self) -> Iterator[Figure]:
         """The figures that suit this run, made as they are asked for; the preset's favourite first."""
-        makers = sorted(self.study.figures.items(), key=lambda item: item[0] != self.preset.figure)
-        for _, make in makers:
-            if figure := make(self):
-                yield replace(figure, caveats=(*map(as_sentence, self.caveats), *figure.caveats))
+        keys = sorted(self.study.figures, key=lambda key: key != self.preset.figure)
+        return filter(None, map(self.figure, keys))
+
+    def figure(self, key: str) -> Figure | None:
+        if key not in self.study.figures or not (figure := self.study.figures[key](self)):
+            return None
+        caveats = (*map(as_sentence, self.caveats), *figure.caveats)
+        return replace(figure, caveats=caveats, explanation=self.study.explanations[key])
+
+    def choices(self) -> dict[str, list[Value]]:
+        """The values of each parameter that tells curves apart, the lattices that a search chose included."""
+        listed, simulated = self.preset.parameters, self.point_values
+        found = {
+            name: sorted({*listed.get(name, ()), *(row[name] for row in simulated)})
+            for name in self.curve_names
+        }
+        if self.preset.threshold:
+            found["cutoff"] = sorted(self.preset.threshold.cutoff)
+        return {name: values for name, values in found.items() if len(values) > 1}
+
+    def sliced(self, chosen: Mapping[str, Value]) -> "Results":
+        """Only what has these values. The fits stay those of the whole run."""
+        parameters, threshold = self.preset.parameters, self.preset.threshold
+        listed = {name: value for name, value in chosen.items() if value in parameters.get(name, ())}
+        narrow = replace(self.preset, parameters={**parameters, **{name: (listed[name],) for name in listed}})
+        if threshold and chosen.get("cutoff") in threshold.cutoff:
+            listed["cutoff"] = chosen["cutoff"]
+            narrow = replace(narrow, threshold=replace(threshold, cutoff=(float(chosen["cutoff"]),)))
+
+        def having(rows: Sequence[Row], values: Mapping[str, Value]) -> list[Row]:
+            return [
+                row for row in rows if all(row.get(name, values[name]) == values[name] for name in values)
+            ]
+
+        part = copy(self)
+        part.__dict__.pop("figures", None)
+        part.preset, part.caveats, part.points = narrow, self.caveats, having(self.points, chosen)
+        part.thresholds, part.found = having(self.thresholds, listed), having(self.found, listed)
+        part.fit_rows = having(self.fit_rows, listed)
+        return part
 
     def point_of(self, row: Row) -> Point:
         point: Point = self.model.point({name: row[name] for name in self.parameter_names})
@@ -150,7 +189,7 @@ class Results:
         """A search that was under way when its sweep stopped."""
         if self._state in LIVE_STATES or STILL_RUNNING not in notes_of(finding):
             return finding
-        return finding | {"note": finding["note"].replace(STILL_RUNNING, "stopped short of its precision")}
+        return finding | {"note": finding["note"].replace(STILL_RUNNING, STOPPED_SHORT)}
 
     def _flaw(self, point: Point, outcomes: Array) -> str | None:
         engine, model = self._engine, self.model

@@ -27,10 +27,14 @@ class Study(ABC):
     statistics: ClassVar[tuple[Statistic, ...]]
     figures: ClassVar[Mapping[str, Callable[[Results], Figure | None]]]
     """By key, in the order shown. A maker returns None for a run that its figure does not suit."""
+    explanations: ClassVar[Mapping[str, str]]
+    """One for each figure."""
     axis_range: ClassVar[tuple[float, float]] = (0.0, 1.0)
     """Where threshold searches look."""
     size_outcome: ClassVar[str] = "size"
     """The outcome by which an outbreak counts as large."""
+    headline: ClassVar[str] = "mean_size"
+    """The statistic that stands for a point."""
     knobs: ClassVar[Mapping[str, float]]
     """Two parameters that the lattice view lets one nudge, each with its step."""
 

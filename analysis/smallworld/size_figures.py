@@ -38,11 +38,7 @@ def finite_size(results: Results) -> Figure | None:
                 fitted = fit["T_inf"] + fit["amplitude"] * sides ** -fit["exponent"]
                 series.append(line("", sides, fitted - largest["T_c"], colour))
                 label = join_labels(label, f"T_inf = {format_estimate(fit['T_inf'], fit['T_inf_se'])}")
-        series.append(
-            measured(
-                label, [{**row, "T_c": row["T_c"] - largest["T_c"]} for row in curve], "L", "T_c", colour
-            )
-        )
+        series.append(measured(label, curve, "L", "T_c", colour).lowered(largest["T_c"]))
     note = "Lines: T_L = T_inf + A L^-x, where the sizes differ enough to fit it."
     return Figure(
         "finite-size",

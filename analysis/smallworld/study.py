@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from episweep.analysis import curves
+from episweep.analysis import curves, explanations
 from episweep.analysis.estimators import columns
 from episweep.analysis.figure import describe, grouped
 from episweep.analysis.results import Results
@@ -58,6 +58,7 @@ class SmallWorldStudy(Study):
         "major": curves.major_share,
     }
 
+    explanations = explanations.SMALL_WORLD
     knobs = {"T": 0.005, "phi": 0.025}
 
     def cost(self, preset: Preset, point: SmallWorldPoint) -> float:

@@ -58,7 +58,9 @@ def _against_phi(results: Results, frame: Figure, relative: bool) -> Figure | No
     static = theory.threshold(phi)
     base = static if relative else 0.0
     series = [line("static theory", phi, static - base, 0)]
-    rows = _less_the_static_theory(results.found, selection) if relative else results.found
+    rows = [row for row in results.found if row["phi"] > 0 or not row.get("cutoff") or not relative]
+    if len(rows) < len(results.found):
+        selection.leave_out("phi = 0 is left out: there a cutoff is far off the threshold.")
     names = swept_keys(results, "phi")
     curves = grouped(selection.thin(rows, names, 6), names)
     dynamics = [
@@ -78,20 +80,12 @@ def _against_phi(results: Results, frame: Figure, relative: bool) -> Figure | No
         colour = min(k, 1) if is_static_against_dynamic else index
         if len(dynamics) > 1 and k:
             series.append(line("", phi, theory.threshold(phi, theory.branching, period, k) - base, colour))
-        series.append(
-            measured(results.study.label(values or {"rewire_every": k}), curve, "phi", "T_c", colour)
-        )
+        dots = measured(results.study.label(values or {"rewire_every": k}), curve, "phi", "T_c", colour)
+        series.append(dots.lowered(theory.threshold(dots.x)) if relative else dots)
     note = (
         "Other lines: the branching theory of each dynamic network." if len(dynamics) > 1 and curves else ""
     )
     return replace(frame, series=tuple(series), note=note, omissions=selection.omissions)
-
-
-def _less_the_static_theory(rows: Sequence[Row], selection: Selection) -> list[Row]:
-    kept = [row for row in rows if row["phi"] > 0 or not row.get("cutoff")]
-    if len(kept) < len(rows):
-        selection.leave_out("phi = 0 is left out: there a cutoff is far off the threshold.")
-    return [{**row, "T_c": row["T_c"] - float(theory.threshold(row["phi"]))} for row in kept]
 
 
 def size_theory(curve: Sequence[Row], colour: int) -> Series:

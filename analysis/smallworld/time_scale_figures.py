@@ -5,7 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from episweep.analysis.figure import Figure, evenly, join_labels, line, measured, points, varying
+from episweep.analysis.estimators import columns
+from episweep.analysis.figure import Figure, evenly, join_labels, line, measured, varying
 from episweep.analysis.results import Results
 from episweep.analysis.selection import Selection
 from episweep.analysis.smallworld import theory
@@ -53,12 +54,10 @@ def ratio(results: Results) -> Figure | None:
             series.append(line(f"l={period} {name}", T, function(T, period, k), colour, style))
         same = [row for row in rows if row["infectious_period"] == period]
         static, dynamic = ([row for row in same if row["rewire_every"] == rate] for rate in (0, k))
-        pairs = [(row["T_c"], r) for row in dynamic if (r := measured_ratio(row, static))]
-        unpaired += len(dynamic) - len(pairs)
-        if pairs:
-            x, estimates = zip(*pairs, strict=True)
-            values, errors = zip(*estimates, strict=True)
-            series.append(points(f"l={period} measured", x, values, errors, colour))
+        paired = [row | columns("r", r) for row in dynamic if (r := measured_ratio(row, static))]
+        unpaired += len(dynamic) - len(paired)
+        if paired:
+            series.append(measured(f"l={period} measured", paired, "T_c", "r", colour))
     if unpaired:
         selection.leave_out(f"No r for {unpaired}: no static thresholds lie on both sides.")
     if any(not row["phi"] for row in results.found):
@@ -89,12 +88,10 @@ def against_period(results: Results) -> Figure | None:
     series = []
     for colour, phi in enumerate(phis):
         series += [line("", periods, curve[:, colour], colour, style) for style, curve in curves.items()]
-        rows = [
-            {**row, "T_c": row["T_c"] - static[colour]}
-            for row in found
-            if (row["phi"], row["rewire_every"]) == (phi, k)
-        ]
-        series.append(measured(f"phi={phi:g}", rows, "infectious_period", "T_c", colour))
+        rows = [row for row in found if (row["phi"], row["rewire_every"]) == (phi, k)]
+        series.append(
+            measured(f"phi={phi:g}", rows, "infectious_period", "T_c", colour).lowered(static[colour])
+        )
     return Figure(
         "infectious-period",
         "Threshold shift against the infectious period",

@@ -29,7 +29,7 @@ def growth(results: Results) -> Figure | None:
     for colour, (label, row) in enumerate(_labelled(results, selection)):
         times = row["t_end"] * np.arange(1, COURSE_POINTS + 1) / COURSE_POINTS
         means, errors = np.array([mean_of(column) for column in results.outcomes(row)["patients"].T]).T
-        series.append(points(label or "simulated", times, means, errors, colour))
+        series.append(points(label or "simulated", times, means, errors, colour).about(row))
     return Figure(
         "growth",
         "Growth over time",
@@ -61,7 +61,9 @@ def offspring(results: Results, log_x: bool) -> Figure | None:
             shares, errors = np.array([ratio_of(column, patients) for column in part.T[:-1]]).T / widths
             middles, seen = low + (widths - 1) / 2, shares > 0
             series.append(
-                points(join_labels(label, kind), middles[seen], shares[seen], errors[seen], len(series))
+                points(
+                    join_labels(label, kind), middles[seen], shares[seen], errors[seen], len(series)
+                ).about(row)
             )
     if beyond:
         selection.leave_out(f"Not shown: {beyond:,} who infected {OFFSPRING_EDGES[-1]} or more.")
@@ -85,13 +87,7 @@ def offspring(results: Results, log_x: bool) -> Figure | None:
 def singapore(results: Results) -> Figure:
     selection = Selection()
     series = [
-        points(
-            label or "simulated",
-            [row["p_infected_nobody"]],
-            [row["share_by_observed"]],
-            [row["share_by_observed_se"]],
-            colour,
-        )
+        measured(label or "simulated", [row], "p_infected_nobody", "share_by_observed", colour)
         for colour, (label, row) in enumerate(_labelled(results, selection))
     ]
     series.append(
@@ -126,7 +122,7 @@ def against_degree(results: Results) -> Figure | None:
         degrees = outcomes["degree_sum"].sum(axis=0) / np.where(patients, patients, np.nan)
         for kind, bins in zip(KINDS, outcomes["by_degree"].transpose(1, 2, 3, 0), strict=True):
             means, errors = np.array([ratio_of(infected, count) for count, infected in bins]).T
-            series.append(points(join_labels(label, kind), degrees, means, errors, len(series)))
+            series.append(points(join_labels(label, kind), degrees, means, errors, len(series)).about(row))
     return Figure(
         "degree",
         "Infections against degree, scale-free network",

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from episweep.analysis import explanations
 from episweep.analysis.estimators import Estimate, Statistic, ratio_of
 from episweep.analysis.figure import describe
 from episweep.analysis.study import Study, middle_values
@@ -69,6 +70,8 @@ class SuperspreaderStudy(Study):
         "extinction": figures.extinction,
     }
     size_outcome = "infections"
+    headline = "mean_infections"
+    explanations = explanations.SUPERSPREADER
     knobs = {"super_share": 0.01, "t_end": 0.5}
 
     def cost(self, preset: Preset, point: SuperspreaderPoint) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from episweep.analysis import curves
-from episweep.analysis.estimators import format_estimate
+from episweep.analysis.estimators import Estimate, columns, format_estimate
 from episweep.analysis.figure import Figure, Series, arrays, grouped, line, measured, points
 from episweep.analysis.results import Results
 from episweep.analysis.selection import Selection
@@ -116,17 +116,15 @@ def collapse(results: Results) -> Figure | None:
             and row["L"] <= fit["L"]
         ]
         for colour, (values, curve) in enumerate(grouped(rows, ["L"])):
-            side, (alpha, share, error) = values["L"], arrays(curve, "alpha", "p_span_one", "p_span_one_se")
-            scale = side ** -fit["theta"]
-            series.append(
-                points(
-                    f"L={side}",
-                    (alpha - fit["alpha_c"]) * side ** (1 / fit["nu"]),
-                    share * scale,
-                    error * scale,
-                    colour,
-                )
-            )
+            side = values["L"]
+            stretch, scale = side ** (1 / fit["nu"]), side ** -fit["theta"]
+            scaled = [
+                row
+                | {"x": (row["alpha"] - fit["alpha_c"]) * stretch}
+                | columns("y", Estimate(row["p_span_one"] * scale, row["p_span_one_se"] * scale))
+                for row in curve
+            ]
+            series.append(measured(f"L={side}", scaled, "x", "y", colour))
         title += "".join(
             f", {name} = {format_estimate(fit[name], fit[f'{name}_se'])}" for name in ("alpha_c", "nu")
         )

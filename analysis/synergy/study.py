@@ -2,7 +2,7 @@
 
 import math
 
-from episweep.analysis import curves
+from episweep.analysis import curves, explanations
 from episweep.analysis.estimators import Statistic, weighted_size
 from episweep.analysis.notes import noted
 from episweep.analysis.results import Results
@@ -51,6 +51,7 @@ class SynergyStudy(Study):
         "duration": curves.duration,
     }
     axis_range = (0.002, 4.0)
+    explanations = explanations.SYNERGY
     knobs = {"alpha": 0.02, "beta": 0.5}
 
     def cost(self, preset: Preset, point: SynergyPoint) -> float:

@@ -2,11 +2,11 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
+from episweep.analysis import overlay
 from episweep.analysis.estimators import Estimate, columns
-from episweep.analysis.figure import Figure, Omission, Series, varying
+from episweep.analysis.figure import Figure, varying
 from episweep.analysis.notes import joined, notes_of
 from episweep.analysis.results import Results
 from episweep.api import places
@@ -56,7 +56,7 @@ def compare(*runs: str | os.PathLike[str] | Run) -> Comparison:
         names={letter: names[run.path] for letter, run in zip(lettered, opened, strict=True)},
         parameters=_differing({letter: results.preset for letter, results in lettered.items()}),
         thresholds=[row for other in others for row in _differences(first, other)],
-        figures=_overlaid(lettered),
+        figures=overlay.overlaid({letter: results.figures for letter, results in lettered.items()}),
         notes=[f"{letter}: {caveat}" for letter, results in lettered.items() for caveat in results.caveats],
     )
 
@@ -123,58 +123,6 @@ def _differences(first: tuple[str, Results], second: tuple[str, Results]) -> lis
                 | columns("first", Estimate(partner[name], partner[f"{name}_se"]))
                 | columns("second", Estimate(row[name], row[f"{name}_se"]))
                 | columns("difference", difference)
-                | {"note": joined([tie, *_lettered({a: notes_of(partner), b: notes_of(row)})])}
+                | {"note": joined([tie, *overlay.lettered({a: notes_of(partner), b: notes_of(row)})])}
             )
     return rows
-
-
-def _overlaid(lettered: dict[str, Results]) -> list[Figure]:
-    """The figures that the runs share, each with all their series; failing any, each run's own."""
-    by_axes: dict[tuple[str, str, str], list[tuple[str, Figure]]] = {}
-    for letter, results in lettered.items():
-        for figure in results.figures:
-            by_axes.setdefault((figure.key, figure.x_label, figure.y_label), []).append((letter, figure))
-    shared = [group for group in by_axes.values() if len(group) > 1] or by_axes.values()
-    return [
-        replace(
-            group[0][1],
-            series=_merged(group),
-            caveats=tuple(_lettered({letter: figure.caveats for letter, figure in group})),
-            omissions=_omissions(group),
-        )
-        for group in shared
-    ]
-
-
-def _omissions(figures: Sequence[tuple[str, Figure]]) -> tuple[Omission, ...]:
-    names = tuple(name for _, figure in figures for one in figure.omissions for name in one.parameters)
-    sentences = _lettered({letter: [one.sentence for one in figure.omissions] for letter, figure in figures})
-    return tuple(Omission(sentence, names) for sentence in sentences)
-
-
-def _lettered(remarks: Mapping[str, Sequence[str]]) -> list[str]:
-    """Each remark once, with the letters of the runs that it is about, unless that is all of them."""
-    found = []
-    for remark in dict.fromkeys(remark for own in remarks.values() for remark in own):
-        letters = [letter for letter, own in remarks.items() if remark in own]
-        found.append(remark if len(letters) == len(remarks) else f"{', '.join(letters)}: {remark}")
-    return found
-
-
-def _merged(figures: Sequence[tuple[str, Figure]]) -> tuple[Series, ...]:
-    """A line that several runs have is drawn once; everything else is lettered, in colours of its own."""
-    merged: list[Series] = []
-    colours: dict[tuple[str, int], int] = {}
-    everything = [(letter, series) for letter, figure in figures for series in figure.series]
-    curves = [(series.x, series.y) for _, series in everything if series.style != "points"]
-    drawn = set()
-    for letter, series in sorted(everything, key=lambda item: item[1].style != "points"):
-        is_common = series.style != "points" and curves.count((series.x, series.y)) > 1
-        if is_common and (series.x, series.y) in drawn:
-            continue
-        drawn.add((series.x, series.y))
-        label = series.label if is_common or not series.label else f"{letter}: {series.label}"
-        merged.append(
-            replace(series, label=label, colour=colours.setdefault((letter, series.colour), len(colours)))
-        )
-    return tuple(merged)

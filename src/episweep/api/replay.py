@@ -14,8 +14,8 @@ from episweep.sim.model import get_model
 from episweep.sim.preset import Preset
 
 CANDIDATES = 100
-STATE_COLOURS = (6, 1, 0)
-"""Grey, orange and blue, as on the lattice."""
+STATE_COLOURS = (0, 1, 6)
+"""Blue, orange and grey, as on the lattice."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,22 @@ class Scene:
     @classmethod
     def of(cls, preset: Preset) -> "Scene":
         return cls(preset, get_study(preset.model).typical_point(preset))
+
+    @classmethod
+    def at(cls, preset: Preset, row: Row) -> "Scene":
+        """At a row of the run's points, thresholds or fits. What the row does not say is as in `of`."""
+        model = get_model(preset.model)
+        own = {name: row[name] for name in model.point_type.model_fields if row.get(name) is not None}
+        if threshold := row.get(f"{model.axis}_c") or row.get("T_theory"):
+            own[model.axis] = round(threshold, 5)
+        usual = cls.of(preset).values
+        given = {name: value for name, value in usual.items() if name not in model.axis_aliases}
+        if own.keys() & set(model.axis_aliases):
+            del given[model.axis]
+        return cls(preset, model.point(given | own).values())
+
+    def knobs(self) -> str:
+        return describe({name: self.values[name] for name in get_study(self.preset.model).knobs})
 
     def with_values(self, changes: Mapping[str, object]) -> "Scene":
         """The same scene at other parameter values, which are checked as a preset's are."""
