@@ -15,6 +15,10 @@ class InputError(EpisweepError, ValueError):
     """A preset, an argument or a saved run cannot be used as given."""
 
 
+class AlreadyExists(InputError):
+    """A name is taken. Whoever shows this says how to replace what has it."""
+
+
 class StorageError(EpisweepError):
     """The disk refused a write. What was saved before is whole."""
 

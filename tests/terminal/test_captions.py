@@ -49,3 +49,35 @@ def test_no_series_mixes_lattices_or_rates():
 def test_values_that_an_axis_cannot_hold_are_counted():
     run = episweep.run("sars-quick", {"runs": 5, "lambda_ordinary": 0, "super_share": 0, "t_end": 40})
     assert "points with zero or less on a log axis" in " ".join(figures_of(run)["growth"].drawable().remarks)
+
+
+def test_a_comparison_has_a_colour_per_run_and_each_shared_theory_once():
+    changes = (
+        {"phi": [0.1, 0.3]},
+        {"phi": [0.05, 0.2], "seed": 2},
+        {"infectious_period": 9, "phi": [0.1, 0.3]},
+    )
+    runs = [episweep.run("quick", {"L": 40, "precision": 0.01} | change) for change in changes]
+    figures = episweep.compare(*runs).figures
+    labels = [series.label for series in figures[0].series if "fitted" not in series.label]
+    assert [label for label in labels if "theory" in label or "branching" in label] == [
+        "static theory",
+        "branching",
+        "C: branching",
+    ]
+    own = {
+        (series.label[0], series.colour)
+        for figure in figures
+        for series in figure.series
+        if ": " in series.label
+    }
+    assert own == {("A", 0), ("B", 1), ("C", 2)}
+
+
+def test_any_slice_of_a_search_can_be_drawn():
+    results = episweep.run("synergy-quick", {"L": 32, "beta": [0, 1], "precision": 0.05}).analysis()
+    sides = results.choices()["L"]
+    assert len(sides) >= 3 and f"L = {sides[-1]}" in " ".join(results.figure("distribution").remarks)
+    for side in sides:
+        figure = results.sliced({"L": side}).figure("size")
+        assert {row["L"] for series in figure.series for row in series.sources} == {side}

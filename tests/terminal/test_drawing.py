@@ -9,7 +9,7 @@ from rich.color import Color, ColorSystem
 import episweep
 from episweep.analysis.estimators import format_estimate
 from episweep.analysis.figure import Figure, Series, line, points
-from episweep.analysis.study import results_of
+from episweep.analysis.study import STUDIES, get_study, results_of
 from episweep.sim.film import Film, Seating
 from episweep.tui.drawing import lattice
 from episweep.tui.drawing.lattice import INFECTIOUS, MARKED, Raster, Viewport
@@ -61,6 +61,16 @@ def test_an_error_bar_spans_one_standard_error_each_way():
     assert sum(row[column : column + 1] in "│●" for row in rows[2:23]) == 11
 
 
+@pytest.mark.parametrize("look", [Look(), Look(ascii=True)])
+def test_a_tick_a_line_and_a_marker_of_one_value_share_a_row(look):
+    for height in range(12, 46):
+        for low, high in ((-0.0183, 0.0021), (-0.7, 1), (-0.001, 0.4)):
+            series = (line("", [0, 0.9], [0, 0], 1), points("", [0.5, 0.6, 1], [low, high, 0], [0] * 3, 0))
+            rows = text_of(Figure("k", "", "x", "y", series), 80, height, look).splitlines()
+            (row,) = (row for row in rows if row.lstrip().startswith(("0┤", "0+")))
+            assert row.count(" ") < 20 and row[-2] in "●o"
+
+
 @pytest.mark.parametrize("look", [Look(colours=0), Look(ascii=True)])
 def test_series_differ_by_glyph_where_colour_cannot_be_trusted(look):
     series = tuple(line(f"s{i}", [0, 1], [i, i], 0) for i in range(4)) + tuple(
@@ -88,6 +98,11 @@ def test_states_differ_by_glyph_on_weak_terminals(look):
 def test_every_preset_can_be_drawn_before_it_has_results(name):
     figures = results_of(episweep.load_preset(name)).figures
     assert figures and all(figure.title in text_of(figure, 100) for figure in figures)
+
+
+@pytest.mark.parametrize("model", STUDIES)
+def test_every_figure_is_explained(model):
+    assert get_study(model).figures.keys() == get_study(model).explanations.keys()
 
 
 def film_of(side, nodes, starts, marked=()):

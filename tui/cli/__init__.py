@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from episweep.sim.errors import EpisweepError, InputError
+from episweep.sim.errors import AlreadyExists, EpisweepError, InputError
 from episweep.tui import hangup
 from episweep.tui.cli import reading, running
 from episweep.tui.cli.options import ascii_option, worker_options
@@ -36,7 +36,8 @@ class Commands(click.Group):
         except EpisweepError as error:
             from episweep.tui.cli.printing import tell
 
-            tell(f"episweep: {error}")
+            advice = " Choose another name, or pass --force." if isinstance(error, AlreadyExists) else ""
+            tell(f"episweep: {error}{advice}")
             context.exit(2 if isinstance(error, InputError) else 1)
         except KeyboardInterrupt:
             context.exit(130)

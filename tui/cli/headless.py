@@ -16,6 +16,7 @@ from episweep.sim.store.files import holds_run
 from episweep.tui import hangup
 from episweep.tui.cli.printing import print_results, tell
 from episweep.tui.drawing import words
+from episweep.tui.drawing.text import plain
 
 BAR_WIDTH = 20
 
@@ -97,4 +98,4 @@ class Supervisor:
 
 def _bar(run: Run) -> str:
     filled = int(BAR_WIDTH * run.progress.fraction)
-    return words.plain(f"[{'#' * filled:-<{BAR_WIDTH}}] {words.percent(run):>4} {words.activity(run)}")
+    return plain(f"[{'#' * filled:-<{BAR_WIDTH}}] {words.percent(run):>4} {words.activity(run)}")

@@ -28,7 +28,8 @@ def presets(name: str | None) -> None:
     from episweep.presets import loader, reading
     from episweep.tui.cli.printing import emit, print_table, tell
     from episweep.tui.drawing.table import Table
-    from episweep.tui.drawing.words import plain, rough_time
+    from episweep.tui.drawing.text import plain
+    from episweep.tui.drawing.words import rough_time
 
     if name:
         load_preset(name)
@@ -80,7 +81,8 @@ def show(name: str, keys: Sequence[str], points: bool) -> None:
     """Print a run's results and plots."""
     from episweep.api.runs import open_run
     from episweep.tui.cli import printing
-    from episweep.tui.drawing.words import plain, status_line
+    from episweep.tui.drawing.text import plain
+    from episweep.tui.drawing.words import status_line
 
     run = open_run(name)
     figures = run.analysis().figures

@@ -161,7 +161,7 @@ class Console(ThemedApp):
             self._polling.submit(self.session.refresh, self._polled)
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
-        from episweep.tui.drawing.words import plain
+        from episweep.tui.drawing.text import plain
 
         for binding in self.pane.BINDINGS:
             if isinstance(binding, Binding) and binding.tooltip:
@@ -204,7 +204,7 @@ class Console(ThemedApp):
 
     async def action_quit(self) -> None:
         from episweep.tui.console.widgets.dialogs import Choice
-        from episweep.tui.drawing.words import counted
+        from episweep.tui.drawing.text import counted
 
         active = self.session.active if self.panes else []
         if not active or self.screen.name == "quit":
@@ -268,7 +268,7 @@ class Console(ThemedApp):
         self.show(pane, can_go_back=True)
 
     def _started(self, run: Run) -> None:
-        from episweep.tui.drawing.words import counted
+        from episweep.tui.drawing.text import counted
 
         if (ahead := len(self.session.active) - 1) > 0:
             notify(self, f"Queued {run.preset.name}, behind {counted(ahead, 'sweep')}.")

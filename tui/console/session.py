@@ -13,6 +13,7 @@ from episweep.sim.store.manifest import State
 from episweep.sim.store.writer import request_stop
 from episweep.tui.console.messages import Situation
 from episweep.tui.drawing import words
+from episweep.tui.drawing.text import plain
 
 
 class ConsoleWorkers(Workers):
@@ -57,7 +58,7 @@ class Session:
         if not (run := self.watched):
             return ""
         state, queued = words.percent(run) if run.state == "running" else run.state, len(self.active) - 1
-        return words.plain(f"{run.preset.name} {state}{f' +{queued}' * (queued > 0)}")
+        return plain(f"{run.preset.name} {state}{f' +{queued}' * (queued > 0)}")
 
     def refresh(self) -> None:
         for run in (self.watched, *self.compared):

@@ -2,18 +2,23 @@
 
 import io
 import textwrap
+from importlib.util import find_spec
 from pathlib import Path
 
 from episweep.analysis.figure import Figure
 from episweep.api.comparison import Comparison
 from episweep.api.runs import Run
 from episweep.presets.loader import expand_path
-from episweep.sim.errors import InputError
+from episweep.sim.errors import AlreadyExists, InputError
 from episweep.sim.store import files
 from episweep.tui.drawing.look import Look
 
 IMAGE_FORMATS = ("png", "svg", "pdf")
 DATA_FORMATS = ("json", "csv")
+
+
+def can_write_images() -> bool:
+    return find_spec("matplotlib") is not None
 
 
 def format_of(name: str) -> str:
@@ -34,7 +39,7 @@ def write(name: str, content: bytes, overwrite: bool) -> Path:
             path.write_bytes(content)
         return path
     if files.signature(path) and not overwrite:
-        raise InputError(f"{path} exists. Choose another name, or pass --force on the command line.")
+        raise AlreadyExists(f"{path} exists.")
     with files.replacing(path.resolve()) as file:
         file.write(content)
     return path
@@ -62,7 +67,7 @@ def image(figure: Figure, format: str) -> bytes:
     page = Page(figsize=(6.4, 4.4), layout="constrained")
     axes = page.subplots()
     markers = iter("os^Dv<>p" * len(figure.series))
-    for series in figure.series:
+    for series in (series for series in figure.series if not series.hidden):
         colour, label = look.colour(series.colour), series.label.replace("$", r"\$") or None
         if series.style == "points":
             axes.errorbar(
@@ -82,7 +87,9 @@ def image(figure: Figure, format: str) -> bytes:
     axes.set(title=figure.title, xlabel=figure.x_label, ylabel=figure.y_label)
     if figure.series:
         axes.set(xscale="log" if figure.log_x else "linear", yscale="log" if figure.log_y else "linear")
-    if any(series.label for series in figure.series):
+    if figure.window:
+        axes.set(xlim=figure.window[0], ylim=figure.window[1])
+    if any(series.label and not series.hidden for series in figure.series):
         axes.legend(frameon=False, fontsize="small")
     if figure.remarks:
         page.supxlabel(textwrap.fill(" ".join(figure.remarks), 110), fontsize="x-small", color="#555555")

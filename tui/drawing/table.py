@@ -12,7 +12,7 @@ from episweep.analysis.results import Results
 from episweep.api.comparison import Comparison
 from episweep.api.export import to_csv
 from episweep.sim.aliases import Row
-from episweep.tui.drawing.words import plain
+from episweep.tui.drawing.text import plain
 
 
 @dataclass(frozen=True)

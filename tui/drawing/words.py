@@ -1,38 +1,12 @@
-"""Short phrases about runs and presets, and users' text made harmless."""
+"""Short phrases about runs and presets."""
 
-import re
-import unicodedata
 from itertools import accumulate
 
 from episweep.analysis.plans import estimate_work
 from episweep.api.runs import Run
 from episweep.sim.machine import allowed_cpus
 from episweep.sim.preset import Preset
-
-
-def plain(text: object, keep_lines: bool = False) -> str:
-    """Control characters spelt out, so that a title cannot send escape codes to the terminal."""
-    text = re.sub(r"[^\S\n]" if keep_lines else r"\s", " ", str(text))
-    return "".join(
-        ascii(c)[1:-1] if c != "\n" and unicodedata.category(c) in ("Cc", "Cf", "Cs") else c for c in text
-    )
-
-
-def duration(seconds: float) -> str:
-    if seconds < 90:
-        return f"{max(1, round(seconds))} s"
-    return f"{round(seconds / 60)} min" if seconds < 5400 else f"{seconds / 3600:,.1f} h"
-
-
-def amount(count: float) -> str:
-    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if count >= 0.9995 * size:
-            return f"{count / size:.3g}{suffix}"
-    return f"{count:.0f}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+from episweep.tui.drawing.text import amount, counted, duration, plain
 
 
 def rough_time(preset: Preset) -> str:

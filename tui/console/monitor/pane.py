@@ -21,6 +21,7 @@ from episweep.tui.console.widgets.player import Player
 from episweep.tui.console.widgets.views import FigureView, Lines, TableView
 from episweep.tui.drawing import lattice, words
 from episweep.tui.drawing.table import Table, result_tables
+from episweep.tui.drawing.text import plain
 
 
 class MonitorPane(Pane):
@@ -124,15 +125,15 @@ class MonitorPane(Pane):
             )
             lines = [
                 Text.assemble(
-                    (words.plain(run.preset.title), "bold"),
+                    (plain(run.preset.title), "bold"),
                     "  ",
                     (run.state, colour),
-                    (f"  {words.plain(where)}", "dim"),
+                    (f"  {plain(where)}", "dim"),
                 ),
                 Text.assemble(
                     (full * filled, colour),
                     (empty * (width - filled), "dim"),
-                    f" {words.percent(run)}  {words.plain(words.activity(run))}",
+                    f" {words.percent(run)}  {plain(words.activity(run))}",
                 ),
                 Text(words.machines(run, self.size.width), "dim"),
             ]
@@ -140,7 +141,7 @@ class MonitorPane(Pane):
         self.query_one("#progress", Lines).update(*lines)
         if problem != self._problem:
             self._problem, label = problem, self.query_one("#problem", Static)
-            label.update(Text(words.plain(problem)))
+            label.update(Text(plain(problem)))
             label.display = bool(problem)
 
     def _show_summary(self, summary: tuple[object, Figure | None, Table | None] | None) -> None:

@@ -17,7 +17,7 @@ from episweep.tui.console.widgets.pane import Pane
 from episweep.tui.console.widgets.views import FigureView, Lines, TableView
 from episweep.tui.drawing import files
 from episweep.tui.drawing.table import Table, comparison_tables, figure_table, result_tables
-from episweep.tui.drawing.words import plain
+from episweep.tui.drawing.text import plain
 
 
 @dataclass(frozen=True)

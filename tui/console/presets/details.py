@@ -16,6 +16,7 @@ from episweep.sim.preset import Preset
 from episweep.tui.console.widgets.background import Background
 from episweep.tui.console.widgets.views import FigureView
 from episweep.tui.drawing import words
+from episweep.tui.drawing.text import plain
 
 LINGER_SECONDS = 0.2
 """The figure waits for the cursor to rest, since drawing it would slow the next keys."""
@@ -72,14 +73,14 @@ class PresetView(FigureView):
 
 
 def _details(entry: Listed) -> list[Text]:
-    notes = [Text(words.plain(note), "bold") for note in entry.notes]
+    notes = [Text(plain(note), "bold") for note in entry.notes]
     if not entry.preset:
         return notes
     values = [item for item in settings(entry.preset).items() if item != ("algorithm", "direct")]
     column = max(len(name) for name, _ in values) + 2
     return [
-        Text(words.plain(entry.preset.title), "bold"),
-        Text(words.plain(entry.preset.description)),
+        Text(plain(entry.preset.title), "bold"),
+        Text(plain(entry.preset.description)),
         Text(f"\n{entry.workload}\n", "italic"),
         *(Text.assemble((name.ljust(column), "dim"), value[:200]) for name, value in values),
         *notes,

@@ -14,6 +14,7 @@ from episweep.tui.console.widgets.dialogs import Choice, Prompt
 from episweep.tui.console.widgets.picker import LIST_KEYS, Picker
 from episweep.tui.console.widgets.views import Lines
 from episweep.tui.drawing import words
+from episweep.tui.drawing.text import plain
 
 
 class RunsPane(Picker[Run]):
@@ -67,9 +68,7 @@ class RunsPane(Picker[Run]):
                 words.activity(run) + (f" ({run.writer})" if run.is_live else ""),
                 *run.problems,
             ]
-        self.query_one(Lines).update(
-            *(Text(words.plain(line), "dim") for line in [*lines, *self._unreadable])
-        )
+        self.query_one(Lines).update(*(Text(plain(line), "dim") for line in [*lines, *self._unreadable]))
 
     def action_open(self) -> None:
         if run := self.selected:

@@ -67,7 +67,7 @@ class Background:
 
 
 def notify(node: DOMNode, message: str | Exception) -> None:
-    from episweep.tui.drawing.words import plain
+    from episweep.tui.drawing.text import plain
 
     is_error = isinstance(message, Exception)
     text = (

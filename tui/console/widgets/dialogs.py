@@ -14,7 +14,7 @@ from textual.widgets.option_list import Option
 
 from episweep.sim.errors import EpisweepError
 from episweep.tui.console.widgets.background import Background
-from episweep.tui.drawing.words import plain
+from episweep.tui.drawing.text import plain
 
 EVERYWHERE = {
     "1 to 5": "Go to a pane",

@@ -25,6 +25,7 @@ from episweep.tui.console.widgets.background import Background
 from episweep.tui.console.widgets.bars import KeyHints
 from episweep.tui.console.widgets.dialogs import Field, Prompt
 from episweep.tui.drawing import words
+from episweep.tui.drawing.text import plain
 
 TEXT_FIELDS = ("title", "description")
 
@@ -51,9 +52,7 @@ class Form(ModalScreen[Preset | str | None]):
         self._checking = Background(self, self._refuse)
 
     def compose(self) -> ComposeResult:
-        values = settings(self._preset) | {
-            name: words.plain(getattr(self._preset, name)) for name in TEXT_FIELDS
-        }
+        values = settings(self._preset) | {name: plain(getattr(self._preset, name)) for name in TEXT_FIELDS}
         with Vertical(classes="dialog"):
             with Fields():
                 for name in self._help:
@@ -118,7 +117,7 @@ class Form(ModalScreen[Preset | str | None]):
 
     def _judge(self, message: str, wrong_field: str | None) -> None:
         verdict = self.query_one("#verdict", Static)
-        verdict.update(Text(words.plain(message)))
+        verdict.update(Text(plain(message)))
         verdict.set_class(wrong_field is not None, "-wrong")
         for field in self.query(Field):
             assert field.parent

@@ -10,7 +10,7 @@ from textual.widgets import DataTable, Input
 from episweep.tui.console.messages import Back, Compare
 from episweep.tui.console.widgets.dialogs import Field
 from episweep.tui.console.widgets.pane import Pane
-from episweep.tui.drawing.words import plain
+from episweep.tui.drawing.text import plain
 
 Entry = TypeVar("Entry")
 
