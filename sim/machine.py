@@ -31,7 +31,16 @@ def allowed_memory() -> int:
     return min(limits)
 
 
+def used_memory() -> int:
+    """This process's resident bytes; where Linux's count is missing, their peak."""
+    if pages := _text(Path("/proc/self/statm")).split():
+        return int(pages[1]) * os.sysconf("SC_PAGE_SIZE")
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
 def format_bytes(count: float) -> str:
+    if count < 1e6:
+        return f"{count / 1e3:.0f} kB"
     return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:.0f} MB"
 
 

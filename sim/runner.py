@@ -2,12 +2,12 @@
 
 import queue
 import time
-from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 
 from episweep.sim.executor import Batch, Executor, Job
+from episweep.sim.meters import Share, Throughput, UsageMeter
 from episweep.sim.plan import Plan
 from episweep.sim.samples import Chunk
 from episweep.sim.scheduler import Scheduler, Urgency
@@ -16,8 +16,6 @@ from episweep.sim.store.writer import RunWriter
 
 POLL_SECONDS = 0.05
 REPORT_SECONDS = 0.5
-RATE_WINDOW = 20
-"""Throughput is taken over this many reports."""
 JOBS_PER_WORKER = 2
 """One running and one waiting, so that no worker waits for this loop."""
 OVERRUN = 3
@@ -31,7 +29,9 @@ class Runner:
         self._scheduler = Scheduler(plan, writer.samples)
         self._running: dict[Future[list[Chunk]], list[tuple[Urgency, Batch]]] = {}
         self._done: queue.SimpleQueue[Future[list[Chunk]]] = queue.SimpleQueue()
-        self._history: deque[tuple[float, int]] = deque(maxlen=RATE_WINDOW)
+        self._share = Share(writer.manifest.fraction_done, writer.work_seconds)
+        self._throughput, self._usage = Throughput(writer.samples.total_runs), UsageMeter(writer.folder)
+        self._had_workers_at = time.monotonic()
         self._next_report = 0.0
 
     def run(self, should_stop: Callable[[], bool]) -> bool:
@@ -90,23 +90,25 @@ class Runner:
 
     def _report(self, workers: int) -> None:
         now, runs = time.monotonic(), self._writer.samples.total_runs
-        if not workers:
-            self._history.clear()
-        self._history.append((now, runs))
-        then, runs_then = self._history[0]
-        work_left, work_done = self._scheduler.seconds_left(), self._writer.work_seconds
-        is_known = work_done > 0 and not self._scheduler.is_catching_up
+        left, work_done = self._scheduler.work_left(), self._writer.work_seconds
+        is_known = workers and work_done > 0 and not self._scheduler.is_catching_up
+        if is_known:
+            self._share.advance(work_done, left.likely)
+        if workers:
+            self._had_workers_at = now
         self._writer.findings.update(self._scheduler.findings)
         self._writer.checkpoint(
             Progress(
-                fraction=work_done / (work_done + work_left)
-                if is_known
-                else self._writer.manifest.fraction_done,
+                fraction=self._share.fraction,
                 runs=runs,
-                runs_per_second=(runs - runs_then) / (now - then) if now > then else 0.0,
-                seconds_left=work_left / workers if workers and is_known else None,
+                runs_per_second=self._throughput.read(runs, is_working=workers > 0),
+                seconds_left=left.likely / workers if is_known else None,
+                seconds_left_range=(left.least / workers, left.most / workers) if is_known else None,
                 workers=workers,
                 waiting_for="" if workers else self._executor.waiting_for(),
+                seconds_waited=now - self._had_workers_at,
+                usage=self._usage.read(),
+                history=self._throughput.history,
                 machines=self._executor.machines(),
             )
         )

@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import count
+from typing import NamedTuple
 
 from episweep.sim.aliases import Row
 from episweep.sim.executor import Batch
@@ -19,7 +20,17 @@ BATCH_BYTES = 16 << 20
 GUESS_WEIGHT = 4
 """A plan's guess at a point's cost counts as much as this many timed runs."""
 
+TIMED_DOUBT, GUESSED_DOUBT = 1.2, 3.0
+"""By what factor an estimate of work may be off, either way."""
 Urgency = tuple[int, int]
+
+
+class WorkLeft(NamedTuple):
+    """In worker-seconds."""
+
+    least: float
+    likely: float
+    most: float
 
 
 @dataclass
@@ -107,14 +118,19 @@ class Scheduler:
             if done:
                 self._accept(chunks[index])
 
-    def seconds_left(self) -> float:
-        """Worker-seconds of work to come: by each point's own timing, or else by the plan's guess."""
-        known = sum(
-            self._cost(self._accounts[points])
-            * (self._accounts[points].claimed - self.samples.count(points[0]))
-            for points in self._waiting
+    def work_left(self) -> WorkLeft:
+        """By each point's own timing, as far as it has any, or else by the plan's guess."""
+        timed, guessed = 0.0, sum(self._later.values()) * self._timed_seconds / self._guessed_seconds
+        for points in self._waiting:
+            account = self._accounts[points]
+            seconds = self._cost(account) * (account.claimed - self.samples.count(points[0]))
+            trust = account.timed_runs / (account.timed_runs + GUESS_WEIGHT)
+            timed, guessed = timed + trust * seconds, guessed + (1 - trust) * seconds
+        return WorkLeft(
+            least=timed / TIMED_DOUBT + guessed / GUESSED_DOUBT,
+            likely=timed + guessed,
+            most=timed * TIMED_DOUBT + guessed * GUESSED_DOUBT,
         )
-        return known + sum(self._later.values()) * self._timed_seconds / self._guessed_seconds
 
     def _accept(self, chunk: Chunk) -> None:
         self.samples.add(chunk)

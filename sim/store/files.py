@@ -17,7 +17,8 @@ PROGRESS = "run.progress"
 LOCK = "run.lock"
 STOP = "run.stop"
 LOG = "run.log"
-ALL = (RESULTS, JOURNAL, PROGRESS, STOP, LOG, MANIFEST, LOCK)
+LABEL = "episweep-label.txt"
+ALL = (LABEL, RESULTS, JOURNAL, PROGRESS, STOP, LOG, MANIFEST, LOCK)
 PARTIAL_SUFFIX = ".episweep-partial"
 
 
@@ -73,6 +74,10 @@ def signature(path: Path) -> tuple[int, int, int] | None:
     except OSError:
         return None
     return status.st_ino, status.st_mtime_ns, status.st_size
+
+
+def bytes_saved(folder: Path) -> int:
+    return sum((signature(folder / name) or (0, 0, 0))[2] for name in (MANIFEST, RESULTS, JOURNAL))
 
 
 def holds_run(folder: Path) -> bool:

@@ -57,7 +57,7 @@ def own_files(folder: Path) -> Iterator[Path]:
     for path in _entries(folder):
         if path.name.endswith(files.PARTIAL_SUFFIX) or _SET_ASIDE_NAME.fullmatch(path.name) or _is_log(path):
             yield path
-    for name in (files.RESULTS, files.JOURNAL, files.PROGRESS, files.STOP, files.MANIFEST):
+    for name in (files.LABEL, files.RESULTS, files.JOURNAL, files.PROGRESS, files.STOP, files.MANIFEST):
         yield folder / name
 
 

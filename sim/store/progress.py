@@ -11,15 +11,33 @@ from episweep.sim.store import files
 
 
 @dataclass(frozen=True)
+class Usage:
+    """What the writing process takes, and what it may take. On a cluster, the workers' own are not in it."""
+
+    busy_cpus: float
+    allowed_cpus: int
+    memory: int
+    allowed_memory: int
+    disk: int
+    free_disk: int
+
+
+@dataclass(frozen=True)
 class Progress:
     fraction: float = 0.0
-    """The share of the estimated work that is done."""
+    """The share of the estimated work that is done. It never falls."""
     runs: int = 0
     runs_per_second: float = 0.0
     seconds_left: float | None = None
     workers: int = 0
     waiting_for: str = ""
     machines: tuple[Machine, ...] = ()
+    seconds_left_range: tuple[float, float] | None = None
+    seconds_waited: float = 0.0
+    """For how long there have been no workers."""
+    usage: Usage | None = None
+    history: tuple[tuple[float, float], ...] = ()
+    """Seconds since this process took the run, each with the runs per second up to then."""
 
 
 _ADAPTER = TypeAdapter(Progress)

@@ -39,6 +39,7 @@ class RunReader:
     def refresh(self) -> None:
         """Read the state again. A writer saves its state before it lets go, so the lock comes first."""
         self.holder = current_holder(self.folder)
+        progress = read_progress(self.folder)  # it is removed only once the manifest has caught up
         signature = files.signature(self.folder / files.MANIFEST)
         if signature is None or signature != self._manifest_seen:
             self._read_manifest()
@@ -48,7 +49,8 @@ class RunReader:
         if self.state in LIVE_STATES and not self.holder:
             self.holder = current_holder(self.folder)  # unless a writer has only just begun
             self.state = self.state if self.holder else "interrupted"
-        progress = read_progress(self.folder) or Progress(manifest.fraction_done, manifest.total_runs)
+        progress = progress or Progress(manifest.fraction_done, manifest.total_runs)
+        progress = replace(progress, fraction=max(progress.fraction, manifest.fraction_done))
         self.progress = progress if self.state == "running" else Progress(progress.fraction, progress.runs)
         if self.state == "finished":
             self.progress = replace(self.progress, fraction=1.0)

@@ -58,15 +58,16 @@ class RunWriter:
             saved = RunReader(folder)
             refuse_other_engine(saved)
             writer = cls(folder, lock, saved.manifest.model_copy(update={"preset": preset.to_document()}))
-            writer._remove(files.STOP, files.PROGRESS)
             if files.MANIFEST in saved.damage:
                 writer._set_aside(files.MANIFEST)
             writer.manifest.state, writer.manifest.error = "queued", None
             writer.manifest.host = socket.gethostname()
             writer.manifest.engine_version = preset.simulator.engine
-            if preset != saved.preset:
-                writer.manifest.fraction_done = 0.0
+            writer.manifest.fraction_done = saved.progress.fraction
+            if preset != saved.preset:  # it is a share of a larger whole now
+                writer.manifest.fraction_done *= (saved.preset.runs or 0) / (preset.runs or 1)
             writer._write_manifest()
+            writer._remove(files.STOP, files.PROGRESS)
         return writer
 
     def begin(self) -> None:
@@ -121,9 +122,11 @@ class RunWriter:
                 self.manifest.state, self.manifest.error = "failed", error or str(failure)
                 raise
             finally:
-                self._remove(files.STOP, files.PROGRESS)
-                self._remove(*(path.name for path in ownership.needless_files(self.folder)))
-                self._write_manifest()
+                try:
+                    self._write_manifest()  # first, or a watcher would fall back on its older share
+                finally:
+                    self._remove(files.STOP, files.PROGRESS)
+                    self._remove(*(path.name for path in ownership.needless_files(self.folder)))
         finally:
             if self._journal:
                 self._journal.close()

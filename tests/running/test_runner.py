@@ -1,5 +1,6 @@
 import os
 import threading
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,11 +14,14 @@ from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
 from episweep.sim import machine, runner
 from episweep.sim.executor import ThreadExecutor
+from episweep.sim.meters import Share
 from episweep.sim.model import get_model
 from episweep.sim.samples import Chunk, Samples
 from episweep.sim.smallworld.model import SmallWorld
+from episweep.sim.store.progress import Progress
 from episweep.sim.store.writer import RunWriter
-from tests.support.helpers import arrays, endless, grid, search, wait_until
+from episweep.tui.drawing.words import time_left
+from tests.support.helpers import arrays, endless, grid, invoke, search, wait_until
 
 CURVES = grid(rewire_every=0) | {"algorithm": "newman-ziff"}
 
@@ -66,6 +70,37 @@ def test_a_resumed_run_claims_no_progress_while_it_reads_its_past(monkeypatch):
     runner.Runner(writer, plan_for(run.preset), ThreadExecutor(1)).run(lambda: bool(reports))
     writer.close("paused")
     assert (reports[0].fraction, reports[0].seconds_left) == (0.25, None)
+
+
+def test_progress_never_falls_through_pauses_and_is_the_same_in_every_command():
+    sweep = Sweep.create(episweep.load_preset(search(0.00015)), Workers(1)).start()
+    run, seen = episweep.open_run(sweep.path), [0.0]
+
+    def has_grown_from(start):
+        seen.append(run.refresh().progress.fraction)
+        return seen[-1] > start or not run.is_live
+
+    for _ in range(3):
+        wait_until(partial(has_grown_from, seen[-1]))
+        sweep.stop()
+        wait_until(lambda: has_grown_from(1) and sweep.wait(0))  # noqa: B023
+        percent = f"{int(100 * seen[-1])}%"
+        assert f", {percent}," in invoke("status").stdout and f" {percent} " in invoke("runs").stdout
+        sweep = Sweep.reopen(run, Workers(1)).start()
+    sweep.stop()
+    sweep.wait()
+    assert seen == sorted(seen) and seen[-1] > 0
+
+
+def test_a_growing_estimate_slows_the_share_and_a_doubtful_one_is_a_range():
+    share = Share(0.0, 0.0)
+    share.advance(work_done=10, work_left=30)
+    share.advance(work_done=20, work_left=20)
+    assert share.fraction == pytest.approx(0.5)
+    share.advance(work_done=30, work_left=990)
+    assert share.fraction == pytest.approx(0.505)
+    for least, most, text in ((55, 70, "60 s"), (20, 80, "20 to 80 s"), (30, 600, "30 s to 10 min")):
+        assert time_left(Progress(seconds_left=60, seconds_left_range=(least, most))) == text
 
 
 def test_outcomes_are_picked_by_value_or_the_choices_are_named():

@@ -6,7 +6,10 @@ from episweep.analysis.plans import estimate_work
 from episweep.api.runs import Run
 from episweep.sim.machine import allowed_cpus
 from episweep.sim.preset import Preset
+from episweep.sim.store.progress import Progress
 from episweep.tui.drawing.text import amount, counted, duration, plain
+
+SPINNER = "|/-\\"
 
 
 def rough_time(preset: Preset) -> str:
@@ -14,24 +17,37 @@ def rough_time(preset: Preset) -> str:
 
 
 def workload(preset: Preset) -> str:
-    what = f"{counted(preset.size, 'point')} of {counted(preset.runs or 0, 'run')}"
+    what = f"{counted(preset.size, 'point')} of {counted(preset.runs or 0, 'outbreak')}"
     if preset.threshold and preset.is_search:
         what = counted(preset.size * max(1, len(preset.threshold.cutoff)), "threshold")
     return f"{what}, {rough_time(preset)} on {counted(allowed_cpus(), 'CPU')}"
 
 
-def activity(run: Run) -> str:
+def activity(run: Run, unit: str = "runs") -> str:
     """What a run is doing, or has done, in one line."""
     progress = run.progress
     if run.state == "running" and not progress.workers:
-        return progress.waiting_for or "starting"
-    parts = [f"{amount(progress.runs)} runs"]
+        turn = SPINNER[int(2 * progress.seconds_waited) % len(SPINNER)]
+        return f"{turn} {progress.waiting_for or 'starting'} ({duration(progress.seconds_waited)})"
+    parts = [f"{amount(progress.runs)} {unit}"]
     if run.state == "running":
         parts += [f"{amount(progress.runs_per_second)}/s on {counted(progress.workers, 'worker')}"]
-        parts += [] if progress.seconds_left is None else [f"{duration(progress.seconds_left)} left"]
+        parts += [f"{left} left"] if (left := time_left(progress)) else []
     elif run.seconds:
         parts[0] += f" in {duration(run.seconds)}"
     return ", ".join(parts)
+
+
+def time_left(progress: Progress) -> str:
+    """A range, unless the estimate is good to about a quarter."""
+    if progress.seconds_left is None:
+        return ""
+    least, most = progress.seconds_left_range or (progress.seconds_left,) * 2
+    first, second = duration(least), duration(most)
+    if most <= 1.6 * least or first == second:
+        return duration(progress.seconds_left)
+    number, unit = first.split()
+    return f"{number if second.endswith(unit) else first} to {second}"
 
 
 def machines(run: Run, width: int) -> str:
