@@ -125,13 +125,27 @@ def test_one_infectious_node_among_thousands_lights_its_pixel():
         (0, 0): INFECTIOUS,
         (5, 9): MARKED,
     }
-    assert raster.frame(6)[0, 0] == 5 and raster.frame(0)[5, 9] == 0
+    assert raster.frame(6)[0, 0] == INFECTIOUS - 1 and raster.frame(0)[5, 9] == 0
 
 
 def test_shade_follows_density_and_stepping_back_undoes_it():
     nodes = [divmod(index, 10) for index in range(100)]
     raster = Raster(film_of(20, nodes, range(0, 200, 2)), Viewport(), 2)
-    assert [raster.frame(2 * count - 1)[0, 0] for count in (1, 10, 30, 90, 10, 0)] == [2, 3, 4, 5, 3, 0]
+    assert [raster.frame(2 * count - 1)[0, 0] for count in (1, 20, 40, 100, 20, 0)] == [2, 3, 4, 7, 3, 0]
+
+
+@pytest.mark.parametrize("share", [0.05, 0.31, 0.7])
+def test_a_scattered_outbreak_is_as_light_as_its_share(share):
+    side, generator = 200, np.random.default_rng(1)
+    nodes = np.divmod(generator.permutation(side**2)[: round((share + 0.03) * side**2)], side)
+    starts = np.arange(len(nodes[0])) >= share * side**2
+    frame = Raster(film_of(side, np.transpose(nodes), 5 * starts), Viewport(), 20).frame(5)
+    assert 0 < np.mean(frame == INFECTIOUS) <= 0.1
+    greys = [
+        lattice.segments(np.array([code * 11]), Look())[0].style.bgcolor.triplet.red
+        for code in frame[frame < INFECTIOUS]
+    ]
+    assert (np.mean(greys) - 28) / (208 - 28) == pytest.approx(share, abs=0.07)
 
 
 def test_zooming_to_single_nodes_wraps_around_the_torus():

@@ -14,32 +14,24 @@ from episweep.sim.aliases import Array
 from episweep.sim.film import Film
 from episweep.tui.drawing.look import Look
 
-SUSCEPTIBLE, REMOVED, INFECTIOUS, MARKED = 0, 2, 6, 7
-"""Pixel codes, in rising order of what must not be hidden.
-
-1 sets every other group off; removed has four shades.
-"""
-SHADE_STEPS = (0.0, 0.04, 0.2, 0.5)
+SUSCEPTIBLE, REMOVED, INFECTIOUS, MARKED = 0, 2, 8, 9
+"""Pixel codes, in rising order of what must not be hidden. 1 sets every other group off."""
+CODES = MARKED + 1
+SHADE_STEPS = (0.0, 0.1, 0.3, 0.5, 0.7, 0.9)
+"""The shares removed at which the six shades begin. Their lightness is in proportion to their middles."""
+MOST_LIT, MOST_MARKED = 0.08, 0.02
+"""Up to this share of the picture, one node lights its pixel. Beyond it, the true share is lit."""
 FEW_MARKS = 40
 """This few marks stay for good; more are shown only while infectious, or they would cover everything."""
 FEWEST_NODES = 8
 
 # Of the terminal's 256, whose codes are half as long as true colour's: a slow link gets twice the frames.
-_ON_DARK = (234, 236, 24, 25, 32, 75, 214, 231)
-_ON_LIGHT = (255, 253, 153, 110, 68, 25, 166, 16)
-_GREY = 243
-_SIXTEEN = (
-    "bright_black",
-    "bright_black",
-    "blue",
-    "bright_blue",
-    "cyan",
-    "bright_cyan",
-    "bright_yellow",
-    "bright_magenta",
-)
-_SIXTEEN_ON_LIGHT = ("white", "white", "cyan", "cyan", "blue", "blue", "red", "magenta")
-_GLYPHS, _ASCII_GLYPHS = "· ░░▒▓█*", ". :-=+#*"
+_ON_DARK = (17, 18, 236, 238, 241, 245, 249, 252, 214, 201)
+_ON_LIGHT = (195, 159, 254, 252, 249, 245, 241, 237, 166, 127)
+_GLYPH_BLUE = 25
+_SIXTEEN = ("blue", "blue", *["white"] * 6, "bright_yellow", "bright_magenta")
+_SIXTEEN_ON_LIGHT = ("cyan", "cyan", *["black"] * 6, "red", "magenta")
+_GLYPHS, _ASCII_GLYPHS = "· :░░▒▓▓█*", ". ,:-=+%#*"
 
 
 @dataclass(frozen=True)
@@ -91,7 +83,7 @@ class Raster:
         self._ground = np.add.outer(*middles).ravel() % 2
 
     def frame(self, time: float) -> Array:
-        """Pixel codes. One infectious node is enough to light its pixel, so a thin front never vanishes."""
+        """Pixel codes. A thin front never vanishes, and a scattered one does not cover everything."""
         wanted = self._film.cases_by(time)
         for counts, keys, old, new in zip(self._counts, self._keys, self._counted, wanted, strict=True):
             counts += np.sign(new - old) * np.bincount(
@@ -100,10 +92,21 @@ class Raster:
         self._counted = wanted
         ended, begun = self._counts.reshape(2, 2, -1)[..., :-1]
         shade = np.searchsorted(SHADE_STEPS, ended.sum(axis=0) / self._nodes)
-        infectious, marked = begun > ended
+        infectious = _lit((begun - ended).sum(axis=0), self._nodes, MOST_LIT)
+        marked = _lit((begun - ended)[1], self._nodes, MOST_MARKED)
         conditions = [marked, infectious, (ended[1] > 0) & self._keeps_marks, shade > 0]
         codes = np.select(conditions, [MARKED, INFECTIOUS, MARKED, REMOVED - 1 + shade], self._ground)
         return np.asarray(codes[self._pixel_cell], np.uint8)
+
+
+def _lit(counts: Array, nodes: Array, share: float) -> Array:
+    """The cells that hold any; or if those are too many, the densest of them."""
+    room = max(FEW_MARKS, round(len(counts) * max(share, counts.sum() / nodes.sum())))
+    if np.count_nonzero(counts) <= room:
+        return np.asarray(counts > 0)
+    tie_break = np.arange(len(counts)) * 0.6180339887 % 1 * 1e-9  # fixed, so that frames differ little
+    density = counts / nodes + tie_break
+    return np.asarray(density >= np.partition(density, -room)[-room])
 
 
 def _cell_under_pixels(pixels: int, cells: int, offsets: Array | None, top: int, left: int) -> Array:
@@ -123,9 +126,13 @@ def uses_glyphs(look: Look) -> bool:
 
 
 def to_cells(pixels: Array, look: Look) -> Array:
-    """A character is two pixels tall: both as colours, or the weightier one as a glyph."""
+    """A character is two pixels tall: both as colours, or as one glyph."""
     upper, lower = pixels[0::2], pixels[1::2]
-    return np.maximum(upper, lower) * 9 if uses_glyphs(look) else upper * 8 + lower
+    if not uses_glyphs(look):
+        return np.asarray(upper * CODES + lower)
+    weightier, lighter = np.maximum(upper, lower), np.minimum(upper, lower)
+    is_shade = (weightier >= REMOVED) & (weightier < INFECTIOUS)
+    return np.where(is_shade, (weightier + np.maximum(lighter, REMOVED)) // 2, weightier) * (CODES + 1)
 
 
 def segments(cells: Array, look: Look) -> list[Segment]:
@@ -135,22 +142,24 @@ def segments(cells: Array, look: Look) -> list[Segment]:
 
 def key(film: Film, look: Look, short: bool = False) -> Text:
     names = (
-        ("S", "I", "R") if short else ("susceptible", "infectious", "recovered" if film.people else "removed")
+        ("S", "I", "R")
+        if short
+        else ("susceptible", "infectious", f"{'recovered' if film.people else 'removed'}, 0 to 100%")
     )
-    shades = (REMOVED + 2,) if short else (REMOVED, REMOVED + 2, REMOVED + 3)
+    shades = range(REMOVED + 1, INFECTIOUS, 2) if short else range(REMOVED, INFECTIOUS)
+    swatches = ([SUSCEPTIBLE] * 2, [INFECTIOUS] * 2, shades, [MARKED] * 2)
     text = Text()
-    for name, codes in zip(
-        (*names, film.mark_label), ((SUSCEPTIBLE,), (INFECTIOUS,), shades, (MARKED,)), strict=True
-    ):
+    for name, codes in zip((*names, film.mark_label), swatches, strict=True):
         for code in codes:
-            text.append(*_appearance(code * 9, look))
+            glyph, style = _appearance(code * (CODES + 1), look)
+            text.append("█" if glyph == " " else glyph, style)
         text.append(f" {name}" + " " * (1 if short else 2))
     return text
 
 
 @cache
 def _appearance(code: int, look: Look) -> tuple[str, Style]:
-    upper, lower = divmod(code, 8)
+    upper, lower = divmod(code, CODES)
     numbers = _ON_DARK if look.dark else _ON_LIGHT
     if not uses_glyphs(look):
         style = Style(color=_numbered(numbers[upper]), bgcolor=_numbered(numbers[lower]))
@@ -159,7 +168,7 @@ def _appearance(code: int, look: Look) -> tuple[str, Style]:
     if look.colours == 16:
         colour = (_SIXTEEN if look.dark else _SIXTEEN_ON_LIGHT)[upper]
     elif look.colours:
-        colour = _numbered(_GREY if upper == SUSCEPTIBLE else numbers[upper])
+        colour = _numbered(_GLYPH_BLUE if upper == SUSCEPTIBLE else numbers[upper])
     style = Style(color=colour, bold=upper >= INFECTIOUS, dim=not look.colours and not upper)
     return (_ASCII_GLYPHS if look.ascii else _GLYPHS)[upper], style
 
