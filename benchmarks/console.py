@@ -9,7 +9,7 @@ import psutil
 
 import episweep
 from benchmarks.timing import duration, ratio_row, row
-from episweep.presets.loader import user_folder
+from episweep.presets.catalogue import user_folder
 from tests.support.helpers import write_preset
 from tests.support.terminal import EPISWEEP, Terminal
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import platformdirs
 import tomli_w
 
+from episweep.presets.catalogue import SHIPPED, catalogue, user_folder
 from episweep.presets.checking import TOP_KEYS, Warn, check, model_of, tidy_keys
 from episweep.presets.errors import PresetError, shown
 from episweep.presets.noise import verbatim
@@ -16,34 +16,13 @@ from episweep.presets.overrides import overridden
 from episweep.presets.reading import read_document
 from episweep.presets.values import as_range, fold, known_keys
 from episweep.sim.aliases import Row
-from episweep.sim.errors import InputError, suggest
+from episweep.sim.errors import AlreadyExists, InputError, suggest
 from episweep.sim.model import Model
 from episweep.sim.preset import Preset
 from episweep.sim.store import files
 from episweep.sim.store.manifest import check_format
 
-SHIPPED = Path(__file__).parent
 Source = str | os.PathLike[str] | Mapping[str, Any] | Preset
-
-
-def config_folder() -> Path:
-    return platformdirs.user_config_path("episweep")
-
-
-def user_folder() -> Path:
-    return config_folder() / "presets"
-
-
-def catalogue() -> dict[str, Path]:
-    """Presets by name: the shipped ones in their listed order, then the user's."""
-    order = (SHIPPED / "order.txt").read_text().split()
-    found = {name: SHIPPED / f"{name}.toml" for name in order}
-    try:
-        own = sorted(path for path in user_folder().iterdir() if path.suffix.lower() == ".toml")
-    except OSError:
-        own = []
-    # A user's preset keeps its name even if a later release ships one of the same name.
-    return found | {path.stem: path for path in own}
 
 
 def expand_path(path: str | os.PathLike[str]) -> Path:
@@ -117,19 +96,22 @@ def slug(name: str) -> str:
     return re.sub(r"[^\w.-]+", "-", name, flags=re.ASCII).strip("-.")[:60] or "run"
 
 
-def save(preset: Preset, name: str) -> Path:
-    """Write a new user preset. None is ever overwritten."""
-    if slug(name) != name:
+def save(preset: Preset, name: str, overwrite: bool = False) -> Path:
+    """Write a user preset. One of the user's is replaced only if asked, and a shipped one never hidden."""
+    taken = next((path for known, path in catalogue().items() if fold(known) == fold(name)), None)
+    if taken and taken.parent == SHIPPED:
+        raise InputError(f"'{name}' is a shipped preset. Choose another name.")
+    if taken and not overwrite:
+        raise AlreadyExists(f"You have a preset '{taken.stem}' already.")
+    if not taken and slug(name) != name:
         raise InputError(f"A preset's name takes letters, digits and dashes. Try '{slug(name)}'.")
-    if fold(name) in map(fold, catalogue()):
-        raise InputError(f"There is already a preset '{name}'. Choose another name.")
     document = preset.to_document()
     del document["name"]
     if document.get("threshold", {}).pop("follows_L", False):
         del document["threshold"]["cutoff"]
     for key, values in preset.parameters.items():
         document["parameters"][key] = as_range(values) or document["parameters"][key]
-    path = user_folder() / f"{name}.toml"
+    path = taken or user_folder() / f"{name}.toml"
     with files.writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
     with files.replacing(path) as file:

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import episweep
-from episweep.presets import loader, reading, values
+from episweep.presets import catalogue, loader, reading, values
 from tests.support.helpers import grid, invoke, write_preset
 
 CLEAN = """title = "Góra’s shift"
@@ -178,7 +178,7 @@ def test_paths_with_spaces_and_a_tilde(tmp_path, monkeypatch):
 
 def test_every_shipped_preset_is_listed_and_survives_saving():
     names = episweep.list_presets()
-    assert names[0] == "quick" and set(names) == {path.stem for path in loader.SHIPPED.glob("*.toml")}
+    assert names[0] == "quick" and set(names) == {path.stem for path in catalogue.SHIPPED.glob("*.toml")}
     for name in names:
         preset = episweep.load_preset(name)
         loader.save(preset, f"my-{name}")

@@ -72,6 +72,20 @@ def test_a_name_that_two_runs_have_is_refused_with_the_choices(tmp_path):
         assert episweep.open_run("a/out").path == first.path
 
 
+def test_runs_are_told_apart_by_label_and_by_what_was_changed():
+    small = {"L": 20, "precision": 0.02}
+    episweep.run("quick", small | {"phi": [0.1, 0.2]}).set_label("first try")
+    episweep.run(grid(5))
+    episweep.run(grid(6))
+    newest, older, first = invoke("runs").stdout.splitlines()[1:]
+    assert first.endswith("L=20 phi=0.1,0.2 precision=0.02") and "first try" in first
+    assert "runs=6" in newest and "runs=5" in older
+    run = episweep.open_run("quick")
+    assert run.label == "first try"
+    run.delete()
+    assert not run.path.exists()
+
+
 def test_latest_is_the_top_row_whatever_was_touched_last():
     first, second = episweep.run(grid(5) | {"name": "z"}), episweep.run(grid(5) | {"name": "a"})
     episweep.resume(first, runs=np.int32(9))

@@ -128,13 +128,6 @@ def test_the_analytic_model_stands_beside_the_simulation():
     assert arrays(episweep.run(run.path / "run.toml", threads=1).path) == arrays(run.path)
 
 
-def test_a_low_peak_gets_more_runs():
-    """With this seed the first look, of 256 runs a point, does not see the peak."""
-    document = {"model": "synergy", "seed": 5, "parameters": {"L": 200, "beta": 2.5}}
-    (row,) = episweep.run(document, {"method": "collapse", "precision": 0.02}).thresholds
-    assert abs(row["alpha_c"] - 0.376) < 0.007 and "may be biased" in row["note"]
-
-
 def test_a_collapse_that_misfits_ends_and_says_so():
     (row,) = searched("collapse", 0.0001, L=16, beta=20).thresholds
     assert "short of" in row["note"] and row["runs"] < 5_000_000

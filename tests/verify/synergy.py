@@ -46,6 +46,15 @@ def collapse():
         "",
     )
     yield as_in_paper("nu, the same", row, "nu", 1.3, 0.1, "4/3")
+    # With this seed the first look, of 256 runs a point, misses the peak; with seed 2 it does not.
+    patient, lucky = (
+        episweep.run(
+            "synergy-collapse", {"phi": 0, "r_max": 0, "beta": 2.5, "precision": 0.02, "seed": seed}
+        ).thresholds[0]
+        for seed in (5, 2)
+    )
+    name = "alpha_c by collapse at beta = 2.5, where the peak is low, against another seed"
+    yield near(name, patient["alpha_c"], patient["alpha_c_se"], lucky["alpha_c"], 0.007)
 
 
 def fully_rewired():

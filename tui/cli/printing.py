@@ -28,6 +28,11 @@ def tell(message: str) -> None:
         say(message, err=True)
 
 
+def hint(message: str) -> None:
+    """Advice that follows a report. It goes where the report goes, or it would print over a pager."""
+    say(f"\n{message}")
+
+
 def emit(content: bytes) -> None:
     """Data for another program, exactly as given."""
     click.echo(content, nl=False)
@@ -56,9 +61,8 @@ def print_results(run: Run, all_points: bool = False) -> None:
         ):
             print_table(table)
         elif not run.preset.is_search:
-            tell(
-                f"\n{len(table.rows):,} points: see 'episweep show {run.name} --points', or 'episweep "
-                "export'."
+            hint(
+                f"{len(table.rows):,} points: see 'episweep show {run.name} --points', or 'episweep export'."
             )
 
 

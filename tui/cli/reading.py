@@ -26,6 +26,7 @@ def presets(name: str | None) -> None:
     """List the presets, or print one to copy and edit."""
     from episweep.api.presets import list_presets, load_preset
     from episweep.presets import loader, reading
+    from episweep.presets.catalogue import catalogue, user_folder
     from episweep.tui.cli.printing import emit, print_table, tell
     from episweep.tui.drawing.table import Table
     from episweep.tui.drawing.text import plain
@@ -38,36 +39,37 @@ def presets(name: str | None) -> None:
     rows = []
     for known in list_presets():
         try:
-            preset = load_preset(loader.catalogue()[known], warn=tell)
+            preset = load_preset(catalogue()[known], warn=tell)
             rows.append({"name": known, "time": rough_time(preset), "title": preset.title})
         except InputError as error:
             tell(f"episweep: {error}")
     print_table(Table("", rows))
-    tell(f"\nYour own presets go in {loader.user_folder()}")
+    if sys.stdout.isatty():  # piped, it would print over a pager, or end up among the rows
+        tell(f"\nYour own presets go in {user_folder()}")
 
 
 @click.command(cls=Subcommand)
 @ascii_option
 def runs() -> None:
     """List the saved runs, newest first."""
+    from episweep.api.changes import changes, spelt
     from episweep.api.places import listed_names
     from episweep.api.runs import survey
     from episweep.tui.cli.printing import print_table, tell
     from episweep.tui.drawing.table import Table
+    from episweep.tui.drawing.text import shortened
     from episweep.tui.drawing.words import percent
 
     found, problems = survey()
     names = listed_names([run.path for run in found])
-    if found:
-        print_table(
-            Table(
-                "",
-                [
-                    {"name": names[r.path], "state": r.state, "done": percent(r), "title": r.preset.title}
-                    for r in found
-                ],
-            )
-        )
+    changed = changes(found)
+    rows = [
+        {"name": names[run.path], "state": run.state, "done": percent(run), "title": run.preset.title}
+        | {"label": run.label or None, "changes": shortened(spelt(changed[run.path]), 60) or None}
+        for run in found
+    ]
+    if rows:
+        print_table(Table("", rows))
     for message in problems or ["There are no runs yet. Try: episweep run quick"] * (not found):
         tell(message)
 
@@ -92,7 +94,7 @@ def show(name: str, keys: Sequence[str], points: bool) -> None:
     printing.print_results(run, points)
     printing.print_figures(chosen)
     if others := [figure.key for figure in figures if figure not in chosen]:
-        printing.tell(f"\nMore figures, with --figure: {', '.join(others)}")
+        printing.hint(f"More figures, with --figure: {', '.join(others)}")
     printing.print_problems(run)
 
 
@@ -128,7 +130,7 @@ def compare(
     for table in comparison_tables(result):
         printing.print_table(table)
     if not result.thresholds:
-        printing.tell(f"\n{comparison.NOTHING_TO_PAIR}")
+        printing.hint(comparison.NOTHING_TO_PAIR)
     printing.print_figures(chosen)
     for run in opened:
         printing.print_problems(run)

@@ -9,8 +9,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from episweep.presets.catalogue import config_folder
 from episweep.presets.errors import PresetError, shown
-from episweep.presets.loader import config_folder, expand_path
+from episweep.presets.loader import expand_path
 from episweep.presets.reading import read_document
 from episweep.presets.values import as_int, as_text, known_keys
 from episweep.sim.aliases import Row

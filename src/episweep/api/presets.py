@@ -8,6 +8,7 @@ from episweep.analysis.idle import idle_parameters
 from episweep.analysis.plans import estimate_work
 from episweep.analysis.study import get_study
 from episweep.presets import loader
+from episweep.presets.catalogue import catalogue
 from episweep.presets.checking import Warn
 from episweep.presets.errors import PresetError, shown
 from episweep.presets.values import as_int, as_word, is_table
@@ -41,7 +42,7 @@ def load_preset(
 
 def list_presets() -> list[str]:
     """The names of the shipped presets, then of the user's."""
-    return list(loader.catalogue())
+    return list(catalogue())
 
 
 def affordable_threads(preset: Preset, asked: int | None) -> int:

@@ -17,14 +17,17 @@ from episweep.analysis.study import get_study, results_of
 from episweep.api import places
 from episweep.api.export import checked_format, checked_table, export_text, rows_text
 from episweep.presets.noise import denoised
-from episweep.presets.values import as_float, as_int, fold, spoken
+from episweep.presets.values import as_float, as_int, as_text, fold, spoken
 from episweep.sim.aliases import Array, Row
 from episweep.sim.errors import EpisweepError, InputError, suggest
 from episweep.sim.preset import Preset
+from episweep.sim.store import files
 from episweep.sim.store.engines import is_reproduced
 from episweep.sim.store.progress import Progress
 from episweep.sim.store.reader import LIVE_STATES, RunReader
 from episweep.sim.store.writer import delete_run, request_stop
+
+LONGEST_LABEL = 200
 
 
 class Run:
@@ -80,6 +83,25 @@ class Run:
     def seconds(self) -> float:
         """The wall time spent running."""
         return self._reader.manifest.wall_seconds
+
+    @property
+    def label(self) -> str:
+        """The user's own words for the run; empty if there are none."""
+        try:
+            with (self.path / files.LABEL).open(encoding="utf-8", errors="replace") as file:
+                return file.read(LONGEST_LABEL).strip()
+        except OSError:
+            return ""
+
+    def set_label(self, label: str) -> None:
+        text = as_text(label, "label", LONGEST_LABEL)
+        with files.replacing(self.path / files.LABEL) as file:
+            file.write(text.encode())
+
+    @property
+    def saved_headlines(self) -> tuple[list[Row], Row]:
+        """Internal: the thresholds and fits in run.toml, which cost no reading of outcomes."""
+        return list(self._reader.manifest.thresholds), self._reader.manifest.fits
 
     @property
     def progress(self) -> Progress:
