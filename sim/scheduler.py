@@ -43,13 +43,24 @@ class _Account:
     timed_seconds: float = 0.0
 
 
+@dataclass
+class _Outlook:
+    """One track's work: its first guess at it, its latest at what is still to come, and what it has taken."""
+
+    first_guess: float
+    later: float = 0.0
+    spent: float = 0.0
+    is_resumed: bool = False
+
+
 class Scheduler:
     def __init__(self, plan: Plan, samples: Samples) -> None:
         self.samples = samples
         self.findings: dict[int, Row] = {}
         self._tracks = dict(enumerate(plan(samples)))
         self._ready = list(reversed(self._tracks))
-        self._later: dict[int, float] = {}
+        self._outlooks: dict[int, _Outlook] = {}
+        self._ended_guesses = self._ended_seconds = 0.0
         self._missing: dict[int, dict[Group, int]] = {}
         self._waiting: defaultdict[Group, set[int]] = defaultdict(set)
         self._accounts: dict[Group, _Account] = {}
@@ -74,6 +85,9 @@ class Scheduler:
         except StopIteration as end:
             del self._tracks[track]
             self._note(track, end.value, later=0.0)
+            if (outlook := self._outlooks.pop(track)).spent and not outlook.is_resumed:
+                self._ended_guesses += outlook.first_guess
+                self._ended_seconds += outlook.spent
             return True
         self._note(track, stage.finding, stage.later)
         missing = self._missing[track] = {}
@@ -87,6 +101,7 @@ class Scheduler:
                 self._push((track, position), Batch(points, gap))
             account.claimed = max(account.claimed, runs)
         if not missing:
+            self._outlooks[track].is_resumed |= self.is_catching_up
             self._ready.append(track)
         return True
 
@@ -117,10 +132,12 @@ class Scheduler:
             self._push(urgency, Batch(points, runs[done:]))
             if done:
                 self._accept(chunks[index])
+                if outlook := self._outlooks.get(urgency[0]):
+                    outlook.spent += chunks[index].seconds
 
     def work_left(self) -> WorkLeft:
         """By each point's own timing, as far as it has any, or else by the plan's guess."""
-        timed, guessed = 0.0, sum(self._later.values()) * self._timed_seconds / self._guessed_seconds
+        timed, guessed = 0.0, sum(map(self._later_seconds, self._outlooks.values()))
         for points in self._waiting:
             account = self._accounts[points]
             seconds = self._cost(account) * (account.claimed - self.samples.count(points[0]))
@@ -131,6 +148,13 @@ class Scheduler:
             likely=timed + guessed,
             most=timed * TIMED_DOUBT + guessed * GUESSED_DOUBT,
         )
+
+    def _later_seconds(self, outlook: _Outlook) -> float:
+        """A track that still has only its first guess is judged by how the ended ones' turned out."""
+        if outlook.later != outlook.first_guess or not self._ended_guesses:
+            return outlook.later * self._timed_seconds / self._guessed_seconds
+        whole = outlook.first_guess * self._ended_seconds / self._ended_guesses
+        return max(whole - outlook.spent, whole / 2)
 
     def _accept(self, chunk: Chunk) -> None:
         self.samples.add(chunk)
@@ -150,7 +174,7 @@ class Scheduler:
             del self._waiting[points]
 
     def _note(self, track: int, finding: Row | None, later: float) -> None:
-        self._later[track] = later
+        self._outlooks.setdefault(track, _Outlook(later)).later = later
         if finding:
             self.findings[track] = finding
 
