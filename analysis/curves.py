@@ -153,11 +153,10 @@ def of_thresholds(make: Callable[[Results], Figure | None]) -> Callable[[Results
         if (figure := make(results)) is None:
             return None
         figure = replace(figure, caveats=tuple(map(as_sentence, notes_of(*results.found))))
-        missing = len(results.thresholds) - len(results.found)
+        asked = results.thresholds_asked or len(results.thresholds)
+        missing = asked - len(results.found) if results.thresholds else 0
         if not missing:
             return figure
-        return figure.omitting(
-            Omission(f"No value for {missing} of {len(results.thresholds)}: see the table.")
-        )
+        return figure.omitting(Omission(f"No value for {missing} of {asked}: see the table."))
 
     return with_notes

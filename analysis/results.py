@@ -27,6 +27,7 @@ class Interpreter(Protocol):
     @property
     def explanations(self) -> Mapping[str, str]: ...
     def theory_columns(self, point: Any) -> Row: ...
+    def doubt(self, point: Any, statistics: Row) -> str | None: ...
     def reviewed(self, preset: Preset, threshold: Row) -> Row: ...
     def grid_thresholds(self, results: "Results") -> list[Row]: ...
     def fits(self, results: "Results") -> list[Row]: ...
@@ -52,7 +53,13 @@ class Results:
         self.study = study
         self.outcome_names = [name for name in self.model.outcomes.names or () if name not in lost_outcomes]
         self._findings, self._state, self._engine = findings, state, engine
+        self.thresholds_asked = preset.searches or None
+        """None where a grid decides how many there are."""
         self._partial = None if state == "finished" else f"partial: the sweep is {state}"
+        if self._partial and preset.searches > len(findings):
+            self._partial += (
+                f", and {preset.searches - len(findings)} of its {preset.searches} thresholds have no row"
+            )
         self._outcomes = {point: samples.get(point) for point in samples} if samples else {}
         is_reusable = previous and (previous.outcome_names, previous._engine) == (self.outcome_names, engine)
         self._rows: dict[Point, Row] = dict(previous._rows) if previous and is_reusable else {}
@@ -167,6 +174,7 @@ class Results:
         part.__dict__.pop("figures", None)
         part.preset, part.caveats, part.points = narrow, self.caveats, having(self.points, chosen)
         part.thresholds, part.found = having(self.thresholds, listed), having(self.found, listed)
+        part.thresholds_asked = narrow.searches or None
         part.fit_rows = having(self.fit_rows, listed)
         return part
 
@@ -211,4 +219,6 @@ class Results:
             )
             values = statistic.per_run(outcomes[statistic.outcome], point) if is_known else None
             row |= columns(statistic.name, None if values is None else statistic.summary(values))
-        return noted(row | self.study.theory_columns(point), self._flaw(point, outcomes))
+        return noted(
+            row | self.study.theory_columns(point), self.study.doubt(point, row), self._flaw(point, outcomes)
+        )

@@ -12,7 +12,7 @@ class Selection:
     def __init__(self) -> None:
         self.omissions: tuple[Omission, ...] = ()
 
-    def thin(self, rows: Sequence[Row], names: Sequence[str], most: int) -> list[Row]:
+    def thin(self, rows: Sequence[Row], names: Sequence[str], most: int, noun: str = "curves") -> list[Row]:
         """The rows at an even choice of each name's values, few enough to make at most `most` series."""
         values = {name: sorted({row[name] for row in rows}) for name in names}
         curves = list({tuple(row[name] for name in names): row for row in rows}.values())
@@ -23,9 +23,10 @@ class Selection:
         if not shown:  # in a sparse table, values chosen apart may have no row in common
             chosen = {name: [rows[-1][name]] for name in names} if rows else chosen
             shown = [row for row in rows if all(row[name] in chosen[name] for name in names)]
-        cut = {name: chosen[name] for name in names if len(chosen[name]) < len(values[name])}
+        present = {name: sorted({row[name] for row in shown}) for name in names}
+        cut = {name: present[name] for name in names if len(present[name]) < len(values[name])}
         if cut:
-            counts = f"{_count(shown, names, values)} of {len(curves)} curves"
+            counts = f"{_count(shown, names, values)} of {len(curves)} {noun}"
             self.leave_out(f"Only {counts} are shown: {_listed(cut)}.", *cut)
         return shown
 

@@ -58,6 +58,10 @@ class Study(ABC):
         """What theory says of a point, to stand beside its statistics."""
         return {}
 
+    def doubt(self, point: Any, statistics: Row) -> str | None:
+        """A note for a point at which some statistic does not mean what it usually does."""
+        return None
+
     def search(self, search: Search) -> Track:
         """The track that finds one threshold. Needed if the model has methods besides "grid"."""
         raise NotImplementedError

@@ -196,8 +196,8 @@ def _check_axis(preset: Preset) -> None:
 
 def _check_size(preset: Preset) -> None:
     size, most, what = preset.size, MOST_POINTS, "points"
-    if preset.threshold and preset.is_search:
-        size, most, what = size * max(1, len(preset.threshold.cutoff)), MOST_SEARCHES, "searches"
+    if preset.is_search:
+        size, most, what = preset.searches, MOST_SEARCHES, "searches"
     if size > most:
         raise PresetError(
             "parameters", f"they make {size:,} {what}, and the limit is {most:,}. List fewer values."

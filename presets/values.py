@@ -150,6 +150,7 @@ def _items(value: object) -> Iterable[object]:
         return parts[0].split() if is_spaced else parts
     if hasattr(value, "__array__") and not isinstance(value, np.generic):  # numpy's and pandas' sequences
         array = np.asarray(value.to_numpy() if hasattr(value, "to_numpy") else value)
+        array = value.compressed() if isinstance(value, np.ma.MaskedArray) else array
         return array.ravel() if array.size == max(array.shape, default=1) else array.tolist()
     if isinstance(value, Set):
         return sorted(value, key=lambda item: (0, item) if isinstance(item, Real) else (1, str(item)))
@@ -167,8 +168,9 @@ def _range_table(item: object, key: str) -> Mapping[str, object] | None:
         is_matlab = not 0 < third <= second - start and 0 < second <= third - start
         return dict(zip(("from", "step", "to") if is_matlab else RANGE_KEYS, colons.groups(), strict=True))
     if ends := _STEPLESS_RANGE.fullmatch(item):
+        step = "0.1" if "." in ends[1] + ends[2] else "1"
         raise PresetError(
-            key, f"the range {shown(item)} needs a step, as in '{ends[1]} to {ends[2]} by 0.1'."
+            key, f"the range {shown(item)} needs a step, as in '{ends[1]} to {ends[2]} by {step}'."
         )
     return None
 

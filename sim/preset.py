@@ -50,6 +50,10 @@ class Preset:
         return math.prod(len(values) for values in self.parameters.values())
 
     @property
+    def searches(self) -> int:
+        return self.size * max(1, len(self.threshold.cutoff)) if self.threshold and self.is_search else 0
+
+    @property
     def swept(self) -> list[str]:
         return [name for name, values in self.parameters.items() if len(values) > 1]
 

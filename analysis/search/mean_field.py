@@ -44,9 +44,13 @@ class _Root:
 def mean_field_search(search: Search, side: int, small_side: int) -> Track:
     large, small = search.curve(L=side), search.curve(L=small_side)
     size = NEAREST_SIZE * small.nodes ** (2 / 3)
-    too_small = f"L is too small to extrapolate from: {larger_lattice(max(side, SMALLEST_SIDE))}"
+    is_given = "L" in search.fixed
+    advice = "with so few shortcuts, leave L out" if is_given else larger_lattice(side)
+    too_small = f"L is too small to extrapolate from: {advice}"
     if size < 20:
-        return search.report(None, f"L is too small to extrapolate from: use L = {SMALLEST_SIDE} or more")
+        return search.report(
+            None, f"L is too small to extrapolate from: use L = {SMALLEST_SIDE} or more, or leave it out"
+        )
     near = yield from locate(small, Level(size, 0.3, weighted_size))
     if near in search.study.axis_range:
         return search.report(None, out_of_range(search, near))

@@ -10,6 +10,8 @@ from episweep.sim.smallworld.model import PAPER_CUTOFF, PAPER_SIDE
 
 
 def _sweeps_sizes(results: Results) -> bool:
+    if results.preset.threshold and results.preset.threshold.method == "calibrate":
+        return False
     return len(results.preset.parameters.get("L", ())) > 1 and (
         results.preset.is_search or bool(results.found)
     )
@@ -96,12 +98,9 @@ def calibration(results: Results) -> Figure | None:
             for row in results.thresholds
             if all(row[name] == fit[name] for name in ("L", "infectious_period"))
         ]
-        series.append(
-            line(
-                f"best: {format_estimate(fit['cutoff'], fit['cutoff_se'])}", ends, [fit["cutoff"]] * 2, colour
-            )
-        )
         label = results.study.label({name: fit[name] for name in names})
+        best = f"{label}, best = {format_estimate(fit['cutoff'], fit['cutoff_se'])}"
+        series.append(line(best, ends, [fit["cutoff"]] * 2, colour))
         series.append(measured(label, rows, "phi", "matching_cutoff", colour))
     note = "No single cutoff suits every phi; the best one has the least squared error in T_c."
     return Figure(

@@ -17,6 +17,8 @@ from episweep.sim.superspreader.parameters import COURSE_POINTS, SuperspreaderPo
 
 SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_LINK = 2e-6, 3e-7, 1.5e-8
 WATCHED_PERSON_TIME = 200_000
+SATURATED_SHARE = 0.1
+"""Of the people, ill at the end of an outbreak that has not died out."""
 
 
 def _ratio(pairs: Array) -> Estimate:
@@ -86,6 +88,11 @@ class SuperspreaderStudy(Study):
             "R0": theory.reproduction_number(point) if applies else None,
             "R_round": 1 + theory.growth_rate(point) if applies else None,
         }
+
+    def doubt(self, point: SuperspreaderPoint, statistics: Row) -> str | None:
+        patients, extinct = statistics["mean_patients_at_end"], statistics["p_extinct"]
+        is_saturated = patients and patients > SATURATED_SHARE * (1 - extinct) * point.people
+        return "R_growth is biased low: outbreaks run out of susceptible people" if is_saturated else None
 
     def typical_point(self, preset: Preset) -> Row:
         return middle_values(preset, nonzero=("super_share",)) | {"network": preset.parameters["network"][0]}

@@ -104,7 +104,9 @@ def collapse(results: Results) -> Figure | None:
     if not threshold or threshold.method != "collapse":
         return None
     series, title, selection = [], "Scaling collapse", Selection()
-    for fit in selection.thin([row for row in results.found if row["nu"]], results.preset.swept, 1):
+    for fit in selection.thin(
+        [row for row in results.found if row["nu"]], results.preset.swept, 1, "collapses"
+    ):
         selection.leave_out("Points that only located the peak are left out.")
         same = {name: fit[name] for name in results.curve_names if name != "L"}
         rows = [

@@ -25,6 +25,7 @@ NEW_BONDS = 20_000
 
 AMPLE_RANGES, RANGE_BIAS = 30, 0.006
 """On a lattice of twelve ranges, thresholds were up to this far from those on one of thirty."""
+AMPLE_NEW_BONDS = 100
 STRONG_SYNERGY, SYNERGY_BIAS = 8, 0.007
 """From this β times the lattice's degree, outbreaks grow from rare nuclei and scaling sets in late.
 
@@ -85,6 +86,8 @@ class SynergyStudy(Study):
 
     def search(self, search: Search) -> Track:
         point, sides = _sample(search.fixed), _sides(search.preset, search.fixed)
+        if point.bonds == "cut" and point.phi >= theory.SEVERING_SHARES[point.lattice]:
+            return search.report(None, "no threshold: no alpha invades, since so many cuts sever the lattice")
         if search.preset.algorithm == "with-exposure" and point.beta > 0:
             yield from _below_the_threshold(search.curve(L=sides[-1]))
         if search.method == "bounds" and point.is_small_world:
@@ -127,7 +130,11 @@ def _bias(preset: Preset, threshold: Row) -> str | None:
     fixed = {name: threshold[name] for name in preset.parameters}
     point, error = _sample(fixed), threshold.get("alpha_c_se") or math.inf
     if threshold.get("alpha_upper") is not None:
-        return "may be biased high by as much as its error: the bounds are not strict"
+        new_bonds = point.geometry.owned * point.phi * point.nodes
+        if new_bonds < AMPLE_NEW_BONDS:
+            side = math.ceil(point.L * math.sqrt(AMPLE_NEW_BONDS / new_bonds))
+            return f"may be biased far too low: the bounds need many new bonds, so use L = {side} or more"
+        return "may be biased by more than its error: the bounds are not strict"
     is_strong = point.beta * point.geometry.degree >= STRONG_SYNERGY
     if is_strong and not point.is_small_world and error < SYNERGY_BIAS:
         return f"may be biased by up to {SYNERGY_BIAS}: under strong synergy the methods differ by that"

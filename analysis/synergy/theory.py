@@ -10,6 +10,8 @@ from episweep.sim.synergy.geometry import GEOMETRIES
 
 _TRIANGULAR = 2 * math.sin(math.pi / 18)
 BOND_THRESHOLDS = {"square": 0.5, "triangular": _TRIANGULAR, "honeycomb": 1 - _TRIANGULAR}
+SEVERING_SHARES = {"square": 0.5, "triangular": 1 - _TRIANGULAR, "honeycomb": 0.5}
+"""The φ from which cut lattices fall apart. The honeycomb's fixed bonds make it a square lattice of pairs."""
 DEGREES = np.arange(40)
 
 

@@ -27,10 +27,20 @@ def refuse_to_touch_others(folder: Path) -> None:
         # A crash can leave one of a run's own files empty, or zeroed.
         is_crash_remnant = start is not None and not start.strip(b"\0") and files.holds_run(folder)
         if start is not None and not start.startswith(beginnings) and not is_crash_remnant:
-            raise InputError(
-                f"{folder / name} is not episweep's, and a run needs that name. Move the file, or choose "
-                "another folder."
-            )
+            raise _name_taken(folder / name)
+
+
+def refuse_names_for_damage(folder: Path) -> None:
+    """Before a run exists, a file that looks set aside is the user's, and would be deleted with the run."""
+    for path in _entries(folder):
+        if _SET_ASIDE_NAME.fullmatch(path.name) or path.name == files.LABEL:
+            raise _name_taken(path)
+
+
+def _name_taken(path: Path) -> InputError:
+    return InputError(
+        f"{path} is not episweep's, and a run needs that name. Move it, or choose another folder."
+    )
 
 
 def open_log(folder: Path) -> tuple[Path, BinaryIO]:

@@ -210,8 +210,10 @@ def _locked(folder: Path) -> Iterator[Lock]:
 def _refuse_to_overwrite(folder: Path) -> None:
     if files.holds_run(folder):
         raise InputError(
-            f"{folder} already holds a run, and runs are never overwritten. "
-            "Choose another folder, or continue it with 'episweep resume'."
+            f"{folder} already holds a run, or a file with one of a run's names ({files.MANIFEST}, "
+            f"{files.RESULTS}), and nothing is ever overwritten. Choose another folder; a run goes on with "
+            "'episweep resume'."
         )
+    ownership.refuse_names_for_damage(folder)
     if files.signature(folder) and not folder.is_dir():
         raise InputError(f"{folder} is a file. A run is saved in a folder.")

@@ -47,7 +47,7 @@ class Superspreader(Model[SuperspreaderPoint]):
     }
 
     needs = {
-        "t0": 'it needs network = "groups", and a value below t_end',
+        "t0": 'it needs network = "groups", several groups, and a value below t_end',
         "regrouping": 'it needs network = "groups", t0 below t_end, and no sigma',
         "risky_groups": "they need to differ from the others, by T_h or risky_degree",
         "risky_degree": "it needs risky groups",
@@ -55,7 +55,7 @@ class Superspreader(Model[SuperspreaderPoint]):
         "T_l": "it needs groups that are not risky",
         "lambda_ordinary": "it needs ordinary patients",
         "lambda_super": "it needs superspreaders",
-        "super_share": "superspreaders need a rate of their own",
+        "super_share": "at equal rates it changes only who is called a superspreader",
         "first_patient": "the kinds of patient need to differ",
     }
 
@@ -68,7 +68,8 @@ class Superspreader(Model[SuperspreaderPoint]):
             _mixture(point.lambda_ordinary, point.lambda_super, share)
             for share in (point.first_is_super, point.super_share)
         )
-        mixing = (point.t0, point.is_fresh) if point.regroups else ()
+        is_one_clique = point.groups == 1 and min(point.degrees) == point.group_size - 1
+        mixing = (point.t0, point.is_fresh) if point.regroups and not is_one_clique else ()
         people = (point.network, point.group_size, +places, point.sigma, mixing)
         return people, first_rates, later_rates, point.t_end
 

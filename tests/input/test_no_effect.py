@@ -18,6 +18,7 @@ def notes(model, **parameters):
         ("superspreader", "risky_degree", [5, 9], {}, {"risky_groups": 5}),
         ("superspreader", "risky_groups", [0, 9], {}, {"T_h": 2}),
         ("superspreader", "t0", [0.1, 1], {"network": "lattice"}, {}),
+        ("superspreader", "t0", [0.1, 1], {"groups": 1}, {"groups": 1, "degree": 5}),
         ("superspreader", "t0", [2, 3], {}, {"t_end": 4}),
         ("superspreader", "regrouping", ["alternate", "fresh"], {"network": "scalefree"}, {}),
         (

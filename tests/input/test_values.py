@@ -55,6 +55,7 @@ def test_noise_changes_nothing():
         np.array([0.5, 2], np.float16),
         np.array([0.5, 2], np.longdouble),
         np.array(["0.5", "2"]),
+        np.ma.array([0.5, 1, 2], mask=[0, 1, 0]),
         pd.Series([0.5, 2], index=["from", "to"]),
         pd.Series([0.5, 2], dtype="Float32"),
         pd.Series([0.5, 2], dtype="category"),

@@ -100,7 +100,8 @@ def test_partial_results_are_labelled_everywhere():
     sweep.stop("cancelled")
     sweep.wait()
     label = "partial: the sweep is cancelled"
-    assert json.loads(run.refresh().export())["notes"] == [label]
+    (note,) = json.loads(run.refresh().export())["notes"]
+    assert note.startswith(label) and ("thresholds have no row" in note) == (len(run.thresholds) < 4)
     assert all(
         label in row["note"] and "still running" not in row["note"] for row in run.thresholds + run.points
     )

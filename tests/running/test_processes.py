@@ -194,10 +194,13 @@ def test_a_full_standard_output_gets_one_line(arguments):
     assert result.stderr == "episweep: Cannot write to standard output: No space left on device.\n"
 
 
-@pytest.mark.parametrize("redirection", ["2>/dev/full", ">&-", "2>&-"])
-def test_a_run_needs_no_working_stream(redirection, tmp_path):
+@pytest.mark.parametrize(("redirection", "code"), [("2>/dev/full", 0), (">&-", 1), ("2>&-", 0)])
+def test_a_run_needs_no_working_stream(redirection, code, tmp_path):
     file = write_preset(tmp_path / "preset.toml", grid())
-    subprocess.run(["sh", "-c", f'"$@" {redirection}', "sh", *EPISWEEP, "run", file], check=True)
+    result = subprocess.run(
+        ["sh", "-c", f'"$@" {redirection}', "sh", *EPISWEEP, "run", file], capture_output=True
+    )
+    assert result.returncode == code and b"Traceback" not in result.stderr
     assert episweep.open_run("latest").state == "finished"
 
 

@@ -31,7 +31,7 @@ def test_through_a_detached_run_an_export_and_a_deletion(content, tmp_path):
     assert {path.name: path.read_text() for path in out.iterdir()} == dict.fromkeys(names, content)
 
 
-@pytest.mark.parametrize("name", ["run.lock", "run.progress", "run.stop"])
+@pytest.mark.parametrize("name", ["run.lock", "run.progress", "run.stop", "run.toml.damaged"])
 def test_a_name_that_a_run_needs_is_refused(name, tmp_path):
     (tmp_path / name).write_text("mine")
     with pytest.raises(episweep.InputError, match=f"{name} is not episweep's"):

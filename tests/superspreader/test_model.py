@@ -150,6 +150,11 @@ def test_theory():
     assert math.exp(0.2 * theory.growth_rate(point)) == pytest.approx(eigenvalue)
 
 
+def test_growth_that_saturates_is_not_passed_off_as_r0():
+    slow, fast = episweep.run(preset(20, groups=10, super_share=0, lambda_ordinary=[0.01, 0.5])).points
+    assert "note" not in slow and "R_growth is biased low" in fast["note"]
+
+
 def test_hospitals_cross_the_threshold():
     without, with_sigma = episweep.run("sars-hospitals", {"sigma": [0, 0.2], "runs": 10_000}).points
     assert without["R0"] < 1 < with_sigma["R0"]

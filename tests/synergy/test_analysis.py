@@ -65,6 +65,11 @@ def test_bounds_follow_a_curve_that_synergy_keeps_steep():
     assert row["alpha_lower"] < row["alpha_upper"] and abs(row["alpha_c"] - 0.336) < 4 * row["alpha_c_se"]
 
 
+def test_bounds_own_up_to_too_few_new_bonds():
+    (row,) = searched("bounds", 0.03, L=24, phi=0.001).thresholds
+    assert "far too low" in row["note"] and "L = 224" in row["note"]
+
+
 def test_strong_synergy_is_not_given_a_false_precision():
     """Outbreaks at 0.25 rarely take off, but then take most of the lattice: it is above the threshold."""
     (point,) = episweep.run(
@@ -88,9 +93,9 @@ def test_no_threshold_is_said(parameters, note, method):
 
 
 def test_the_end_of_the_range_is_no_threshold():
-    """With half the bonds cut, the lattice is at its percolation threshold whatever the rate."""
-    (row,) = searched("infinite", 0.05, bonds="cut", phi=0.5).thresholds
-    assert row["alpha_c"] is None and "no threshold" in row["note"]
+    """With half the bonds cut there is no threshold, and with a few less it is at alpha = 6.2."""
+    for row in searched("infinite", 0.05, bonds="cut", phi=[0.499, 0.5]).thresholds:
+        assert row["alpha_c"] is None and "no threshold" in row["note"]
     preset = episweep.load_preset("synergy-quick")
     for value in (4.0, 3.95, 0.002):
         finding = next(preset.combinations()) | {"alpha_c": value, "alpha_c_se": 0.03}

@@ -3,6 +3,7 @@
 import pytest
 
 import episweep
+from episweep.analysis.selection import Selection
 from tests.support.helpers import grid
 from tests.terminal.test_drawing import text_of
 
@@ -25,6 +26,17 @@ def test_a_search_shows_distributions_at_its_thresholds_and_names_what_is_missin
         ("size", "Only 6 of 10 curves are shown: phi = 0, 0.2, 0.5"),
     ):
         assert said in " ".join(text_of(figures[key], 78, 19).split())
+
+
+def test_a_caption_names_only_values_that_are_drawn():
+    selection, rows = (
+        Selection(),
+        [{"a": a, "b": b} for a, b in ((1, 1), (1, 2), (2, 2), (2, 3), (2, 4), (3, 1), (3, 2))],
+    )
+    shown = selection.thin(rows, ["a", "b"], 2)
+    assert {row["b"] for row in shown} == {1} and selection.omissions[0].sentence.endswith(
+        "a = 1, 3 and b = 1."
+    )
 
 
 def test_a_grid_with_no_threshold_does_not_claim_one():

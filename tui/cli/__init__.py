@@ -1,6 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` is instant."""
 
-import io
+import os
 import sys
 from contextlib import suppress
 from typing import Any
@@ -26,8 +26,9 @@ class Commands(click.Group):
             hangup.leave(1)  # at a normal exit Python would try the stream again
 
     def invoke(self, context: click.Context) -> Any:
-        # Python has no object for a stream that was closed.
-        sys.stdout, sys.stderr = (stream or io.StringIO() for stream in (sys.stdout, sys.stderr))
+        # Python has no object for a stream that was closed. Results are then refused, messages dropped.
+        sys.stdout = sys.stdout or os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
+        sys.stderr = sys.stderr or os.fdopen(os.open(os.devnull, os.O_WRONLY), "w")
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="replace")

@@ -165,6 +165,9 @@ def export(
     output = None if output == "-" else output
     format = format or (files.format_of(output) if output else "json")
     is_image = format in files.IMAGE_FORMATS
+    ending = (output or "").rpartition(".")[2].lower()
+    if ending != format and ending in (*files.DATA_FORMATS, *files.IMAGE_FORMATS):
+        printing.print_caveats([f"{output} will hold {format}, whatever its name says"])
     if table if is_image else key:
         raise InputError(
             f"--{'table' if is_image else 'figure'} does not go with {format}. Tables are csv or json; "

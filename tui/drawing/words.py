@@ -18,8 +18,8 @@ def rough_time(preset: Preset) -> str:
 
 def workload(preset: Preset) -> str:
     what = f"{counted(preset.size, 'point')} of {counted(preset.runs or 0, 'outbreak')}"
-    if preset.threshold and preset.is_search:
-        what = counted(preset.size * max(1, len(preset.threshold.cutoff)), "threshold")
+    if preset.is_search:
+        what = counted(preset.searches, "threshold")
     return f"{what}, {rough_time(preset)} on {counted(allowed_cpus(), 'CPU')}"
 
 

@@ -5,6 +5,7 @@ import io
 import json
 from collections.abc import Sequence
 
+from episweep.analysis.notes import as_sentence
 from episweep.analysis.results import Results
 from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError, suggest
@@ -35,6 +36,7 @@ def export_text(results: Results, format: str, table: str | None = None) -> str:
         return to_csv(rows)
     others = " and ".join(name for name in TABLES if rows_of(name))
     advice = f"It has {others}." if others else "It has no results yet."
+    advice = " ".join([advice, *map(as_sentence, results.caveats)])
     raise InputError(f"This run has no {table or 'points'} to write. {advice}")
 
 

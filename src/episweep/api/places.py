@@ -10,6 +10,7 @@ from pathlib import Path
 
 import platformdirs
 
+from episweep.presets.catalogue import catalogue
 from episweep.presets.errors import shown
 from episweep.presets.loader import expand_path, slug
 from episweep.sim.errors import EpisweepError, InputError, StorageError, suggest
@@ -114,6 +115,8 @@ def find_run(name: str | os.PathLike[str], prefer_finished: bool = False) -> Pat
         if folders
         else "There are none yet."
     )
+    if folders and word in catalogue():
+        hint = f"A run that was saved with --out goes by its folder's name. {hint}"
     raise NoSuchRun(f"There is no run '{word}'. {hint}")
 
 
