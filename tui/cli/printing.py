@@ -12,7 +12,8 @@ from episweep.api.runs import Run
 from episweep.sim.errors import InputError, suggest
 from episweep.tui.cli.options import current_look
 from episweep.tui.drawing.look import to_ascii
-from episweep.tui.drawing.table import Table, result_tables
+from episweep.tui.drawing.result_tables import result_tables
+from episweep.tui.drawing.table import Table
 from episweep.tui.drawing.text import plain
 
 MOST_POINT_ROWS = 30

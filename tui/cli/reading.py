@@ -115,7 +115,7 @@ def compare(
     from episweep.api import comparison
     from episweep.tui.cli import printing
     from episweep.tui.drawing import files
-    from episweep.tui.drawing.table import comparison_tables
+    from episweep.tui.drawing.result_tables import comparison_tables
     from episweep.tui.drawing.words import percent
 
     if len(names) < 2:

@@ -1,18 +1,28 @@
-"""Rows as aligned lines of text, each estimate written with its error."""
+"""Rows as a table: which columns it has, how a cell is written, and how it is sorted and filtered."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+import operator
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 
 from rich.cells import cell_len
 
 from episweep.analysis.estimators import format_estimate
-from episweep.analysis.figure import Figure, describe, varying
-from episweep.analysis.notes import joined, noted, notes_of
-from episweep.analysis.results import Results
-from episweep.api.comparison import Comparison
+from episweep.analysis.figure import describe
+from episweep.analysis.notes import notes_of
 from episweep.api.export import to_csv
 from episweep.sim.aliases import Row
 from episweep.tui.drawing.text import plain
+
+_CONDITION = re.compile(r"(.+?)(<=|>=|!=|=|<|>)(.+)")
+_COMPARISONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+    "!=": operator.ne,
+}
 
 
 @dataclass(frozen=True)
@@ -21,38 +31,63 @@ class Table:
     rows: Sequence[Row]
     settings: Collection[str] = ()
     """Columns that move to the caption if they are the same in every row."""
+    pinned: Collection[str] = ()
+    """Columns that, like the settings, say which row is which."""
 
-    def csv(self) -> str:
-        return to_csv(self.rows)
+    def csv(self, delimiter: str = ",") -> str:
+        return to_csv(self.rows, delimiter)
+
+    def layout(self) -> tuple[str, list[str]]:
+        """The caption, and the columns. An error is written beside its value, and has no column."""
+        rows, known = self.rows, set()
+        everything: dict[str, None] = {}
+        for row in rows:
+            if (names := tuple(row)) not in known:
+                known.add(names)
+                everything |= dict.fromkeys(names)
+        present = [name for name in everything if any(row.get(name) is not None for row in rows)]
+        constant = {
+            name: rows[0].get(name)
+            for name in present
+            if name in self.settings and all(row.get(name) == rows[0].get(name) for row in rows)
+        }
+        columns = [
+            name
+            for name in present
+            if name not in constant and name.removesuffix("_se") not in {*present} - {name}
+        ]
+        caption = plain(f"{self.title}  {describe(constant)}".strip())  # type: ignore[arg-type]
+        return caption, sorted(columns, key=lambda name: name == "note")
 
     def render(self, ascii: bool = False) -> tuple[str, list[str]]:
         """The caption, and the lines with the header first. Notes are numbered, and follow the rows."""
         numbers = {note: number for number, note in enumerate(notes_of(*self.rows), 1)}
-        rows = [
-            row | {"note": " ".join(f"[{numbers[note]}]" for note in notes_of(row))}
-            if row.get("note")
-            else row
-            for row in self.rows
-        ]
-        present = dict.fromkeys(name for row in rows for name, value in row.items() if value is not None)
-        differing = varying(rows, self.settings)
-        constant = [name for name in present if name in self.settings and name not in differing]
-        names = [
-            name
-            for name in present
-            if name not in constant and not (name.endswith("_se") and name[:-3] in present)
-        ]
-        caption = plain(f"{self.title}  {describe({name: rows[0][name] for name in constant})}".strip())
+        rows = [row | {"note": " ".join(f"[{numbers[note]}]" for note in notes_of(row))} for row in self.rows]
+        caption, names = self.layout()
         columns = []
         for name in names:
-            cells = [plain(name), *(_cell(row, name, ascii) for row in rows)]
+            cells = [plain(name), *(cell(row, name, ascii) for row in rows)]
             width = max(map(cell_len, cells))
-            columns.append([cell + " " * (width - cell_len(cell)) for cell in cells])
+            columns.append([padded(text, width) for text in cells])
         lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
         return caption, lines + [plain(f"[{number}] {note}") for note, number in numbers.items()]
 
+    def sorted_by(self, name: str, descending: bool) -> "Table":
+        """Rows with no value come last, either way."""
+        blank = [row for row in self.rows if row.get(name) is None]
+        filled = [row for row in self.rows if row.get(name) is not None]
+        filled.sort(key=operator.itemgetter(name), reverse=descending)
+        return replace(self, rows=filled + blank)
 
-def _cell(row: Row, name: str, ascii: bool) -> str:
+    def filtered(self, text: str, columns: Sequence[str]) -> "Table":
+        """The rows that meet every term: a condition such as phi=0.1 or T>0.3, or some text of a cell."""
+        rows = self.rows
+        for term in re.sub(r"\s*(<=|>=|!=|=|<|>)\s*", r"\1", text).split():
+            rows = list(filter(_test(term, [*columns, *self.settings]), rows))
+        return replace(self, rows=rows)
+
+
+def cell(row: Row, name: str, ascii: bool) -> str:
     value = row.get(name)
     if isinstance(value, float):
         return format_estimate(value, row.get(f"{name}_se")).replace("±", "+/-" if ascii else "±")
@@ -61,39 +96,18 @@ def _cell(row: Row, name: str, ascii: bool) -> str:
     return plain(value) if isinstance(value, str) else str(value)
 
 
-def result_tables(results: Results) -> Iterator[Table]:
-    """The tables that have rows, made as they are asked for. Fits of different kinds each get their own."""
-    settings = [*results.parameter_names, "cutoff", "phi_from", "phi_to"]
-    if results.thresholds:
-        yield Table("Thresholds", results.thresholds, settings)
-    kinds: dict[str, list[Row]] = {}
-    for row in results.fit_rows:
-        kinds.setdefault(
-            next(name for name in reversed(row) if f"{name}_se" in row).split("_")[0], []
-        ).append(row)
-    fitted = {name for row in results.fit_rows for name in row if f"{name}_se" in row}
-    for rows in kinds.values():
-        yield Table("Fits", rows, [name for name in settings if name not in fitted])
-    if results.points:
-        yield Table("Points", results.points, settings)
+def padded(text: str, width: int) -> str:
+    return text + " " * (width - cell_len(text))
 
 
-def comparison_tables(comparison: Comparison) -> list[Table]:
-    tables = [
-        Table("Settings that differ", comparison.parameters),
-        Table("Threshold differences", comparison.thresholds, ["pair"]),
-    ]
-    return [table for table in tables if table.rows]
-
-
-def figure_table(figure: Figure) -> Table:
-    """Measurements first, then the labelled lines."""
-    x, y = figure.x_label, figure.y_label
-    rows = [
-        {"series": series.label, x: x_value, y: y_value, f"{y}_se": error}
-        for series in sorted(figure.drawable().series, key=lambda series: series.style != "points")
-        for x_value, y_value, error in zip(series.x, series.y, series.error, strict=True)
-        if series.label
-    ]
-    note = joined(caveat.rstrip(".") for caveat in figure.caveats)
-    return Table(figure.title, [noted(row, note) for row in rows])
+def _test(term: str, columns: Sequence[str]) -> Callable[[Row], bool]:
+    condition = _CONDITION.fullmatch(term)
+    if not condition or condition[1].removesuffix("_se") not in columns:
+        word = term.casefold()
+        return lambda row: any(word in cell(row, name, False).casefold() for name in columns)
+    name, compare, wanted = condition[1], _COMPARISONS[condition[2]], condition[3]
+    try:
+        number = float(wanted)
+    except ValueError:
+        return lambda row: bool(compare(str(row.get(name)).casefold(), wanted.casefold()))
+    return lambda row: isinstance(row.get(name), int | float) and compare(row[name], number)

@@ -48,13 +48,13 @@ def to_json(document: object) -> str:
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
-def to_csv(rows: Sequence[Row]) -> str:
+def to_csv(rows: Sequence[Row], delimiter: str = ",") -> str:
     text = io.StringIO()
     names = list(dict.fromkeys(name for row in rows for name in row))
     lines: list[Sequence[object]] = (
         [names, *([row.get(name) for name in names] for row in rows)] if rows else []
     )
-    csv.writer(text).writerows([_inert(cell) for cell in line] for line in lines)
+    csv.writer(text, delimiter=delimiter).writerows([_inert(cell) for cell in line] for line in lines)
     return text.getvalue()
 
 

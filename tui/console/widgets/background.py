@@ -21,8 +21,12 @@ class Background:
     Textual's thread workers cannot be used: they pile up, and exit waits for one that is compiling.
     """
 
-    def __init__(self, owner: DOMNode, on_error: Callable[[Exception], object] | None = None) -> None:
-        self._owner = owner
+    def __init__(
+        self, owner: DOMNode, on_error: Callable[[Exception], object] | None = None, shows_steps: bool = False
+    ) -> None:
+        """With `shows_steps`, an overtaken result is still delivered, so that a held key shows motion."""
+        self._owner, self._shows_steps = owner, shows_steps
+        self._newest: Task | None = None
         self._on_error = on_error or self._notify
         self._guard = threading.Lock()
         self._next: Task | None = None
@@ -32,7 +36,7 @@ class Background:
     def submit(self, work: Callable[[], Result], done: Callable[[Result], object]) -> None:
         """`done` is called on the event loop."""
         with self._guard:
-            self._next = work, done
+            self._next = self._newest = work, done
             if not self._is_working:
                 self._is_working = True
                 threading.Thread(target=self._work, name="episweep-background", daemon=True).start()
@@ -56,10 +60,11 @@ class Background:
                 deliver = partial(self._on_error, error)
             self._ended, self._cpu_seconds = time.monotonic(), time.thread_time() - began
             with suppress(RuntimeError):  # the console has closed
-                self._owner.call_later(self._deliver, deliver)
+                self._owner.call_later(self._deliver, task, deliver)
 
-    def _deliver(self, deliver: Callable[[], object]) -> None:
-        if self._next is None and self._owner.is_attached and self._owner.app.is_running:
+    def _deliver(self, task: Task, deliver: Callable[[], object]) -> None:
+        is_wanted = task is self._newest or self._shows_steps
+        if is_wanted and self._owner.is_attached and self._owner.app.is_running:
             deliver()
 
     def _notify(self, error: Exception) -> None:

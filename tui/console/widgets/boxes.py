@@ -18,3 +18,13 @@ class Column(Vertical, _Borderless):
 
 class Row(Horizontal, _Borderless):
     pass
+
+
+class Focusable(Column, can_focus=True):
+    """A container that has keys of its own."""
+
+    def take_focus(self) -> None:
+        self.screen.set_focus(self, scroll_visible=False)
+
+    def watch_has_focus(self, _: bool) -> None:
+        """No style depends on it, so spare Textual's restyling of everything inside."""

@@ -1,0 +1,50 @@
+"""Prepared lines of text, of which the terminal is sent only those that changed."""
+
+from collections.abc import Sequence
+
+from rich.console import Console
+from rich.text import Text
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
+
+LINE_BYTES, SPAN_BYTES = 70, 85
+"""About what the terminal is sent to reach a line, and to change colour and back."""
+
+
+class Lines(Widget):
+    """Text that is cropped, never wrapped, so that a change needs no new layout."""
+
+    def __init__(self, id: str | None = None, classes: str | None = None) -> None:
+        super().__init__(id=id, classes=classes)
+        self.lines: Sequence[Text] = ()
+
+    def update(self, *lines: Text) -> int:
+        """Returns about how many bytes this sends."""
+        old, self.lines = self.lines, lines
+        width, cost = self.size.width, 0
+        for y in range(max(len(old), len(lines))):
+            if y >= min(len(old), len(lines)) or old[y] != lines[y] or old[y].style != lines[y].style:
+                self.refresh(Region(0, y, width, 1))
+                line = lines[y] if y < len(lines) else Text()
+                cost += LINE_BYTES + max(width, len(line.plain.encode())) + SPAN_BYTES * len(line.spans)
+        return cost
+
+    def render_line(self, y: int) -> Strip:
+        line, width = self.lines[y] if y < len(self.lines) else Text(), self.size.width
+        if line.cell_len > width:  # between words, since half a number would pass for a value
+            line = line[: max(0, line.plain.rfind(" ", 0, width - 1)) or width - 2] + " …"
+        segments = Text.assemble(line).render(self.app.console)
+        return Strip(segments).adjust_cell_length(width).apply_style(self.rich_style)
+
+
+def fitted(
+    paragraphs: Sequence[Text], width: int, height: int, console: Console, hint: str = ""
+) -> list[Text]:
+    """Wrapped, but for those marked `no_wrap`; and if they do not fit, ending in a line that says so."""
+    lines: list[Text] = []
+    for paragraph in paragraphs:
+        lines += [paragraph] if paragraph.no_wrap else paragraph.wrap(console, max(1, width))
+    if len(lines) <= height or height < 2:
+        return lines
+    return [*lines[: height - 1], Text(f"… {len(lines) - height + 1} more lines{hint}", "dim")]

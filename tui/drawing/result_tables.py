@@ -1,0 +1,54 @@
+"""The tables of a run, a comparison and a figure."""
+
+from collections.abc import Iterator
+
+from episweep.analysis.figure import Figure
+from episweep.analysis.notes import joined, noted
+from episweep.analysis.results import Results
+from episweep.api.comparison import Comparison
+from episweep.sim.aliases import Row
+from episweep.tui.drawing.axis import axes_of, is_inside
+from episweep.tui.drawing.table import Table
+
+
+def result_tables(results: Results) -> Iterator[Table]:
+    """The tables that have rows, made as they are asked for. Fits of different kinds each get their own."""
+    settings = [*results.parameter_names, "cutoff", "phi_from", "phi_to"]
+    if results.thresholds:
+        yield Table("Thresholds", results.thresholds, settings)
+    kinds: dict[str, list[Row]] = {}
+    for row in results.fit_rows:
+        last_fitted = next(name for name in reversed(row) if f"{name}_se" in row)
+        kinds.setdefault(last_fitted.split("_")[0], []).append(row)
+    fitted = {name for row in results.fit_rows for name in row if f"{name}_se" in row}
+    for rows in kinds.values():
+        yield Table("Fits", rows, [name for name in settings if name not in fitted])
+    if results.points:
+        yield Table("Points", results.points, settings)
+
+
+def comparison_tables(comparison: Comparison) -> list[Table]:
+    names = list(next(iter(comparison.thresholds), {"first": None}))
+    tables = [
+        Table("Settings that differ", comparison.parameters, pinned=["setting"]),
+        Table("Threshold differences", comparison.thresholds, ["pair"], names[: names.index("first")]),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def figure_table(figure: Figure) -> Table:
+    """What is in view: measurements first, then the labelled lines."""
+    figure, x, y = figure.drawable(), figure.x_label, figure.y_label
+    x_axis, y_axis = axes_of(figure)
+    note, rows = joined(caveat.rstrip(".") for caveat in figure.caveats), []
+    for series in sorted(figure.series, key=lambda series: series.style != "points"):
+        if series.hidden or not series.label:
+            continue
+        in_view = is_inside(x_axis.place(series.x)) & is_inside(y_axis.place(series.y))
+        for x_value, y_value, error, is_in_view in zip(
+            series.x, series.y, series.error, in_view, strict=True
+        ):
+            row = {"series": series.label, x: x_value, y: y_value, f"{y}_se": error}
+            if is_in_view:
+                rows.append(noted(row, note if series.style == "points" else None))
+    return Table(figure.title, rows, pinned=["series", x])
