@@ -1,0 +1,96 @@
+"""What there is to look at: the figures and tables of one sweep, of a comparison, or of a preset's theory."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from episweep.analysis.figure import Figure, Omission, describe
+from episweep.analysis.overlay import overlaid
+from episweep.analysis.results import Results
+from episweep.analysis.study import results_of
+from episweep.api.comparison import Comparison, compare
+from episweep.api.runs import Run
+from episweep.sim.aliases import Value
+from episweep.sim.preset import Preset
+from episweep.tui.drawing.result_tables import comparison_tables, result_tables
+from episweep.tui.drawing.table import Table
+
+Slices = Mapping[str, Mapping[str, Value]]
+"""By figure: the parameter values that the user has chosen."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    basis: tuple[Results, ...]
+    source: Run | Comparison | None
+    name: str
+    headings: tuple[str, ...]
+    whole_figures: list[Figure]
+    tables: list[Table]
+    choices: Mapping[str, Sequence[Value]]
+    slices: Slices | None = None
+    figures: Sequence[Figure] = ()
+    """As sliced."""
+
+    def choices_for(self, key: str) -> dict[str, Sequence[Value]]:
+        """The parameters that this figure can be sliced by, those that it has to cut down first."""
+        figure = next(figure for figure in self.whole_figures if figure.key == key)
+        cut = {name for omission in figure.omissions for name in omission.parameters}
+        names = sorted(self.choices.keys() - {figure.x_label}, key=lambda name: (name not in cut, name))
+        return {name: self.choices[name] for name in names}
+
+
+def read_sheet(subjects: Sequence[Run | Preset], slices: Slices, shown: Sheet | None) -> Sheet:
+    """The one that is shown, if nothing has changed."""
+    runs = [subject for subject in subjects if isinstance(subject, Run)]
+    if isinstance(subjects[0], Preset):
+        sheet = shown or _expected(subjects[0])
+    else:
+        basis = tuple(run.analysis() for run in runs)
+        sheet = shown if shown and shown.basis == basis else _measured(runs, basis)
+    if sheet.slices == slices:
+        return sheet
+    figures = [_sliced(sheet.basis, figure, slices.get(figure.key)) for figure in sheet.whole_figures]
+    return replace(sheet, slices=slices, figures=figures)
+
+
+def _expected(preset: Preset) -> Sheet:
+    results = results_of(preset)
+    figures = [figure for figure in results.figures if figure.drawable().series]
+    what = "This is what theory expects of" if figures else "Theory alone has nothing to show for"
+    heading = f"No sweep is open. {what} {preset.name}; start it in pane 1."
+    return Sheet((results,), None, preset.name, (heading,), figures, [], results.choices())
+
+
+def _measured(runs: Sequence[Run], basis: tuple[Results, ...]) -> Sheet:
+    choices: dict[str, list[Value]] = {}
+    for results in basis:
+        choices |= {name: sorted({*choices.get(name, ()), *own}) for name, own in results.choices().items()}
+    if len(runs) == 1:
+        (run,), (results,) = runs, basis
+        heading = f"{run.label or run.preset.title} ({run.name})"
+        return Sheet(basis, run, run.name, (heading,), results.figures, list(result_tables(results)), choices)
+    comparison = compare(*runs)
+    names = "  ".join(
+        f"{letter}: {run.label or name}"
+        for (letter, name), run in zip(comparison.names.items(), runs, strict=True)
+    )
+    differing = ", ".join(row["setting"] for row in comparison.parameters) or "nothing"
+    headings = (names, f"They differ in {differing}.")
+    return Sheet(
+        basis, comparison, "comparison", headings, comparison.figures, comparison_tables(comparison), choices
+    )
+
+
+def _sliced(basis: Sequence[Results], whole: Figure, chosen: Mapping[str, Value] | None) -> Figure:
+    if not chosen:
+        return whole
+    parts = [results.sliced(chosen).figure(whole.key) for results in basis]
+    if len(parts) > 1:
+        lettered = {chr(ord("A") + index): [part] if part else [] for index, part in enumerate(parts)}
+        parts = [*overlaid(lettered), None]
+    figure = parts[0] or replace(whole, series=(), omissions=())
+    return replace(
+        figure,
+        title=f"{figure.title}, at {describe(chosen)}",
+        omissions=(Omission(f"Only {describe(chosen)} is shown, as you chose."), *figure.omissions),
+    )

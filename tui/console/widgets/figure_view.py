@@ -1,0 +1,82 @@
+"""A figure on screen, drawn in the background and within a budget of terminal output."""
+
+from __future__ import annotations
+
+import time
+from functools import partial
+from typing import TYPE_CHECKING
+
+from rich.text import Text
+from textual.timer import Timer
+
+from episweep.tui.console.theme import look_of
+from episweep.tui.console.widgets.background import Background
+from episweep.tui.console.widgets.lines import Lines
+from episweep.tui.drawing.look import Look
+
+if TYPE_CHECKING:
+    from episweep.analysis.figure import Figure
+    from episweep.tui.drawing.plot import Plot
+
+BYTES_PER_SECOND = 30_000
+BURST_SECONDS = 1.0
+"""So much of the budget may be spent at once, so that a single key never waits."""
+
+
+class FigureView(Lines):
+    RESERVED_LINES = 0
+    """At the bottom, for a subclass."""
+
+    def __init__(self, id: str | None = None) -> None:
+        super().__init__(id=id)
+        self.figure: Figure | None = None
+        self.plot: Plot | None = None
+        self.drawing = Background(self, shows_steps=True)
+        self._above: list[Text] = []
+        self._drawn: object = None
+        self._paid_off_at = 0.0
+        self._waiting: Timer | None = None
+
+    def on_mount(self) -> None:
+        self.app.theme_changed_signal.subscribe(self, lambda _: self.show(self.figure))
+
+    def on_resize(self) -> None:
+        self.show(self.figure)
+
+    def put_above(self, lines: list[Text]) -> None:
+        """Show these at once. The figure is gone until the next `show`, which puts it under them."""
+        if lines != self._above:
+            self._above, self.figure, self.plot, self._drawn = lines, None, None, None
+            self.present()
+
+    def show(self, figure: Figure | None) -> None:
+        self.figure, (width, height), look = figure, self.size, look_of(self)
+        wanted = (figure, width, height - len(self._above) - self.RESERVED_LINES, look)
+        if not width or wanted == self._drawn or self._waiting:
+            return
+        if (wait := self._paid_off_at - BURST_SECONDS - time.monotonic()) > 0:
+            self._waiting = self.set_timer(wait, self._catch_up)
+            return
+        self._drawn = wanted
+        self.drawing.submit(partial(_lay_out, *wanted), self._accept)
+
+    def present(self) -> int:
+        """Put the drawn plot on screen. Returns about how many bytes that sends."""
+        return self.update(*self._above, *(self.plot.lines if self.plot else ()))
+
+    def _catch_up(self) -> None:
+        self._waiting = None
+        self.show(self.figure)
+
+    def _accept(self, plot: Plot | None) -> None:
+        if self._drawn:
+            self.plot = plot
+            self._paid_off_at = max(self._paid_off_at, time.monotonic()) + self.present() / BYTES_PER_SECOND
+
+
+def _lay_out(figure: Figure | None, width: int, height: int, look: Look) -> Plot | None:
+    if figure is None:
+        return None
+    from episweep.tui.drawing.plot import lay_out
+
+    return lay_out(figure, width, height, look)
