@@ -1,0 +1,73 @@
+"""A preset file as the list knows it: at first by a glance at its text, then checked in full."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import tomli
+
+from episweep.presets.catalogue import SHIPPED
+from episweep.sim.errors import InputError
+
+if TYPE_CHECKING:
+    from episweep.sim.preset import Preset
+
+GLANCED_BYTES = 20_000
+
+
+@dataclass(frozen=True)
+class Listed:
+    path: Path
+    title: str = ""
+    description: str = ""
+    model: str = ""
+    preset: Preset | None = None
+    notes: tuple[str, ...] = ()
+    """Warnings, or what is wrong with it."""
+    time: str = ""
+    workload: str = ""
+
+    @property
+    def is_shipped(self) -> bool:
+        return self.path.parent == SHIPPED
+
+    @classmethod
+    def glance(cls, path: Path) -> Listed:
+        """Quick, and with no heavy import. Whatever is wrong shows when it is read."""
+        with suppress(OSError, ValueError, RecursionError), path.open("rb") as file:
+            top = tomli.loads(file.read(GLANCED_BYTES).decode())
+            title, description, model = (str(top.get(key, "")) for key in ("title", "description", "model"))
+            return cls(path, title, description, model)
+        return cls(path)
+
+    @staticmethod
+    def read(path: Path) -> Listed:
+        from episweep.sim.store.files import signature
+
+        return _read(path, signature(path))
+
+
+@lru_cache(maxsize=512)
+def _read(path: Path, _edition: object) -> Listed:
+    from episweep.api.presets import load_preset
+    from episweep.tui.drawing import words
+
+    notes: list[str] = []
+    try:
+        preset = load_preset(path, warn=notes.append)
+    except InputError as error:
+        return Listed(path, notes=(str(error),), time="error")
+    return Listed(
+        path,
+        preset.title,
+        preset.description,
+        preset.model,
+        preset,
+        tuple(notes),
+        time=words.rough_time(preset),
+        workload=words.workload(preset),
+    )

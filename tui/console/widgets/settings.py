@@ -1,0 +1,34 @@
+"""A preset's settings as lines of a side panel."""
+
+from collections.abc import Collection
+
+from rich.text import Text
+
+from episweep.api.comparison import settings
+from episweep.sim.preset import Preset
+from episweep.tui.drawing.text import shortened
+
+
+def setting_lines(preset: Preset, stressed: Collection[str] = (), room_for_help: int = 0) -> list[Text]:
+    """The stressed and the swept ones first, and those left at their default last."""
+    fields = preset.simulator.point_type.model_fields
+    values = {
+        name: text for name, text in settings(preset).items() if (name, text) != ("algorithm", "direct")
+    }
+
+    def is_default(name: str) -> bool:
+        return name in fields and preset.parameters[name] == (fields[name].default,)
+
+    names = sorted(
+        values, key=lambda name: (name not in stressed, name not in preset.swept, is_default(name))
+    )
+    name_width, value_width = max(map(len, names)) + 2, min(26, max(map(len, values.values()))) + 2
+    lines = []
+    for name in names:
+        style = "bold" if name in (*stressed, *preset.swept) else "dim" if is_default(name) else ""
+        line = Text.assemble((name.ljust(name_width), "dim"), (shortened(values[name], 200), style))
+        if name in fields and room_for_help > name_width + value_width + 30:
+            line.pad_right(max(2, name_width + value_width - len(line)))
+            line.append(shortened(fields[name].description or "", max(2, room_for_help - len(line))), "dim")
+        lines.append(line)
+    return lines
