@@ -117,3 +117,11 @@ def save(preset: Preset, name: str, overwrite: bool = False) -> Path:
     with files.replacing(path) as file:
         tomli_w.dump(document, file)
     return path
+
+
+def delete(name: str) -> None:
+    """Remove a user preset."""
+    for path in user_folder().glob("*"):
+        if path == catalogue().get(name):
+            with files.writing(path):
+                path.unlink()

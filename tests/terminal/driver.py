@@ -5,6 +5,10 @@ import functools
 import time
 from contextlib import asynccontextmanager
 
+from textual import events
+from textual.keys import _character_to_key, key_to_character
+from textual.widgets import Input
+
 from episweep.tui.console.app import Console
 from episweep.tui.console.session import ConsoleWorkers
 from episweep.tui.drawing.look import Look
@@ -37,6 +41,21 @@ class User:
     async def sees(self, *texts):
         await self.until(lambda: all(text in " ".join(self.screen.split()) for text in texts))
 
+    async def misses(self, text):
+        await self.until(lambda: text not in " ".join(self.screen.split()))
+
+    def place_of(self, text):
+        """The column and line where it first shows."""
+        return next((line.index(text), y) for y, line in enumerate(self.screen.splitlines()) if text in line)
+
+    async def click(self, text):
+        await self.sees(text)
+        await self.pilot.click(offset=self.place_of(text))
+
+    async def answer(self, text):
+        await self.type(text)
+        await self.press("enter")
+
     async def settles(self):
         """Until nothing has been drawn or worked on for a while."""
         calm, last = 0, None
@@ -50,7 +69,13 @@ class User:
             )
 
     async def press(self, *keys):
-        await self.pilot.press(*keys)
+        """Pilot's own waits for the process to be idle, which takes a second a key during a sweep."""
+        for key in keys:
+            key = _character_to_key(key) if len(key) == 1 else key
+            character = key_to_character(key)
+            await self.app.on_event(events.Key(key, character))
+            await self.app._keys.join()
+            await self.pilot.pause(0.01)
 
     async def type(self, text):
         """Replace the focused field's text."""
@@ -64,7 +89,7 @@ async def console(size=(80, 24), look=None, watching=None):
     async with app.run_test(size=size, notifications=True) as pilot:
         user = User(pilot)
         try:
-            await user.until(lambda: app.panes)
+            await user.until(app.is_ready.is_set)
             if not watching and size[0] >= 60:
                 await user.sees("A first look")
             yield user
@@ -72,3 +97,15 @@ async def console(size=(80, 24), look=None, watching=None):
             for sweep in reversed(app.session.sweeps):
                 sweep.stop()
                 sweep.wait()
+
+
+async def choose(user, name):
+    await user.press("1", "slash")
+    await user.answer(name)
+    await user.until(lambda: user.app.pane.selected_key == name)
+
+
+async def fill(user, name, text):
+    next(field for field in user.app.screen.query(Input) if field.name == name).focus()
+    await user.pilot.pause()
+    await user.type(text)

@@ -1,37 +1,13 @@
 import threading
 
 import pytest
-from textual.widgets import Input
 
 import episweep
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
 from episweep.sim.smallworld.model import SmallWorld
 from tests.support.helpers import arrays, endless, grid, search, write_preset
-from tests.terminal.driver import console, in_event_loop
-
-
-@pytest.fixture
-def own_presets(tmp_path):
-    for name, preset in {
-        "mine": search(),
-        "other": search(infectious_period=6),
-        "endless": endless(),
-    }.items():
-        write_preset(tmp_path / f"config/episweep/presets/zz-{name}.toml", preset | {"name": f"zz-{name}"})
-
-
-async def choose(user, name):
-    await user.press("1", "slash")
-    await user.type(name)
-    await user.press("enter")
-    await user.until(lambda: user.app.pane.selected_key == name)
-
-
-async def fill(user, name, text):
-    next(field for field in user.app.screen.query(Input) if field.name == name).focus()
-    await user.pilot.pause()
-    await user.type(text)
+from tests.terminal.driver import choose, console, fill, in_event_loop
 
 
 @in_event_loop
@@ -41,7 +17,7 @@ async def test_from_a_preset_to_plots_and_files(own_presets, tmp_path):
         await user.press("enter")
         await user.sees("finished", "100%", "Epidemic threshold", "dynamic", "selected: largest of")
         await user.press("t")
-        await user.sees("T_c", "±")
+        await user.sees("state T_c", "done", "±")
         await user.press("4")
         await user.sees("static theory")
         await user.press("right", "l")
@@ -55,7 +31,7 @@ async def test_from_a_preset_to_plots_and_files(own_presets, tmp_path):
         await user.press("escape", "x")
         await user.type("t.csv")
         await user.press("enter")
-        await user.sees("exists")
+        await user.sees("exists. Choose another name, or press Ctrl+R")
         await user.type("r.svg")
         await user.press("enter")
         await user.until((tmp_path / "r.svg").exists)
@@ -84,7 +60,7 @@ async def test_the_form_checks_saves_and_runs(own_presets):
         await user.press("e")
         for name, text in (("method", ""), ("T", "0.2, 0.3"), ("runs", "1e2")):
             await fill(user, name, text)
-        await user.sees("Ready: 12 points of 100 runs")
+        await user.sees("Ready: 12 points of 100 outbreaks")
         await user.press("enter")
         await user.sees("finished")
     assert len(episweep.open_run("my-zz-mine").points) == 12
@@ -135,7 +111,9 @@ async def test_the_lattice_pane():
         await user.press("v")
         await user.sees("static", "dynamic", "selected: largest of", "by shortcut", "playing", "I static")
         player = user.app.pane.player
+        await user.sees("space Pause")
         await user.press("space", "home")
+        await user.sees("space Play")
         await user.sees("t=0", "S 262143 I 1 R 0", "paused")
         await user.press("full_stop", "full_stop", "full_stop", "comma")
         await user.sees("t=2")
@@ -152,7 +130,7 @@ async def test_the_lattice_pane():
         await user.press("enter")
         await user.sees("L=20", "S 399")
         await user.press("a", "n")
-        await user.sees("not selected", "run 1")
+        await user.sees("not selected", "outbreak 1")
 
 
 @in_event_loop
@@ -164,7 +142,7 @@ async def test_comparing_a_run_with_a_preset_not_yet_run(own_presets):
         await user.press("space")
         await choose(user, "zz-mine")
         await user.press("space", "c")
-        await user.sees("all one run")
+        await user.sees("all one sweep")
         await choose(user, "zz-other")
         await user.press("space", "c")
         await user.sees("They differ in infectious_period", "A: static", "B: dynamic")
@@ -224,10 +202,10 @@ async def test_help_palette_theme_and_resizing():
     async with console(watching=str(run.path)) as user:
         await user.sees("Epidemic threshold")
         await user.press("f1")
-        await user.sees("Pause or resume the run")
+        await user.sees("Pause or resume the sweep")
         await user.press("escape", "ctrl+p", *"go to plots")
         await user.sees("Go to plots")
-        await user.until(lambda: "Go to runs" not in user.screen)
+        await user.until(lambda: "Go to sweeps" not in user.screen)
         await user.press("enter")
         await user.sees("distribution")
         await user.press("ctrl+t")
@@ -285,7 +263,7 @@ async def test_other_models_get_the_form_and_the_monitor(name, changes, expected
 async def test_tabs_and_key_hints_can_be_clicked_and_help_fits_the_narrowest_screen():
     async with console((60, 18)) as user:
         await user.sees("? Help q Quit")
-        await user.pilot.click("Tabs", offset=(user.screen.index("5 Runs"), 0))
-        await user.sees("There are no runs yet", "r Resume", "? Help q Quit")
+        await user.pilot.click("Tabs", offset=(user.screen.index("5 Sweeps"), 0))
+        await user.sees("There are no sweeps yet", "r Resume", "? Help q Quit")
         await user.pilot.click("KeyHints", offset=(user.screen.splitlines()[-1].index("Help"), 0))
-        await user.sees("Every run of yours")
+        await user.sees("Every sweep of yours")

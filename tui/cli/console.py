@@ -51,7 +51,7 @@ class TerminalConsole(Console):
 
     @property
     def active(self) -> list["Sweep"]:
-        return self.session.active if self.panes else []
+        return self.session.active if self.is_ready.is_set() else []
 
     def on_mount(self) -> None:
         self._own_loop = asyncio.get_running_loop()
@@ -80,7 +80,7 @@ class TerminalConsole(Console):
             self._own_loop.call_soon_threadsafe(self.exit)
 
 
-def _keep_pauses_short() -> None:
+def keep_pauses_short() -> None:
     """A key must wait neither for a busy thread, nor for the collector to walk through all of numba."""
     modules = 0
 
@@ -97,7 +97,7 @@ def _keep_pauses_short() -> None:
 
 def launch(look: Look, choice: dict[str, Any], watching: str | None) -> NoReturn:
     sys.__stderr__ = Forgiving(sys.stderr)  # type: ignore[assignment,misc]
-    _keep_pauses_short()
+    keep_pauses_short()
     console = TerminalConsole(look, choice, watching)
     decision = console.run()
     if console.ending_signal:

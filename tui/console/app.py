@@ -1,45 +1,52 @@
 """The console: it mounts the panes, tells them the situation, and acts on their messages.
 
-It is on screen before anything heavy is imported.
+The list of presets is on screen, and takes keys, before anything heavy is imported.
 """
 
 from __future__ import annotations
 
 import asyncio
-import threading
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from rich.text import Text
-from textual import events, on
+from textual import events
 from textual.app import ComposeResult, SystemCommand
 from textual.binding import Binding
 from textual.screen import Screen
+from textual.widget import Widget
 from textual.widgets import Static
 
 from episweep.tui.console import messages
+from episweep.tui.console.presets.pane import PresetsPane
 from episweep.tui.console.terminal.keys import deliver_in_order
+from episweep.tui.console.terminal.title import set_title
 from episweep.tui.console.theme import ThemedApp
 from episweep.tui.console.widgets.background import Background, announcer, notify
 from episweep.tui.console.widgets.bars import KeyHints, Tabs
 from episweep.tui.console.widgets.boxes import Column
 from episweep.tui.console.widgets.pane import Pane
 from episweep.tui.drawing.look import Look
+from episweep.tui.drawing.text import counted, plain
 
 if TYPE_CHECKING:
     from episweep.api.runs import Run
+    from episweep.sim.preset import Preset
+    from episweep.tui.console.outbreak.pane import OutbreakPane
+    from episweep.tui.console.runs.pane import RunsPane
     from episweep.tui.console.session import Session
 
 Result = TypeVar("Result")
-PANES = {
-    "presets": "presets.pane:PresetsPane",
-    "monitor": "monitor.pane:MonitorPane",
-    "lattice": "outbreak.pane:LatticePane",
-    "plots": "plots.pane:PlotsPane",
-    "runs": "runs.pane:RunsPane",
+TITLES = {
+    "presets": "Presets",
+    "monitor": "Monitor",
+    "outbreak": "Replay",
+    "plots": "Plots",
+    "runs": "Sweeps",
 }
 SMALLEST = (60, 18)
 POLL_SECONDS = 0.5
@@ -53,15 +60,13 @@ class Console(ThemedApp):
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (130, "-wide")]
     VERTICAL_BREAKPOINTS = [(0, "-short"), (38, "-tall")]
     BINDINGS = [
-        *(
-            Binding(str(digit), f"pane('{name}')", f"Go to {name}", show=False)
-            for digit, name in enumerate(PANES, 1)
-        ),
+        *(Binding(str(digit), f"pane('{name}')", show=False) for digit, name in enumerate(TITLES, 1)),
         Binding("escape", "previous_pane", show=False),
         Binding("w", "choose_workers", show=False),
         Binding("question_mark", "help", "Help"),
         Binding("f1", "help", "Help", show=False, priority=True),
         Binding("ctrl+t", "toggle_dark", "Light or dark", show=False),
+        Binding("ctrl+z", "suspend_process", show=False, priority=True),
         Binding("q", "quit", "Quit"),
         Binding("ctrl+c", "quit", "Quit", show=False, priority=True),
     ]
@@ -69,27 +74,39 @@ class Console(ThemedApp):
     def __init__(self, look: Look, choice: dict[str, Any] | None = None, watching: str | None = None) -> None:
         super().__init__(look)
         self.session: Session
-        self.panes: dict[str, Any] = {}
-        self._current = self._previous = "presets"
+        self.presets = PresetsPane(id="presets")
+        self.outbreak: OutbreakPane
+        self.runs: RunsPane
+        self.panes: dict[str, Pane] = {"presets": self.presets}
+        self.is_ready = asyncio.Event()
+        """Set when every pane is mounted, and the presets have been read."""
+        self._current = self._previous = "monitor" if watching else "presets"
+        self.presets.display = not watching
         self._keys: asyncio.Queue[events.Event] = asyncio.Queue()
-        self._takes_keys = False
         self._opening = choice or {}, watching
-        self._bench, self._tabs = Column(id="bench"), Tabs(list(PANES), self.action_pane)
+        self._bench, self._tabs = Column(self.presets, id="bench"), Tabs(TITLES)
+        self._notice = Static(id="notice")
         self._polling = Background(self, self._lose_sight)
-        self._in_turn = threading.Lock()
+        self._in_turn = ThreadPoolExecutor(1, "episweep-actions")
 
     @property
     def pane(self) -> Pane:
-        pane: Pane = self.panes[self._current]
-        return pane
+        return self.panes[self._current]
 
     def compose(self) -> ComposeResult:
         yield self._tabs
-        yield Static("Loading...", id="notice")
+        yield self._bench
+        yield self._notice
         yield KeyHints()
 
     def on_mount(self) -> None:
-        self.call_after_refresh(Background(self, self._fail).submit, self._load, self._open)
+        self._tabs.show(self._current, "")
+        self.presets.take_focus()
+        self._check_size()
+        self.run_worker(deliver_in_order(self, self._keys, self._deliver))
+        self.call_after_refresh(
+            Background(self, self._fail).submit, self._load, partial(self.call_later, self._open)
+        )
 
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.Paste | events.Key) and not event.is_forwarded:
@@ -97,34 +114,39 @@ class Console(ThemedApp):
         else:
             await super().on_event(event)
 
-    @on(messages.Listed)
-    def take_keys(self) -> None:
-        """What is typed before the first pane is ready waits for this."""
-        if not self._takes_keys:
-            self._takes_keys = True
-            self.run_worker(deliver_in_order(self, self._keys, super().on_event))
+    async def _deliver(self, event: events.Event) -> None:
+        key = event.key if isinstance(event, events.Key) else ""
+        if key not in ("q", "ctrl+c") and not (self.presets.display and self.presets.takes_early(key)):
+            await self.is_ready.wait()
+        await super().on_event(event)
 
-    def _load(self) -> dict[str, type[Pane]]:
+    def _load(self) -> Session:
         from episweep.tui.console.session import Session
 
-        self.session = Session.begin(*self._opening)
-        places = {name: place.split(":") for name, place in PANES.items()}
-        return {
-            name: getattr(import_module(f"episweep.tui.console.{module}"), kind)
-            for name, (module, kind) in places.items()
-        }
+        for name in TITLES:
+            import_module(f"episweep.tui.console.{name}.pane")
+        return Session.begin(*self._opening)
 
-    def _open(self, kinds: dict[str, type[Pane]]) -> None:
-        async def mount() -> None:
-            panes = {name: kind(id=name) for name, kind in kinds.items()}
-            await self.screen_stack[0].mount(self._bench, before="#notice")
-            await self._bench.mount_all(panes.values())
-            self.panes = panes
-            self.show("monitor" if self.session.watched else "presets")
+    async def _open(self, session: Session) -> None:
+        from episweep.tui.console.monitor.pane import MonitorPane
+        from episweep.tui.console.outbreak.pane import OutbreakPane
+        from episweep.tui.console.plots.pane import PlotsPane
+        from episweep.tui.console.runs.pane import RunsPane
+
+        self.session, self.outbreak, self.runs = session, OutbreakPane(id="outbreak"), RunsPane(id="runs")
+        others = [MonitorPane(id="monitor"), self.outbreak, PlotsPane(id="plots"), self.runs]
+        for pane in others:
+            pane.display = False
+        await self._bench.mount_all(others)
+        self.panes |= {str(pane.id): pane for pane in others}
+        self.presets.reload()
+
+    def on_listed(self) -> None:
+        if not self.is_ready.is_set():
+            self.is_ready.set()
+            if self._current != "presets":
+                self.show(self._current)
             self.set_interval(POLL_SECONDS, self.poll)
-            self._check_size()
-
-        self.call_later(mount)
 
     def _fail(self, error: Exception) -> None:
         self.exit(return_code=1, message=Text(f"episweep: {error}"))
@@ -133,20 +155,15 @@ class Console(ThemedApp):
         self.call_later(self._check_size)
 
     def _check_size(self) -> None:
-        if not self.panes:
-            return
         fits = self.size.width >= SMALLEST[0] and self.size.height >= SMALLEST[1]
-        notice = self.screen_stack[0].query_one("#notice", Static)
-        notice.update(
-            f"The terminal is {self.size.width}x{self.size.height}, and the console needs "
-            f"{SMALLEST[0]}x{SMALLEST[1]}. Enlarge it, or press q. Runs carry on."
-        )
-        notice.display = not fits
-        if fits and not self._bench.display:
+        if not fits:
+            self._notice.update(
+                f"The terminal is {self.size.width}x{self.size.height}, and the console needs "
+                f"{SMALLEST[0]}x{SMALLEST[1]}. Enlarge it, or press q. Sweeps carry on."
+            )
+        elif not self._bench.display and self.is_ready.is_set():
             self.call_after_refresh(self.pane.enter)
-        self._bench.display = fits
-        if not fits or self.session.watched:
-            self.call_after_refresh(self.take_keys)
+        self._bench.display, self._notice.display = fits, not fits
 
     def show(self, name: str, can_go_back: bool = False) -> None:
         """Esc undoes a move that some action made, and never one by a digit."""
@@ -161,41 +178,44 @@ class Console(ThemedApp):
             self._polling.submit(self.session.refresh, self._polled)
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
-        from episweep.tui.drawing.text import plain
-
-        for binding in self.pane.BINDINGS:
-            if isinstance(binding, Binding) and binding.tooltip:
-                action = partial(self.pane.run_action, binding.action)
-                yield SystemCommand(binding.tooltip, self.get_key_display(binding), action)
+        for name in sorted(self.panes, key=lambda name: name != self._current):
+            for widget, binding in self.panes[name].commands():
+                key = binding.key_display or self.get_key_display(binding)
+                action = partial(self._carry_out, name, widget, binding.action)
+                is_here = name == self._current
+                yield SystemCommand(f"{TITLES[name]}: {binding.tooltip}", key, action, discover=is_here)
+        for name, title in TITLES.items():
+            yield SystemCommand(f"Go to {title.lower()}", "", partial(self.action_pane, name))
         yield SystemCommand("Choose threads or a cluster", "w", self.action_choose_workers)
-        for name, preset in self.panes["presets"].usable().items():
-            launch = partial(self.post_message, messages.Launch(preset))
-            yield SystemCommand(f"Run {plain(name).replace('[', '(')}", "", launch, discover=False)
-        for name in PANES:
-            yield SystemCommand(f"Go to {name}", "", partial(self.action_pane, name))
+        for name, preset in self.presets.usable().items():
+            title, launch = f"Run {name}: {preset.title}", partial(self.on_launch, messages.Launch(preset))
+            yield SystemCommand(plain(title).replace("[", "("), "", launch, discover=False)
         yield SystemCommand("Light or dark theme", "ctrl+t", self.action_toggle_dark)
         yield SystemCommand("Help", "?", self.action_help)
         yield SystemCommand("Quit", "q", self.action_quit)
 
     def action_pane(self, name: str) -> None:
-        if self.panes and len(self.screen_stack) == 1:
+        if self.is_ready.is_set() and len(self.screen_stack) == 1:
             self.show(name)
 
-    @on(messages.Back)
+    def on_tabs_clicked(self, message: Tabs.Clicked) -> None:
+        self.action_pane(message.name)
+
     def action_previous_pane(self) -> None:
-        self.show(self._previous)
+        self.action_pane(self._previous)
 
     def action_help(self) -> None:
         from episweep.tui.console.widgets.dialogs import Help
 
-        if self.panes and not isinstance(self.screen, Help):
-            self.push_screen(Help(self._current.title(), self.pane.ABOUT, self.pane.BINDINGS))
+        if not isinstance(self.screen, Help):
+            bindings = [binding for _, binding in self.pane.commands()]
+            self.push_screen(Help(TITLES[self._current], self.pane.about(), bindings))
 
     def action_choose_workers(self) -> None:
         from episweep.tui.console.widgets.dialogs import Prompt
 
         question = (
-            "Where should the next runs go? Give a cluster's name or a scheduler's address, a number of "
+            "Where should the next sweeps go? Give a cluster's name or a scheduler's address, a number of "
             "threads, or nothing for this machine."
         )
         workers = self.session.workers
@@ -204,9 +224,8 @@ class Console(ThemedApp):
 
     async def action_quit(self) -> None:
         from episweep.tui.console.widgets.dialogs import Choice
-        from episweep.tui.drawing.text import counted
 
-        active = self.session.active if self.panes else []
+        active = self.session.active if self.is_ready.is_set() else []
         if not active or self.screen.name == "quit":
             self.exit("pause")
             return
@@ -215,17 +234,29 @@ class Console(ThemedApp):
         self.push_screen(Choice(question, options, name="quit"), self._quit)
 
     def on_launch(self, message: messages.Launch) -> None:
-        self._act(partial(self.session.launch, message.preset), self._started)
+        from episweep.tui.console.widgets.dialogs import Choice
+
+        def launch(key: str | None = "y") -> None:
+            if key:
+                self._act(self.session.launcher(message.preset), self._started)
+
+        if self.session.has_like(message.preset):
+            question = f"{message.preset.name} is running or queued already, with these very settings."
+            self.push_screen(Choice(question, {"y": "Queue it again"}, is_grave=True), launch)
+        else:
+            launch()
 
     def on_resume(self, message: messages.Resume) -> None:
-        self._act(partial(self.session.resume, message.run), self._started)
+        for run in message.runs:
+            self._act(partial(self.session.resume, run), self._started)
 
     def on_stop(self, message: messages.Stop) -> None:
-        self._act(partial(self.session.stop, message.run, message.state))
+        self._act(partial(self.session.stop, message.runs, message.state))
 
     def on_delete(self, message: messages.Delete) -> None:
-        self.session.forget(message.run)
-        self._act(message.run.delete, lambda _: self.pane.enter())
+        for run in message.runs:
+            self.session.forget(run)
+            self._act(run.delete, lambda _: self.runs.survey())
 
     def on_open(self, message: messages.Open) -> None:
         def watch(run: Run) -> None:
@@ -237,27 +268,38 @@ class Console(ThemedApp):
         self._act(self.session.next_sweep, lambda run: self._watch(run, "monitor"))
 
     def on_replay(self, message: messages.Replay) -> None:
-        self.show("lattice", can_go_back=True)
-        self.panes["lattice"].view(message.preset)
+        self.show("outbreak", can_go_back=True)
+        self.outbreak.view(message.preset, message.row)
 
     def on_highlighted(self, message: messages.Highlighted) -> None:
-        self.session.highlighted = message.preset
+        if message.preset:
+            self.session.highlighted = message.preset
+
+    def on_marks_changed(self) -> None:
+        if self.is_ready.is_set():
+            self._tell_situation()
+
+    def on_clear_marks(self) -> None:
+        self.presets.clear_marks()
+        self.runs.clear_marks()
 
     def on_compare(self) -> None:
-        subjects = [*self.panes["runs"].marked, *self.panes["presets"].marked]
+        presets = [entry.preset for entry in self.presets.marked if entry.preset]
+        subjects: list[Run | Preset] = [*(entry.run for entry in self.runs.marked), *presets]
         if len(subjects) < 2:
-            notify(self, "Mark two or more with Space, here or among the presets and runs, then press c.")
+            notify(self, "Mark two or more with Space, among the presets and the sweeps, then press c.")
         else:
             self._act(partial(self.session.runs_for, subjects), self._compare)
+
+    async def _carry_out(self, pane: str, widget: Widget, action: str) -> None:
+        if pane != self._current:
+            self.show(pane, can_go_back=True)
+        await widget.run_action(action)
 
     def _act(self, work: Callable[[], Result], done: Callable[[Result], object] = lambda _: None) -> None:
         """Do something that touches the disk, in the background and after what was asked before."""
 
-        def in_turn() -> Result:
-            with self._in_turn:
-                return work()
-
-        Background(self).submit(in_turn, done)
+        Background(self).submit(self._in_turn.submit(work).result, done)
 
     def _quit(self, key: str | None) -> None:
         if key:
@@ -268,22 +310,27 @@ class Console(ThemedApp):
         self.show(pane, can_go_back=True)
 
     def _started(self, run: Run) -> None:
-        from episweep.tui.drawing.text import counted
-
-        if (ahead := len(self.session.active) - 1) > 0:
+        queue = [sweep.path for sweep in self.session.active]
+        if ahead := queue.index(run.path) if run.path in queue else 0:
             notify(self, f"Queued {run.preset.name}, behind {counted(ahead, 'sweep')}.")
         else:
             self._watch(run, "monitor")
 
     def _compare(self, runs: list[Run]) -> None:
         if len(runs) < 2:
-            notify(self, f"What is marked is all one run, {runs[0].name}. Mark another.")
+            notify(self, f"What is marked is all one sweep, {runs[0].name}. Mark another.")
             return
+        self.on_clear_marks()
         self.session.compared, self.session.watched = runs, self.session.watched or runs[0]
         self.show("plots", can_go_back=True)
 
-    def _polled(self, _: object) -> None:
+    def _polled(self, title: str) -> None:
+        set_title(self, title)
+        if self.session.has_watched_an_end():
+            self.bell()
         for ended in self.session.newly_ended():
+            if not ended.was_stopped:
+                self.bell()
             if ended.error:
                 notify(self, ended.error)
             else:
@@ -294,7 +341,8 @@ class Console(ThemedApp):
 
     def _tell_situation(self) -> None:
         self.pane.situation = self.session.situation()
-        self._tabs.show(self._current, self.session.status())
+        marks = len(self.presets.marked) + len(self.runs.marked)
+        self._tabs.show(self._current, f"{self.session.status()}{f'  {marks} marked' * (marks > 0)}")
 
     def _lose_sight(self, error: Exception) -> None:
         """A run that was being shown has been deleted, or can no longer be read."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ from textual.message import Message
 
 if TYPE_CHECKING:
     from episweep.api.runs import Run
+    from episweep.sim.aliases import Row
     from episweep.sim.preset import Preset
     from episweep.sim.store.manifest import State
 
@@ -20,6 +22,7 @@ class Situation:
     watched: Run | None = None
     compared: tuple[Run, ...] = ()
     highlighted: Preset | None = None
+    """The preset under the cursor in pane 1. It stands in while no sweep is open."""
     queue: tuple[str, ...] = ()
     """The names of this console's unfinished sweeps, the running one first."""
     sweeps_started: int = 0
@@ -36,18 +39,18 @@ class Launch(Message):
 
 @dataclass
 class Resume(Message):
-    run: Run
+    runs: Sequence[Run]
 
 
 @dataclass
 class Stop(Message):
-    run: Run
+    runs: Sequence[Run]
     state: State
 
 
 @dataclass
 class Delete(Message):
-    run: Run
+    runs: Sequence[Run]
 
 
 @dataclass
@@ -64,6 +67,8 @@ class WatchNext(Message):
 @dataclass
 class Replay(Message):
     preset: Preset
+    row: Row | None = None
+    """Where: a row of the sweep's points or thresholds."""
 
 
 @dataclass
@@ -72,12 +77,16 @@ class Highlighted(Message):
 
 
 class Listed(Message):
-    """The presets are on screen."""
+    """The presets have been read in full."""
+
+
+class MarksChanged(Message):
+    pass
+
+
+class ClearMarks(Message):
+    pass
 
 
 class Compare(Message):
     """Compare what is marked."""
-
-
-class Back(Message):
-    """Return to the pane that led to this one."""

@@ -1,6 +1,6 @@
 """The sweeps that this console started, and what it is looking at. Only the app holds it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
 from episweep.sim.preset import Preset
 from episweep.sim.store.manifest import State
+from episweep.sim.store.progress import read_progress
 from episweep.sim.store.writer import request_stop
 from episweep.tui.console.messages import Situation
 from episweep.tui.drawing import words
@@ -32,6 +33,10 @@ class Session:
     compared: list[Run] = field(default_factory=list)
     highlighted: Preset | None = None
     _reported: int = 0
+    _launching: list[Preset] = field(default_factory=list)
+    """Asked for, and not yet in the queue."""
+    _presets: dict[Path, Preset] = field(default_factory=dict)
+    _live: Path | None = None
 
     @classmethod
     def begin(cls, choice: dict[str, Any], watching: str | None) -> "Session":
@@ -60,15 +65,51 @@ class Session:
         state, queued = words.percent(run) if run.state == "running" else run.state, len(self.active) - 1
         return plain(f"{run.preset.name} {state}{f' +{queued}' * (queued > 0)}")
 
-    def refresh(self) -> None:
+    def title(self) -> str:
+        """For the terminal's tab: the sweep that is running here, or else the one that is open."""
+        active, run = self.active, self.watched
+        if active and not (run and run.path == active[0].path):
+            progress = read_progress(active[0].path)
+            return f"{int(100 * progress.fraction) if progress else 0}% {active[0].path.name} - episweep"
+        if not run:
+            return "episweep"
+        return f"{words.percent(run) if run.state == 'running' else run.state} {run.name} - episweep"
+
+    def refresh(self) -> str:
+        """Read the open sweeps' states again. Returns the title."""
         for run in (self.watched, *self.compared):
             if run:
                 run.refresh()
+        return self.title()
 
     def newly_ended(self) -> Iterator[Sweep]:
         while self._reported < len(self.sweeps) and self.sweeps[self._reported].wait(0):
             self._reported += 1
             yield self.sweeps[self._reported - 1]
+
+    def has_watched_an_end(self) -> bool:
+        """Whether a sweep of another process has finished or failed since the last call."""
+        run, was_live = self.watched, self._live
+        self._live = run.path if run and run.is_live and not self.sweep_of(run) else None
+        return bool(run and run.path == was_live and run.state in ("finished", "failed"))
+
+    def has_like(self, preset: Preset) -> bool:
+        """Whether this very preset is running or queued here."""
+        return preset in self._launching or any(
+            self._presets.get(sweep.path) == preset for sweep in self.active
+        )
+
+    def launcher(self, preset: Preset) -> Callable[[], Run]:
+        """The preset counts as queued from now, though the disk is touched only later."""
+
+        def launch() -> Run:
+            try:
+                return self.launch(preset)
+            finally:
+                self._launching.remove(preset)
+
+        self._launching.append(preset)
+        return launch
 
     def move_on_from(self, ended: Sweep) -> None:
         """Whoever watched a sweep finish watches the next in the queue."""
@@ -101,20 +142,27 @@ class Session:
         workers = ConsoleWorkers(int(text)) if text.isdecimal() else ConsoleWorkers(cluster=text or None)
         workers.settings()
         self.workers = workers
-        return f"From now on, runs go to {f'{text} threads' if text.isdecimal() else text or 'this machine'}."
+        return (
+            f"From now on, sweeps go to {f'{text} threads' if text.isdecimal() else text or 'this machine'}."
+        )
 
     def launch(self, preset: Preset) -> Run:
-        return self._enqueue(Sweep.create(preset, self.workers))
+        sweep = Sweep.create(preset, self.workers)
+        self._presets[sweep.path] = preset
+        return self._enqueue(sweep)
 
     def resume(self, run: Run) -> Run:
+        self._presets[run.path] = run.preset
         return self._enqueue(Sweep.reopen(run, self.workers))
 
-    def stop(self, run: Run, state: State) -> None:
-        own = self.sweep_of(run)
-        if own and not own.wait(0):
-            own.stop(state)
-        else:
-            request_stop(run.path, state)
+    def stop(self, runs: Sequence[Run], state: State) -> None:
+        """The queued ones first, or each would start as the one before it stopped."""
+        for run in sorted(runs, key=lambda run: run.state != "queued"):
+            own = self.sweep_of(run)
+            if own and not own.wait(0):
+                own.stop(state)
+            else:
+                request_stop(run.path, state)
 
     def forget(self, run: Run) -> None:
         """Stop showing a run that is about to be deleted."""

@@ -45,9 +45,9 @@ def write(name: str, content: bytes, overwrite: bool) -> Path:
     return path
 
 
-def content(source: Run | Comparison, figure: Figure | None, format: str) -> bytes:
+def content(source: Run | Comparison | None, figure: Figure | None, format: str) -> bytes:
     """The figure as an image, or the source's data."""
-    if format in DATA_FORMATS:
+    if source and format in DATA_FORMATS:
         return source.export(format).encode()
     if figure is None or not figure.drawable().series:
         raise InputError("There is no figure to save yet.")

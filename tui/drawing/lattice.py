@@ -147,13 +147,14 @@ def key(film: Film, look: Look, short: bool = False) -> Text:
         else ("susceptible", "infectious", f"{'recovered' if film.people else 'removed'}, 0 to 100%")
     )
     shades = range(REMOVED + 1, INFECTIOUS, 2) if short else range(REMOVED, INFECTIOUS)
-    swatches = ([SUSCEPTIBLE] * 2, [INFECTIOUS] * 2, shades, [MARKED] * 2)
+    width = 1 if short else 2
+    swatches = ([SUSCEPTIBLE] * width, [INFECTIOUS] * width, shades, [MARKED] * width)
     text = Text()
     for name, codes in zip((*names, film.mark_label), swatches, strict=True):
         for code in codes:
             glyph, style = _appearance(code * (CODES + 1), look)
             text.append("█" if glyph == " " else glyph, style)
-        text.append(f" {name}" + " " * (1 if short else 2))
+        text.append(f" {name}" + " " * width)
     return text
 
 

@@ -1,6 +1,6 @@
 """What tells runs of one preset apart: the settings in which each differs from the preset."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,5 +29,5 @@ def changes(runs: Sequence[Run]) -> dict[Path, dict[str, str]]:
     return found
 
 
-def spelt(changed: dict[str, str]) -> str:
+def spelt(changed: Mapping[str, str]) -> str:
     return " ".join(f"{name}={value.replace(', ', ',')}" for name, value in changed.items())

@@ -72,6 +72,10 @@ class Sweep:
     def stop(self, state: State = "paused") -> None:
         self._stop_as = self._stop_as or state
 
+    @property
+    def was_stopped(self) -> bool:
+        return self._stop_as is not None
+
     def wait(self, timeout: float | None = None) -> bool:
         """Whether the sweep has ended and let go of its folder."""
         return self._ended.wait(timeout)

@@ -12,8 +12,7 @@ from episweep.api.replay import Outbreak
 from episweep.tui.console.theme import look_of
 from episweep.tui.console.widgets.background import announcer
 from episweep.tui.console.widgets.bars import KeyHints
-from episweep.tui.console.widgets.dialogs import Prompt
-from episweep.tui.drawing import files
+from episweep.tui.console.widgets.dialogs import export_prompt
 
 FIRST_SHOWN = 30
 """The first generations open by themselves, until about this many cases show."""
@@ -53,7 +52,7 @@ class Chain(ModalScreen[None]):
 
     def compose(self) -> ComposeResult:
         tree = ChainTree(self._label(0), 0)
-        tree.border_title = f"Chain of infection: run {self._outbreak.run}, {len(self._cases):,} cases"
+        tree.border_title = f"Chain of infection: outbreak {self._outbreak.run}, {len(self._cases):,} cases"
         waiting, shown = [tree.root], 1
         while waiting and shown < FIRST_SHOWN:
             self._add_branches(node := waiting.pop(0).expand())
@@ -66,11 +65,10 @@ class Chain(ModalScreen[None]):
         self._add_branches(event.node)
 
     def action_export(self) -> None:
-        def export(name: str) -> str:
-            text = rows_text(self._cases, files.format_of(name))
-            return f"Wrote {files.write(name, text.encode(), overwrite=False).absolute()}"
-
-        prompt = Prompt("File to write: .csv or .json", f"chain-{self._outbreak.run}.csv", export)
+        name = f"chain-{self._outbreak.run}.csv"
+        prompt = export_prompt(
+            "File to write: .csv or .json", name, lambda format: rows_text(self._cases, format).encode()
+        )
         self.app.push_screen(prompt, announcer(self))
 
     def _add_branches(self, node: TreeNode[int]) -> None:

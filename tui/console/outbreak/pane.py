@@ -7,10 +7,10 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from episweep.analysis.figure import describe
 from episweep.analysis.study import get_study
 from episweep.api.replay import Outbreak, Scene, time_course
 from episweep.presets.reading import parse_typed
+from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
 from episweep.tui.console.outbreak.chain import Chain
@@ -18,19 +18,22 @@ from episweep.tui.console.theme import look_of
 from episweep.tui.console.widgets.background import Background, notify
 from episweep.tui.console.widgets.boxes import Column
 from episweep.tui.console.widgets.dialogs import Prompt
+from episweep.tui.console.widgets.figure_view import FigureView
+from episweep.tui.console.widgets.lines import Lines
 from episweep.tui.console.widgets.pane import Pane
 from episweep.tui.console.widgets.player import Player
-from episweep.tui.console.widgets.views import FigureView, Lines
 from episweep.tui.drawing import lattice
 
 
-class LatticePane(Pane):
+class OutbreakPane(Pane):
     ABOUT = (
-        "A real outbreak of the open run's model, or of the selected preset's. Most outbreaks near a "
-        "threshold die at once, so a large one is selected unless you ask for any. A pixel is lit if one "
-        "of its nodes is infectious; its shade is the share removed."
+        "A replay of one real outbreak of the open sweep's model, or of the selected preset's. Most "
+        "outbreaks near a threshold die at once, so a large one is selected unless you ask for any. A "
+        "pixel's grey is the share of its nodes that are removed. It is orange if one of them is "
+        "infectious; where that would cover the picture, only the densest are."
     )
     BINDINGS = [
+        Binding("space", "pause", "Pause"),
         Binding("space", "play", "Play", tooltip="Play or pause"),
         Binding("full_stop", "step(1)", "Step", key_display=", .", tooltip="Step back or forward"),
         Binding("comma", "step(-1)", show=False),
@@ -86,15 +89,13 @@ class LatticePane(Pane):
         self._subject: Preset | None = None
         self._filming = Background(self)
         self._curves_show: object = None
+        self._was_playing = False
         yield Lines(id="values")
         yield Column(self.player, self._curves, id="stage")
         yield Lines(id="key")
 
     def poll(self) -> None:
-        watched = self.situation.watched
-        subject = watched.preset if watched else self.situation.highlighted
-        if subject and subject != self._subject:
-            self._subject = subject
+        if (subject := self._offered()) and subject != self._subject:
             self.view(subject)
         self._caption()
         state = (self.player.outbreaks, self.player.time)
@@ -107,17 +108,21 @@ class LatticePane(Pane):
             self._curves_show = state
             self._curves.show(time_course(*state))
 
-    def view(self, preset: Preset) -> None:
+    def view(self, preset: Preset, row: Row | None = None) -> None:
+        self._subject = self._offered()
         self.player.announce("Simulating (the first time, compiling too)...")
         self.player.viewport = lattice.Viewport()
         self.scene = None
-        self._filming.submit(lambda: _filmed(Scene.of(preset)), self._play)
+        self._filming.submit(lambda: _filmed(Scene.at(preset, row) if row else Scene.of(preset)), self._play)
 
     def action_play(self) -> None:
         if self.player.time >= self.player.duration:
             self.player.seek(0)
         self.player.play(not self.player.is_playing)
         self._caption()
+
+    def action_pause(self) -> None:
+        self.action_play()
 
     def action_step(self, frames: int) -> None:
         self.player.step(frames)
@@ -163,10 +168,9 @@ class LatticePane(Pane):
             chosen.append(scene.with_values({name: parse_typed(value) for name, _, value in pairs}))
             return text
 
-        knobs = {name: scene.values[name] for name in get_study(scene.preset.model).knobs}
         question = f"Set any of: {', '.join(scene.values)}"
         self.app.push_screen(
-            Prompt(question, describe(knobs), parse), lambda text: self._film(chosen[-1]) if text else None
+            Prompt(question, scene.knobs(), parse), lambda text: self._film(chosen[-1]) if text else None
         )
 
     def action_next(self) -> None:
@@ -179,6 +183,8 @@ class LatticePane(Pane):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         films = [outbreak.film for outbreak in self.player.outbreaks]
+        if action == "pause":
+            return self.player.is_playing
         if action == "seating":
             return any(len(film.seatings) > 1 for film in films)
         return action != "chain" or any(film.infector is not None for film in films)
@@ -203,11 +209,19 @@ class LatticePane(Pane):
         self.refresh_bindings()
         self._caption()
 
+    def _offered(self) -> Preset | None:
+        """What is replayed unless the user asks for something else."""
+        watched = self.situation.watched
+        return watched.preset if watched else self.situation.highlighted
+
     def _side(self) -> int:
         return max((outbreak.film.side for outbreak in self.player.outbreaks), default=0)
 
     def _caption(self) -> None:
         player, values, key = self.player, Text(), Text()
+        if player.is_playing != self._was_playing:
+            self._was_playing = player.is_playing
+            self.refresh_bindings()
         if self.scene and player.outbreaks:
             values = Text(self.scene.summary())
             key = lattice.key(player.outbreaks[0].film, look_of(self), short=self.size.width < 100)

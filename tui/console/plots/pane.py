@@ -1,150 +1,185 @@
-"""Every figure and table of the open run, or of a comparison."""
+"""Every figure and table of the open sweep, or of a comparison."""
 
-from dataclasses import dataclass
 from functools import partial
 
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
+from textual.widget import Widget
 
 from episweep.analysis.figure import Figure
-from episweep.api.comparison import Comparison, compare
 from episweep.api.runs import Run
-from episweep.tui.console.messages import Back
-from episweep.tui.console.widgets.background import Background, announcer
-from episweep.tui.console.widgets.dialogs import Prompt
+from episweep.sim.errors import InputError
+from episweep.sim.preset import Preset
+from episweep.tui.console import messages
+from episweep.tui.console.plots.choosers import Slice, SliceChooser, stepped
+from episweep.tui.console.plots.explorer import Explorer
+from episweep.tui.console.plots.sheet import Sheet, Slices, read_sheet
+from episweep.tui.console.widgets.background import Background, announcer, notify
+from episweep.tui.console.widgets.bars import Choices
+from episweep.tui.console.widgets.dialogs import export_prompt
+from episweep.tui.console.widgets.lines import Lines
 from episweep.tui.console.widgets.pane import Pane
-from episweep.tui.console.widgets.views import FigureView, Lines, TableView
+from episweep.tui.console.widgets.table_view import TableView
 from episweep.tui.drawing import files
-from episweep.tui.drawing.table import Table, comparison_tables, figure_table, result_tables
+from episweep.tui.drawing.result_tables import figure_table
+from episweep.tui.drawing.table import Table
 from episweep.tui.drawing.text import plain
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """What there is to look at."""
-
-    basis: tuple[object, ...]
-    source: Run | Comparison
-    name: str
-    headings: tuple[str, ...]
-    figures: list[Figure]
-    tables: list[Table]
 
 
 class PlotsPane(Pane):
     ABOUT = (
-        "The open run's figures, or those of a comparison, kept current while it runs. Markers are "
-        "measurements, with a bar where the standard error is taller than the marker; lines are theories "
-        "and fits. t steps through the tables, which give every error."
+        "The open sweep's figures and tables, or those of a comparison, kept current while it runs. A value "
+        "is written with its standard error."
     )
     BINDINGS = [
-        Binding("right,l", "turn(1)", "Figure", key_display="left right", tooltip="Previous or next figure"),
+        Binding("right,l", "turn(1)", "Figure", key_display="arrows", tooltip="Previous or next figure"),
         Binding("left,h", "turn(-1)", show=False),
+        Binding("down,j,pagedown", "turn(1)", show=False),
+        Binding("up,k,pageup", "turn(-1)", show=False),
         Binding("t", "table", "Tables", tooltip="This figure's numbers, then the other tables"),
         Binding(
-            "down,j", "down(1)", show=False, key_display="j k", tooltip="Scroll a table, or change the figure"
+            "x", "export", "Export", tooltip="Export what is shown, as CSV, PNG, SVG or PDF; or all as JSON"
         ),
-        Binding("up,k", "down(-1)", show=False),
-        Binding("pagedown", "down(15)", show=False),
-        Binding("pageup", "down(-15)", show=False),
+        Binding("f", "choose_slice", "Slice", tooltip="Choose the slice of the sweep that the figure shows"),
         Binding(
-            "x",
-            "export",
-            "Export",
-            tooltip="Export the data as CSV or JSON, or this figure as PNG, SVG or PDF",
+            "right_square_bracket",
+            "step_slice(1)",
+            show=False,
+            key_display="[ ]",
+            tooltip="Previous or next slice",
         ),
-        Binding("escape", "back", show=False),
+        Binding("left_square_bracket", "step_slice(-1)", show=False),
+        Binding("escape", "leave_table", show=False),
     ]
 
     def compose(self) -> ComposeResult:
         self.sheet: Sheet | None = None
-        self.plot, self.table = FigureView(), TableView()
-        self._subjects: list[Run] = []
+        self.explorer, self.table = Explorer(), TableView()
+        self.table.display = False
+        self._headings, self._tabs = Lines(id="headings"), Choices()
+        self._subjects: list[Run | Preset] = []
+        self._slices: Slices = {}
         self._key: str | None = None
         self._table_number = 0
+        """0 for the figure, 1 for its numbers, and then the sheet's tables."""
         self._reading = Background(self)
-        yield Lines(id="choices")
-        yield self.plot
-        yield self.table
-
-    def on_resize(self) -> None:
-        self._show()
+        yield from (self._headings, self._tabs, self.explorer, self.table)
 
     @property
     def figure(self) -> Figure | None:
         figures = self.sheet.figures if self.sheet else []
-        return next(
-            (figure for figure in figures if figure.key == self._key), figures[0] if figures else None
-        )
+        return next((figure for figure in figures if figure.key == self._key), next(iter(figures), None))
+
+    def keyed_child(self) -> Widget:
+        return self.table if self._table_number else self.explorer
+
+    def about(self) -> str:
+        if not (figure := self.explorer.figure) or self._table_number > 1:
+            return self.ABOUT
+        return "\n\n".join(filter(None, [f"{figure.title}.", figure.explanation, " ".join(figure.remarks)]))
 
     def poll(self) -> None:
-        subjects = list(self.situation.compared) or [run for run in [self.situation.watched] if run]
+        situation = self.situation
+        subject = situation.watched or situation.highlighted
+        subjects: list[Run | Preset] = list(situation.compared) or ([subject] if subject else [])
         is_new = subjects != self._subjects
         if is_new:
-            self._subjects, self.sheet, self._key, self._table_number = subjects, None, None, 0
-            self._show()
-        if subjects and (
-            is_new
-            or (
-                self._reading.is_rested()
-                and self.plot.drawing.is_rested()
-                and self.table.formatting.is_rested()
+            self._subjects, self._slices, self.sheet, self._key, self._table_number = (
+                subjects,
+                {},
+                None,
+                None,
+                0,
             )
-        ):
-            self._reading.submit(partial(_sheet, subjects, self.sheet), self._accept)
+            self._show()
+        workers = (self._reading, self.explorer.drawing, self.table.formatting)
+        if is_new or all(worker.is_rested() for worker in workers):
+            self._read()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "leave_table" or bool(self._table_number)
 
     def action_turn(self, steps: int) -> None:
-        if self._table_number and self.table.max_scroll_x:
-            self.table.scroll_relative(x=12 * steps)
-        elif self.sheet and self.figure:
+        if self.sheet and self.figure:
             keys = [figure.key for figure in self.sheet.figures]
             self._key = keys[(keys.index(self.figure.key) + steps) % len(keys)]
             self._table_number = min(1, self._table_number)
             self._show()
 
-    def action_down(self, lines: int) -> None:
-        if self._table_number:
-            self.table.scroll_relative(y=lines)
-        else:
-            self.action_turn(1 if lines > 0 else -1)
-
     def action_table(self) -> None:
         if self.sheet:
             self._table_number = (self._table_number + 1) % (len(self.sheet.tables) + 2)
-            self.table.scroll_to(0, 0)
             self._show()
 
-    def action_back(self) -> None:
-        if self._table_number:
-            self._table_number = 0
-            self._show()
-        else:
-            self.post_message(Back())
+    def action_leave_table(self) -> None:
+        self._table_number = 0
+        self._show()
+
+    def action_choose_slice(self) -> None:
+        if (key := self._sliceable_key()) and self.sheet:
+            chooser = SliceChooser(self.sheet.choices_for(key), self._slices.get(key, {}))
+            self.app.push_screen(chooser, partial(self._slice, key))
+
+    def action_step_slice(self, steps: int) -> None:
+        if (key := self._sliceable_key()) and self.sheet:
+            choices, chosen = self.sheet.choices_for(key), self._slices.get(key, {})
+            name = [*list(choices)[:1], *chosen][-1]
+            self._slice(key, stepped(chosen, name, choices[name], steps))
 
     def action_export(self) -> None:
         if not (sheet := self.sheet):
             return
-        figure, table = self.figure, self._shown_table()
+        figure, table = self.explorer.figure, self.table.shown if self._table_number else None
 
-        def export(name: str) -> str:
-            format = files.format_of(name)
-            content = (
-                table.csv().encode()
-                if table and format == "csv"
-                else files.content(sheet.source, figure, format)
-            )
-            return f"Wrote {files.write(name, content, overwrite=False).absolute()}"
+        def content(format: str) -> bytes:
+            shown = table or (figure_table(figure) if figure else None)
+            if format == "csv" and shown and shown.rows:
+                return shown.csv().encode()
+            if format == "csv" or (format == "json" and not sheet.source):
+                raise InputError("There are no values here to write.")
+            return files.content(sheet.source, figure, format)
 
-        question = (
-            "File to write: .png, .svg or .pdf for the figure; .json for all results;\n.csv for the table "
-            "on screen, or else the main one"
-        )
-        name = f"{sheet.name}-{figure.key}.png" if figure and not table else f"{sheet.name}.csv"
-        self.app.push_screen(Prompt(question, name, export), announcer(self))
+        images = ".png, .svg or .pdf for the figure; " if files.can_write_images() else ""
+        question = f"File to write: {images}.csv for the values that are shown; .json for all results"
+        stem = f"{sheet.name}-{figure.key}" if figure and self._table_number < 2 else sheet.name
+        name = f"{stem}.png" if images and figure and not table else f"{stem}.csv"
+        self.app.push_screen(export_prompt(question, name, content), announcer(self))
+
+    def on_choices_clicked(self, message: Choices.Clicked) -> None:
+        if self._table_number:
+            self._table_number = message.index + 1
+        elif self.sheet:
+            self._key = self.sheet.figures[message.index].key
+        self._show()
+
+    def on_explorer_chosen(self, message: Explorer.Chosen) -> None:
+        if self.sheet:
+            self.post_message(messages.Replay(self.sheet.basis[message.owner].preset, message.row))
+
+    def on_table_view_chosen(self, message: TableView.Chosen) -> None:
+        if self.sheet and len(self.sheet.basis) == 1 and self._table_number > 1:
+            self.post_message(messages.Replay(self.sheet.basis[0].preset, message.row))
+        else:
+            notify(self, "Replay from the figure, with the cursor on a point.")
+
+    def _sliceable_key(self) -> str | None:
+        if self.sheet and self.figure and self.sheet.choices_for(self.figure.key):
+            return self.figure.key
+        notify(self, "This figure shows all that was swept.")
+        return None
+
+    def _slice(self, key: str, chosen: Slice | None) -> None:
+        if chosen is not None:
+            self._slices = {**self._slices, key: chosen}
+            self._read()
+
+    def _read(self) -> None:
+        if self._subjects:
+            self._reading.submit(partial(read_sheet, self._subjects, self._slices, self.sheet), self._accept)
 
     def _accept(self, sheet: Sheet) -> None:
-        if sheet is not self.sheet:
+        if sheet is not self.sheet and self._subjects:
             self.sheet = sheet
             self._show()
 
@@ -152,66 +187,28 @@ class PlotsPane(Pane):
         if not self.sheet or not self._table_number:
             return None
         if self._table_number == 1 or not self.sheet.tables:
-            return figure_table(self.figure) if self.figure else None
+            return figure_table(self.explorer.figure) if self.explorer.figure else None
         return self.sheet.tables[min(self._table_number - 2, len(self.sheet.tables) - 1)]
 
     def _show(self) -> None:
-        self.plot.display, self.table.display = not self._table_number, bool(self._table_number)
-        self.plot.show(self.figure)
+        sheet, shows_table = self.sheet, bool(self._table_number)
+        if shows_table != self.table.display:
+            self.explorer.display, self.table.display = not shows_table, shows_table
+            if self.display:
+                self.take_focus()
+        self.explorer.explore(self.figure)
         self.table.show(self._shown_table())
         idle = (
-            "Reading..." if self._subjects else "No run is open. Start a preset (1), or open a saved run (5)."
+            "Reading..."
+            if self._subjects
+            else "No sweep is open. Start a preset (1), or open a saved one (5)."
         )
-        headings = [
-            Text(plain(heading), "dim") for heading in (self.sheet.headings if self.sheet else [idle])
-        ]
-        choices = self.query_one("#choices", Lines)
-        choices.styles.height = len(headings) + 1
-        choices.update(*headings, self._tabs())
-
-    def _tabs(self) -> Text:
-        """The figures' or the tables' names, scrolled so that the current one shows."""
-        if not self.sheet or not self.figure:
-            return Text()
-        names = [figure.key for figure in self.sheet.figures]
-        current = names.index(self.figure.key)
-        if self._table_number:
-            names = ["Plotted values", *(table.title for table in self.sheet.tables)]
-            current = min(self._table_number, len(names)) - 1
-        first = 0
-        while first < current and sum(len(name) + 2 for name in names[first : current + 2]) > self.size.width:
-            first += 1
-        return Text.assemble(
-            *(
-                (f" {name} ", "bold reverse" if index == current else "")
-                for index, name in enumerate(names)
-                if index >= first
-            )
-        )
-
-
-def _sheet(runs: list[Run], shown: Sheet | None) -> Sheet:
-    basis = tuple(run.analysis() for run in runs)
-    if shown and shown.basis == basis:
-        return shown
-    if len(runs) == 1:
-        (run,), (results,) = runs, basis
-        return Sheet(
-            basis,
-            run,
-            run.name,
-            (f"{run.preset.title} ({run.name})",),
-            results.figures,
-            list(result_tables(results)),
-        )
-    comparison = compare(*runs)
-    names = "  ".join(f"{letter}: {name}" for letter, name in comparison.names.items())
-    differing = ", ".join(row["setting"] for row in comparison.parameters) or "nothing"
-    return Sheet(
-        basis,
-        comparison,
-        "comparison",
-        (names, f"They differ in {differing}."),
-        comparison.figures,
-        comparison_tables(comparison),
-    )
+        headings = sheet.headings if sheet else (idle,)
+        self._headings.styles.height = len(headings)
+        self._headings.update(*(Text(plain(heading), "dim") for heading in headings))
+        if sheet and shows_table:
+            names = ["Plotted values", *(table.title for table in sheet.tables)]
+            self._tabs.show(names, min(self._table_number, len(names)) - 1)
+        else:
+            keys = [figure.key for figure in sheet.figures] if sheet else []
+            self._tabs.show(keys, keys.index(self.figure.key) if self.figure else 0)

@@ -1,52 +1,33 @@
 """A listed preset in words and values, above what theory expects of it."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
 from functools import partial
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rich.text import Text
 from textual.timer import Timer
 
-from episweep.analysis.figure import Figure
-from episweep.analysis.study import results_of
-from episweep.api.comparison import settings
-from episweep.api.presets import load_preset
-from episweep.sim.errors import InputError
-from episweep.sim.preset import Preset
+from episweep.tui.console.presets.listed import Listed
 from episweep.tui.console.widgets.background import Background
-from episweep.tui.console.widgets.views import FigureView
-from episweep.tui.drawing import words
+from episweep.tui.console.widgets.figure_view import FigureView
+from episweep.tui.console.widgets.lines import fitted
 from episweep.tui.drawing.text import plain
+
+if TYPE_CHECKING:
+    from episweep.analysis.figure import Figure
+    from episweep.sim.preset import Preset
 
 LINGER_SECONDS = 0.2
 """The figure waits for the cursor to rest, since drawing it would slow the next keys."""
 LEAST_FIGURE_HEIGHT = 14
 
 
-@dataclass(frozen=True)
-class Listed:
-    """A preset file, with its preset or with what is wrong with it."""
-
-    path: Path
-    preset: Preset | None
-    notes: tuple[str, ...]
-    time: str = "error"
-    workload: str = ""
-
-    @classmethod
-    def read(cls, path: Path) -> "Listed":
-        notes: list[str] = []
-        try:
-            preset = load_preset(path, warn=notes.append)
-        except InputError as error:
-            return cls(path, None, (str(error),))
-        return cls(path, preset, tuple(notes), words.rough_time(preset), words.workload(preset))
-
-
-class PresetView(FigureView):
+class Details(FigureView):
     def __init__(self, id: str) -> None:
         super().__init__(id)
         self._entry: Listed | None = None
+        self._described: object = None
         self._previewing = Background(self)
         self._lingering: Timer | None = None
 
@@ -54,40 +35,39 @@ class PresetView(FigureView):
         self.describe(self._entry)
 
     def describe(self, entry: Listed | None) -> None:
-        self._entry, width = entry, max(1, self.size.width)
-        paragraphs = _details(entry) if entry else [Text("Nothing matches.", "dim")]
-        above = [line for paragraph in paragraphs for line in paragraph.wrap(self.app.console, width)]
-        if above != self.above or self.size.height - len(above) < LEAST_FIGURE_HEIGHT:
-            self.figure, self.above = None, above
-            self.update(*above)
+        self._entry, (width, height) = entry, self.size
+        if (entry, width, height) == self._described or not width:
+            return
+        self._described = entry, width, height
+        paragraphs = _paragraphs(entry, width) if entry else [Text("Nothing matches.", "dim")]
+        lines = fitted(paragraphs, width, height, self.app.console, "; e shows them all")
+        self.put_above([*lines, Text()])
         if self._lingering:
             self._lingering.stop()
-        self._lingering = self.set_timer(LINGER_SECONDS, self._add_figure)
+        preset = entry.preset if entry and height - len(lines) > LEAST_FIGURE_HEIGHT else None
+        self._lingering = self.set_timer(LINGER_SECONDS, partial(self._add_figure, preset))
 
-    def _add_figure(self) -> None:
-        entry, has_room = self._entry, self.size.height - len(self.above) >= LEAST_FIGURE_HEIGHT
+    def _add_figure(self, preset: Preset | None) -> None:
+        entry = self._entry
         self._previewing.submit(
-            partial(_expected, entry.preset if entry and has_room else None),
-            lambda figure: self.show(figure) if entry == self._entry else None,
+            partial(_expected, preset), lambda figure: self.show(figure) if entry == self._entry else None
         )
 
 
-def _details(entry: Listed) -> list[Text]:
+def _paragraphs(entry: Listed, width: int) -> list[Text]:
     notes = [Text(plain(note), "bold") for note in entry.notes]
+    heading = [Text(plain(entry.title), "bold"), Text(plain(entry.description))]
     if not entry.preset:
-        return notes
-    values = [item for item in settings(entry.preset).items() if item != ("algorithm", "direct")]
-    column = max(len(name) for name, _ in values) + 2
-    return [
-        Text(plain(entry.preset.title), "bold"),
-        Text(plain(entry.preset.description)),
-        Text(f"\n{entry.workload}\n", "italic"),
-        *(Text.assemble((name.ljust(column), "dim"), value[:200]) for name, value in values),
-        *notes,
-        Text(),
-    ]
+        return notes or heading
+    from episweep.tui.console.widgets.settings import setting_lines
+
+    values = setting_lines(entry.preset, room_for_help=width)
+    return [*heading, *notes, Text(f"\n{entry.workload}\n", "italic"), *values]
 
 
 def _expected(preset: Preset | None) -> Figure | None:
-    figures = results_of(preset).each_figure() if preset else ()
-    return next((figure for figure in figures if figure.drawable().series), None)
+    if preset is None:
+        return None
+    from episweep.analysis.study import results_of
+
+    return next((figure for figure in results_of(preset).each_figure() if figure.drawable().series), None)

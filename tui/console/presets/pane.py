@@ -1,108 +1,64 @@
-"""Choosing what to run."""
+"""Choosing what to run. This is the first frame, so what is heavy is imported only when it is needed."""
 
+from __future__ import annotations
+
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from episweep.api.presets import load_preset
-from episweep.presets import loader
+from episweep.presets.catalogue import catalogue
 from episweep.sim.errors import InputError
-from episweep.sim.preset import Preset
 from episweep.tui.console import messages
-from episweep.tui.console.presets.details import Listed, PresetView
+from episweep.tui.console.presets.details import Details
+from episweep.tui.console.presets.listed import Listed
 from episweep.tui.console.widgets.background import Background, notify
 from episweep.tui.console.widgets.boxes import Row
-from episweep.tui.console.widgets.dialogs import Prompt
-from episweep.tui.console.widgets.form import Form
-from episweep.tui.console.widgets.picker import LIST_KEYS, Picker
+from episweep.tui.console.widgets.picker import MARK_KEYS, MOVE_KEYS, Picker
+from episweep.tui.drawing.text import shortened
+
+if TYPE_CHECKING:
+    from episweep.sim.preset import Preset
 
 
 class PresetsPane(Picker[Listed]):
     ABOUT = (
-        "A preset is a question and the sweep that answers it. Enter runs one, or queues it if another is "
-        "running. Times are rough guesses for this machine. The lattice pane shows the selected preset's "
-        "outbreaks until a run is open."
+        "A preset is a question and the sweep that answers it. Enter starts one, or queues it if another is "
+        "running. Times are rough guesses for this machine. Until a sweep is open, the other panes show "
+        "what to expect of the selected preset."
     )
-    HEADINGS = ("preset", "time")
     BINDINGS = [
-        Binding("enter", "open", "Run", key_display="enter", tooltip="Run the preset, or queue it"),
-        Binding("e", "edit", "Edit", tooltip="Edit its values, then run it or save it as a new preset"),
+        Binding("enter", "open", "Start", key_display="enter", tooltip="Start the preset, or queue it"),
+        Binding("e", "edit", "Edit", tooltip="Edit its values, then start it or save it"),
         Binding("o", "open_file", "Open file", tooltip="Open a preset file from anywhere"),
-        Binding("v", "view", show=False, tooltip="View one of its outbreaks, without running it"),
-        *LIST_KEYS,
+        Binding("v", "view", show=False, tooltip="Replay one of its outbreaks, without starting it"),
+        Binding("d,delete", "delete", show=False, key_display="d", tooltip="Delete a preset of your own"),
+        *MARK_KEYS,
+        *MOVE_KEYS,
     ]
 
     def compose(self) -> ComposeResult:
         self._files: dict[str, Path] = {}
-        self._reading = Background(self)
+        self._reading, self._details = Background(self), Details(id="about")
         yield self.filter
         with Row():
             yield self.listing
-            yield PresetView(id="about")
+            yield self._details
+
+    def on_mount(self) -> None:
+        self.entries = {name: Listed.glance(path) for name, path in catalogue().items()}
+        self.fill()
 
     def enter(self) -> None:
         super().enter()
-        self.call_after_refresh(self._reload)
+        self.call_after_refresh(self.reload)
 
-    @property
-    def marked(self) -> list[Preset]:
-        return [entry.preset for entry in self.marked_entries if entry.preset]
+    def reload(self, select: str | None = None) -> None:
+        def read() -> dict[str, Listed]:
+            return {name: Listed.read(path) for name, path in (catalogue() | opened).items()}
 
-    def usable(self) -> dict[str, Preset]:
-        return {name: entry.preset for name, entry in self.entries.items() if entry.preset}
-
-    def cells(self, key: str) -> tuple[str, ...]:
-        return (self.entries[key].path.name if key in self._files else key)[:24], self.entries[key].time
-
-    def searchable(self, key: str) -> str:
-        preset = self.entries[key].preset
-        return f"{key} {preset.title} {preset.model} {preset.description}" if preset else key
-
-    def describe_selected(self) -> None:
-        self.post_message(messages.Highlighted(self.selected.preset if self.selected else None))
-        self.query_one(PresetView).describe(self.selected)
-
-    def action_open(self) -> None:
-        if preset := self._chosen():
-            self.post_message(messages.Launch(preset))
-
-    def action_edit(self) -> None:
-        if preset := self._chosen():
-            self.app.push_screen(Form(preset), self._edited)
-
-    def action_view(self) -> None:
-        if preset := self._chosen():
-            self.post_message(messages.Replay(preset))
-
-    def action_open_file(self) -> None:
-        def locate(name: str) -> str:
-            load_preset(name, warn=lambda _: None)
-            return str(loader.find(name).absolute())
-
-        self.app.push_screen(
-            Prompt("Path of a preset file, or of a run to repeat", "", locate), self._add_file
-        )
-
-    def _chosen(self) -> Preset | None:
-        entry = self.selected
-        if entry and not entry.preset:
-            notify(self, InputError(entry.notes[0]))
-        return entry.preset if entry else None
-
-    def _add_file(self, path: str | None) -> None:
-        if path:
-            self._files[path] = Path(path)
-            self._reload(path)
-
-    def _edited(self, result: Preset | str | None) -> None:
-        if isinstance(result, Preset):
-            self.post_message(messages.Launch(result))
-        elif result:
-            notify(self, f"Saved {result}")
-            self._reload(Path(result).stem)
-
-    def _reload(self, select: str | None = None) -> None:
         def accept(entries: dict[str, Listed]) -> None:
             self.entries = entries
             if select:
@@ -110,7 +66,97 @@ class PresetsPane(Picker[Listed]):
             self.fill(select)
             self.post_message(messages.Listed())
 
-        own = dict(self._files)
-        self._reading.submit(
-            lambda: {name: Listed.read(path) for name, path in (loader.catalogue() | own).items()}, accept
+        opened = dict(self._files)
+        self._reading.submit(read, accept)
+
+    def takes_early(self, key: str) -> bool:
+        """Whether this key can be acted on before the presets have been read in full."""
+        return self.filter.has_focus or any(key in binding.key.split(",") for binding in MOVE_KEYS)
+
+    def usable(self) -> dict[str, Preset]:
+        return {name: entry.preset for name, entry in self.entries.items() if entry.preset}
+
+    def headings(self) -> tuple[str, ...]:
+        return "preset", "time   "
+
+    def cells(self, key: str) -> tuple[str, ...]:
+        entry = self.entries[key]
+        return shortened(entry.path.name if key in self._files else key, 24), entry.time
+
+    def searchable(self, key: str) -> str:
+        entry = self.entries[key]
+        return f"{key} {entry.title} {entry.model} {entry.description}"
+
+    def grouped(self, keys: list[str]) -> dict[str, list[str]]:
+        groups: dict[str, list[str]] = {}
+        for key in sorted(keys, key=lambda key: not self.entries[key].is_shipped):
+            entry = self.entries[key]
+            groups.setdefault(entry.model if entry.is_shipped else "your own", []).append(key)
+        return groups
+
+    def describe_selected(self) -> None:
+        self.post_message(messages.Highlighted(self.selected.preset if self.selected else None))
+        self._details.describe(self.selected)
+
+    def action_open(self) -> None:
+        if preset := self._chosen():
+            self.post_message(messages.Launch(preset))
+
+    def action_edit(self) -> None:
+        from episweep.tui.console.widgets.form import Form
+
+        if preset := self._chosen():
+            self.app.push_screen(Form(preset, self._own_name()), self._edited)
+
+    def action_view(self) -> None:
+        if preset := self._chosen():
+            self.post_message(messages.Replay(preset))
+
+    def action_open_file(self) -> None:
+        from episweep.api.presets import load_preset
+        from episweep.presets import loader
+        from episweep.tui.console.widgets.dialogs import Prompt
+
+        def locate(name: str) -> str:
+            load_preset(name, warn=lambda _: None)
+            return str(loader.find(name).absolute())
+
+        self.app.push_screen(
+            Prompt("Path of a preset file, or of a sweep to repeat", "", locate), self._add_file
         )
+
+    def action_delete(self) -> None:
+        from episweep.presets import loader
+        from episweep.tui.console.widgets.dialogs import Choice
+
+        def delete(key: str | None) -> None:
+            if key and name:
+                Background(self).submit(partial(loader.delete, name), lambda _: self.reload())
+
+        if name := self._own_name():
+            question = f"Delete {self.entries[name].path} for good? Its sweeps stay."
+            self.app.push_screen(Choice(question, {"y": "Delete it"}, is_grave=True), delete)
+        else:
+            notify(self, "Only a preset that you have saved among your own can be deleted here.")
+
+    def _own_name(self) -> str | None:
+        key, entry = self.selected_key, self.selected
+        return key if entry and not entry.is_shipped and key not in self._files else None
+
+    def _chosen(self) -> Preset | None:
+        entry = self.selected
+        if entry and not entry.preset and entry.notes:
+            notify(self, InputError(entry.notes[0]))
+        return entry.preset if entry else None
+
+    def _add_file(self, path: str | None) -> None:
+        if path:
+            self._files[path] = Path(path)
+            self.reload(path)
+
+    def _edited(self, result: Preset | str | None) -> None:
+        if isinstance(result, str):
+            notify(self, f"Saved {result}")
+            self.reload(Path(result).stem)
+        elif result:
+            self.post_message(messages.Launch(result))

@@ -1,109 +1,286 @@
-"""Saved and live runs."""
+"""Saved and live sweeps."""
 
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
+from textual.message import Message
+from textual.timer import Timer
+from textual.widgets import DataTable
 
+from episweep.analysis.figure import Figure
+from episweep.api.changes import changes, spelt
+from episweep.api.places import listed_names
 from episweep.api.runs import Run, open_run, survey
 from episweep.sim.errors import InputError
+from episweep.sim.preset import Preset
 from episweep.tui.console import messages
+from episweep.tui.console.runs import details
+from episweep.tui.console.theme import look_of
 from episweep.tui.console.widgets.background import Background, notify
+from episweep.tui.console.widgets.boxes import Column, Row
+from episweep.tui.console.widgets.clipboard import copy
 from episweep.tui.console.widgets.dialogs import Choice, Prompt
-from episweep.tui.console.widgets.picker import LIST_KEYS, Picker
-from episweep.tui.console.widgets.views import Lines
+from episweep.tui.console.widgets.figure_view import FigureView
+from episweep.tui.console.widgets.form import Form
+from episweep.tui.console.widgets.lines import Lines, fitted
+from episweep.tui.console.widgets.picker import MARK_KEYS, MOVE_KEYS, Picker
 from episweep.tui.drawing import words
-from episweep.tui.drawing.text import plain
+from episweep.tui.drawing.text import counted, plain, shortened
+
+LINGER_SECONDS = 0.15
+"""The results wait for the cursor to rest, since reading them would slow the next keys."""
 
 
-class RunsPane(Picker[Run]):
+@dataclass(frozen=True)
+class Saved:
+    run: Run
+    name: str
+    label: str
+    changed: Mapping[str, str]
+
+
+SORT_KEYS: dict[str, Callable[[Saved], Any]] = {
+    "sweep": lambda entry: entry.name,
+    "state": lambda entry: entry.run.state,
+    "done": lambda entry: entry.run.progress.fraction,
+    "label": lambda entry: (not entry.label, entry.label.casefold()),
+    "changes": lambda entry: [(name, len(value), value) for name, value in entry.changed.items()],
+}
+
+
+class RunsPane(Picker[Saved]):
     ABOUT = (
-        "Every run of yours, including those that other processes or hosts are working on. "
-        "One that is paused, interrupted or failed resumes to the same results as if it had never stopped."
+        "Every sweep of yours, including those that other processes or hosts are working on, with what each "
+        "changed from its preset. One that is paused, interrupted or failed resumes to the same results as "
+        "if it had never stopped. Resume, pause, cancel and delete act on all that is marked."
     )
-    HEADINGS = ("run", "state", "done", "title")
     BINDINGS = [
         Binding(
-            "enter",
-            "open",
-            "Open",
-            key_display="enter",
-            tooltip="Open the run's plots, or follow it if it is live",
+            "enter", "open", "Open", key_display="enter", tooltip="Open its plots, or follow it if it is live"
         ),
-        Binding("r", "resume", "Resume", tooltip="Resume the run"),
-        Binding("d,delete", "delete", "Delete", key_display="d", tooltip="Delete the run, after asking"),
-        Binding("o", "open_folder", show=False, tooltip="Open a run's folder from anywhere"),
-        *LIST_KEYS,
+        Binding("r", "resume", "Resume", tooltip="Resume"),
+        Binding("d,delete", "delete", "Delete", key_display="d", tooltip="Delete, after asking"),
+        *MARK_KEYS,
+        Binding("l", "label", "Label", tooltip="Give the sweep a label"),
+        Binding("e", "again", "Again", tooltip="Start it again, with changes"),
+        Binding("s", "sort", "Sort", tooltip="Sort by the next column; or click a heading"),
+        Binding("S", "reverse", show=False, tooltip="Reverse the order"),
+        Binding("p", "pause", "Pause", tooltip="Pause"),
+        Binding("x", "cancel", "Cancel", tooltip="Cancel, and keep what is done"),
+        Binding("y", "copy_path", show=False, tooltip="Copy the sweep's path"),
+        Binding("o", "open_folder", show=False, tooltip="Open a sweep's folder from anywhere"),
+        *MOVE_KEYS,
     ]
 
     def compose(self) -> ComposeResult:
-        self._surveying = Background(self)
+        self._surveying, self._reading = Background(self), Background(self)
         self._unreadable: list[str] = []
+        self._sort_by: str | None = None
+        self._is_reversed = False
+        self._figure, self._parameters, self._results = FigureView(), Lines(id="asked"), Lines(id="found")
+        self._described: object = None
+        self._result_lines: list[Text] = []
+        self._lingering: Timer | None = None
         yield self.filter
-        yield self.listing
-        yield Lines(id="about-run")
+        with Column(id="sweeps"):
+            yield Column(self.listing, self._figure, id="listed")
+            yield Row(self._parameters, self._results, id="panel")
 
     def enter(self) -> None:
         self.take_focus()
-        self.call_after_refresh(self._survey)
+        self.call_after_refresh(self.survey)
 
     def poll(self) -> None:
-        if self._surveying.is_rested(0.005):
-            self._survey()
+        if self._surveying.is_rested(
+            0.02 if any(entry.run.is_live for entry in self.entries.values()) else 0.005
+        ):
+            self.survey()
 
-    @property
-    def marked(self) -> list[Run]:
-        return self.marked_entries
+    def on_resize(self) -> None:
+        self.call_after_refresh(self.fill)
+
+    def headings(self) -> tuple[str, ...]:
+        sign = {self._sort_by: "↓" if self._is_reversed else "↑"}
+        return tuple(name + sign.get(name, "") for name in SORT_KEYS)
 
     def cells(self, key: str) -> tuple[str, ...]:
-        run = self.entries[key]
-        return run.name[:40], run.state, words.percent(run), run.preset.title[:100]
+        entry = self.entries[key]
+        room = max(12, self.listing.size.width - self._width_before_changes)
+        changed = shortened(spelt(entry.changed), room)
+        return (
+            shortened(entry.name, 40),
+            entry.run.state,
+            words.percent(entry.run),
+            shortened(entry.label, 20),
+            changed,
+        )
+
+    def searchable(self, key: str) -> str:
+        entry = self.entries[key]
+        return f"{entry.name} {entry.run.state} {entry.label} {spelt(entry.changed)} {entry.run.preset.title}"
+
+    def grouped(self, keys: list[str]) -> dict[str, list[str]]:
+        if self._sort_by:
+            keys = sorted(keys, key=lambda key: SORT_KEYS[self._sort_by or ""](self.entries[key]))
+        entries = self.entries.values()
+        names, labels = [entry.name for entry in entries], [entry.label for entry in entries]
+        widest = min(40, max(map(len, names), default=0)) + min(20, max(map(len, ["label", *labels])))
+        self._width_before_changes = widest + max((len(entry.run.state) for entry in entries), default=0) + 20
+        return {"": keys[::-1] if self._is_reversed else keys}
 
     def describe_selected(self) -> None:
-        lines = ["Nothing matches." if self.entries else "There are no runs yet. Start a preset (1)."]
-        if run := self.selected:
-            lines = [
-                str(run.path),
-                words.activity(run) + (f" ({run.writer})" if run.is_live else ""),
-                *run.problems,
-            ]
-        self.query_one(Lines).update(*(Text(plain(line), "dim") for line in [*lines, *self._unreadable]))
+        entry = self.selected
+        edition = entry and (entry.run.path, entry.run.state, entry.run.progress.runs)
+        if edition != self._described:
+            if not (edition and isinstance(self._described, tuple) and edition[0] == self._described[0]):
+                self._result_lines = []
+            self._described = edition
+            if self._lingering:
+                self._lingering.stop()
+            self._lingering = self.set_timer(LINGER_SECONDS, self._read_results)
+        self._draw_panel()
 
     def action_open(self) -> None:
-        if run := self.selected:
-            self._open(run.path.as_posix())
+        if self.selected:
+            self._open(str(self.selected.run.path))
 
     def action_open_folder(self) -> None:
         self.app.push_screen(
-            Prompt("Path of a run's folder", "", lambda name: str(open_run(name).path)), self._open
+            Prompt("Path of a sweep's folder", "", lambda name: str(open_run(name).path)), self._open
         )
 
     def action_resume(self) -> None:
-        if (run := self.selected) and run.state == "finished":
-            notify(self, "This run is finished. 'episweep resume --runs N' extends it.")
-        elif run:
-            self.post_message(messages.Resume(run))
+        refusal = "It is live, or finished. 'episweep resume --runs N' extends a finished sweep."
+        if runs := self._targets(lambda run: not run.is_live and run.state != "finished", refusal):
+            self._act(messages.Resume(runs))
+
+    def action_pause(self) -> None:
+        if runs := self._targets(lambda run: run.is_live, "Only a running or queued sweep can be paused."):
+            self._act(messages.Stop(runs, "paused"))
+
+    def action_cancel(self) -> None:
+        if runs := self._targets(lambda run: run.is_live, "Only a running or queued sweep can be cancelled."):
+            question = f"Cancel {_named(runs)}? What is done stays saved."
+            self._ask(Choice(question, {"y": "Cancel"}), messages.Stop(runs, "cancelled"))
 
     def action_delete(self) -> None:
-        def delete(key: str | None) -> None:
-            if key and run:
-                self.post_message(messages.Delete(run))
-
-        if (run := self.selected) and run.is_live:
-            notify(self, InputError(f"{run.name} is {run.state}. Pause or cancel it first."))
-        elif run:
-            self.app.push_screen(
-                Choice(f"Delete {run.name} for good?", {"y": "Delete it"}, is_grave=True), delete
+        if runs := self._targets(
+            lambda run: not run.is_live, "A live sweep cannot be deleted. Pause or cancel it first."
+        ):
+            self._ask(
+                Choice(f"Delete {_named(runs)} for good?", {"y": "Delete"}, is_grave=True),
+                messages.Delete(runs),
             )
+
+    def action_label(self) -> None:
+        if entry := self.selected:
+
+            def label(text: str) -> str:
+                entry.run.set_label(text)
+                return text
+
+            self.app.push_screen(
+                Prompt(f"Label of {plain(entry.name)}", entry.label, label), lambda _: self.survey()
+            )
+
+    def action_again(self) -> None:
+        def edited(result: Preset | str | None) -> None:
+            if isinstance(result, Preset):
+                self.post_message(messages.Launch(result))
+            elif result:
+                notify(self, f"Saved {result}")
+
+        if self.selected:
+            self.app.push_screen(Form(self.selected.run.preset), edited)
+
+    def action_sort(self) -> None:
+        """After the last column, newest first again."""
+        ring = [None, *SORT_KEYS]
+        self._sort_by, self._is_reversed = ring[(ring.index(self._sort_by) + 1) % len(ring)], False
+        self.fill()
+
+    def action_reverse(self) -> None:
+        self._is_reversed = not self._is_reversed
+        self.fill()
+
+    def action_copy_path(self) -> None:
+        if self.selected:
+            copy(self, str(self.selected.run.path), "its path")
+
+    def on_data_table_header_selected(self, event: DataTable.HeaderSelected) -> None:
+        name = [None, *SORT_KEYS][event.column_index]
+        self._sort_by, self._is_reversed = name, name == self._sort_by and not self._is_reversed
+        self.fill()
+
+    def _targets(self, suits: Callable[[Run], bool], refusal: str) -> list[Run]:
+        """Of the marked sweeps, or else the selected one, those that an action suits."""
+        runs = [entry.run for entry in self.marked or filter(None, [self.selected])]
+        suited = list(filter(suits, runs))
+        if len(suited) < len(runs):
+            notify(
+                self,
+                InputError(f"Left alone: {_named([run for run in runs if run not in suited])}. {refusal}"),
+            )
+        return suited
+
+    def _ask(self, question: Choice, message: Message) -> None:
+        self.app.push_screen(question, lambda key: self._act(message) if key else None)
+
+    def _act(self, message: Message) -> None:
+        self.post_message(message)
+        self.clear_marks()
 
     def _open(self, folder: str | None) -> None:
         if folder:
             self.post_message(messages.Open(folder))
 
-    def _survey(self) -> None:
-        self._surveying.submit(partial(survey, list(self.entries.values())), self._accept)
+    def survey(self) -> None:
+        self._surveying.submit(partial(_surveyed, dict(self.entries)), self._accept)
 
-    def _accept(self, surveyed: tuple[list[Run], list[str]]) -> None:
-        self.entries, self._unreadable = {str(run.path): run for run in surveyed[0]}, surveyed[1]
+    def _accept(self, surveyed: tuple[dict[str, Saved], list[str]]) -> None:
+        self.entries, self._unreadable = surveyed
         self.fill()
+
+    def _read_results(self) -> None:
+        def accept(summary: tuple[list[Text], Figure | None]) -> None:
+            if entry and self.selected and entry.run is self.selected.run:
+                self._result_lines, figure = summary
+                self._figure.show(figure)
+                self._draw_panel()
+
+        if not (entry := self.selected):
+            self._figure.show(None)
+        elif not self._result_lines or not entry.run.is_live or self._reading.is_rested():
+            self._reading.submit(partial(details.summarised, entry.run, look_of(self).ascii), accept)
+
+    def _draw_panel(self) -> None:
+        empty = "Nothing matches." if self.entries else "There are no sweeps yet. Start a preset (1)."
+        asked, found = [Text(empty, "dim")], [Text(plain(problem), "dim") for problem in self._unreadable]
+        if entry := self.selected:
+            asked = [*details.heading(entry.run), *details.parameters(entry.run, entry.changed)]
+            found = [*found, *self._result_lines]
+        for lines, view in ((asked, self._parameters), (found, self._results)):
+            view.update(*fitted(lines, view.size.width - 1, view.size.height, self.app.console))
+
+
+def _named(runs: Sequence[Run]) -> str:
+    if len(runs) == 1:
+        return runs[0].name
+    return f"{counted(len(runs), 'sweep')} ({shortened(', '.join(run.name for run in runs), 160)})"
+
+
+def _surveyed(known: Mapping[str, Saved]) -> tuple[dict[str, Saved], list[str]]:
+    runs, problems = survey(entry.run for entry in known.values())
+    if [str(run.path) for run in runs] == list(known):
+        changed = {entry.run.path: entry.changed for entry in known.values()}
+    else:
+        changed = dict(changes(runs))
+    names = listed_names([run.path for run in runs])
+    return {
+        str(run.path): Saved(run, names[run.path], run.label, changed[run.path]) for run in runs
+    }, problems

@@ -8,6 +8,8 @@ from typing import Any
 
 from textual.drivers import linux_driver
 
+from episweep.tui.console.terminal.title import RESTORE_TITLE, SAVE_TITLE
+
 
 def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
@@ -36,7 +38,11 @@ class Driver(linux_driver.LinuxDriver):
         super().start_application_mode()  # type: ignore[no-untyped-call]
         with suppress(termios.error):
             self._raw_mode = termios.tcgetattr(self.fileno)
+        if self._writer_thread:
+            self.write(SAVE_TITLE)
+            self._loop.call_soon_threadsafe(self._app.refresh)
 
     def stop_application_mode(self) -> None:
+        self.write(RESTORE_TITLE)
         self._raw_mode = None
         super().stop_application_mode()

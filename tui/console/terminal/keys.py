@@ -24,6 +24,7 @@ async def deliver_in_order(
         for _ in range(2):  # once for the key to bubble up, once for what it set off
             for node in (app.focused or app.screen).ancestors_with_self:
                 await _catch_up(node)
+        keys.task_done()
 
 
 async def _catch_up(node: MessagePump) -> None:

@@ -4,17 +4,17 @@ Each is one line of text. Textual's own Footer mounts a widget per key at every 
 costs more than all the rest of changing pane.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 from rich.cells import cell_len
 from rich.segment import Segment
 from textual import events
+from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
-
-ALWAYS_HINTED = ("help", "quit")
 
 
 class Word(NamedTuple):
@@ -43,10 +43,46 @@ class Bar(Widget):
                 word.press()
 
 
-class Tabs(Bar):
-    def __init__(self, names: Sequence[str], choose: Callable[[str], None]) -> None:
+class Choices(Bar):
+    """Names of which one is current, scrolled so that it shows."""
+
+    @dataclass
+    class Clicked(Message):
+        index: int
+
+    def __init__(self) -> None:
         super().__init__()
-        self._names, self._choose = names, choose
+        self._names: Sequence[str] = ()
+        self._current = 0
+
+    def show(self, names: Sequence[str], current: int) -> None:
+        if (names, current) != (self._names, self._current):
+            self._names, self._current = names, current
+            self.refresh()
+
+    def words(self) -> list[Word]:
+        words = [
+            Word(f" {name} ", index == self._current, partial(self.post_message, self.Clicked(index)))
+            for index, name in enumerate(self._names)
+        ]
+        first, last, room = 0, len(words), self.size.width - 2
+        while first < self._current and _width(words[first : self._current + 2]) > room:
+            first += 1
+        while last > self._current + 1 and _width(words[first:last]) > room:
+            last -= 1
+        before = [words[first - 1]._replace(text="←")] if first else []
+        after = [words[last]._replace(text="→")] if last < len(words) else []
+        return [*before, *words[first:last], *after]
+
+
+class Tabs(Bar):
+    @dataclass
+    class Clicked(Message):
+        name: str
+
+    def __init__(self, titles: Mapping[str, str]) -> None:
+        super().__init__()
+        self._titles = titles
         self._current = self._status = ""
 
     def show(self, current: str, status: str) -> None:
@@ -56,8 +92,8 @@ class Tabs(Bar):
 
     def words(self) -> list[Word]:
         tabs = [
-            Word(f" {digit} {name.title()} ", name == self._current, partial(self._choose, name))
-            for digit, name in enumerate(self._names, 1)
+            Word(f" {digit} {title} ", name == self._current, partial(self.post_message, self.Clicked(name)))
+            for digit, (name, title) in enumerate(self._titles.items(), 1)
         ]
         room, status = self.size.width - _width(tabs) - 1, self._status
         while status and cell_len(status) > room:  # the end says how far the run is, so keep that
@@ -70,16 +106,20 @@ class KeyHints(Bar):
         self.screen.bindings_updated_signal.subscribe(self, lambda _: self.refresh())
 
     def words(self) -> list[Word]:
-        hints: dict[str, list[Word]] = {}
-        for _, binding, _, _ in self.screen.active_bindings.values():
-            if binding.show and binding.action not in hints:
+        """Where they do not all fit, the widget with the most hints gives up its last."""
+        owners: dict[object, dict[str, list[Word]]] = {}
+        for node, binding, _, _ in self.screen.active_bindings.values():
+            if binding.show:
                 press = partial(self.app.simulate_key, binding.key)
                 key = Word(f" {self.app.get_key_display(binding)}", True, press)
-                hints[binding.action] = [key, Word(f" {binding.description} ", False, press)]
-        optional = [action for action in hints if action not in ALWAYS_HINTED]
-        while optional and sum(map(_width, hints.values())) > self.size.width + 1:
-            del hints[optional.pop()]
-        return [word for hint in hints.values() for word in hint]
+                hint = [key, Word(f" {binding.description} ", False, press)]
+                owners.setdefault(node, {}).setdefault(binding.action, hint)
+        optional = [hints for node, hints in owners.items() if node is not self.app]
+        while True:
+            words = [word for hints in owners.values() for hint in hints.values() for word in hint]
+            if _width(words) <= self.size.width + 1 or not any(optional):
+                return words
+            max(optional, key=len).popitem()
 
 
 def _width(words: Sequence[Word]) -> int:

@@ -1,38 +1,33 @@
 """Small modal screens: a choice by one key, a line of text, and the help."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from rich.table import Table
 from rich.text import Text
 from textual import events
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
+from textual.binding import Binding
 from textual.containers import Vertical, VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import Input, OptionList, Static
 from textual.widgets.option_list import Option
 
-from episweep.sim.errors import EpisweepError
+from episweep.sim.errors import AlreadyExists, EpisweepError
 from episweep.tui.console.widgets.background import Background
+from episweep.tui.console.widgets.field import Field
 from episweep.tui.drawing.text import plain
 
 EVERYWHERE = {
     "1 to 5": "Go to a pane",
     "esc": "Close, or go back",
-    "w": "Choose threads or a cluster for the next runs",
-    "ctrl+p": "Find any command, or run any preset",
+    "w": "Choose threads or a cluster for the next sweeps",
+    "ctrl+p": "Find any command, or start any preset",
+    "ctrl+z": "Suspend, sweeps and all; fg brings it back",
     "ctrl+t": "Light or dark theme",
     "? f1": "This help",
     "q ctrl+c": "Quit; a sweep can carry on without the console",
 }
-
-
-class Field(Input):
-    """One line of input that does not blink, since an idle screen should send nothing."""
-
-    def __init__(self, value: str = "", placeholder: str = "", name: str | None = None) -> None:
-        super().__init__(value, placeholder, name=name, compact=True)
-        self.cursor_blink = False
 
 
 class Choice(ModalScreen[str | None]):
@@ -69,10 +64,19 @@ class Choice(ModalScreen[str | None]):
 class Prompt(ModalScreen[str | None]):
     """Asks for a line and acts on it in the background. It stays open, with the reason, if that fails."""
 
-    BINDINGS = [Binding("escape", "dismiss", "Close")]
+    BINDINGS = [Binding("escape", "dismiss", "Close"), Binding("ctrl+r", "overwrite", show=False)]
 
-    def __init__(self, question: str, value: str, act: Callable[[str], str]) -> None:
+    def __init__(
+        self,
+        question: str,
+        value: str,
+        act: Callable[[str], str],
+        overwrite: Callable[[str], str] | None = None,
+    ) -> None:
+        """`overwrite` is offered for a name that `act` finds taken."""
         super().__init__()
+        self._overwrite = overwrite
+        self._taken: str | None = None
         self._question, self._value, self._act = question, value, act
         self._acting = Background(self, self._refuse)
 
@@ -87,12 +91,19 @@ class Prompt(ModalScreen[str | None]):
         self.query_one("#answer", Static).update(Text("\nWorking...", "dim"))
         self._acting.submit(lambda: self._act(event.value.strip()), self._succeed)
 
+    def action_overwrite(self) -> None:
+        if self._overwrite and self._taken == self.query_one(Field).value.strip():
+            self._acting.submit(partial(self._overwrite, self._taken), self._succeed)
+
     def _succeed(self, result: str) -> None:
         if self.is_active:
             self.dismiss(result)
 
     def _refuse(self, error: Exception) -> None:
-        message = error if isinstance(error, EpisweepError) else repr(error)
+        message = str(error) if isinstance(error, EpisweepError) else repr(error)
+        if isinstance(error, AlreadyExists):
+            self._taken = self.query_one(Field).value.strip()
+            message += " Choose another name, or press Ctrl+R to replace it."
         self.query_one("#answer", Static).update(Text("\n" + plain(message), "bold"))
 
 
@@ -103,10 +114,10 @@ class Help(ModalScreen[None]):
         Binding("k", "scroll(-1)", show=False),
     ]
 
-    def __init__(self, title: str, about: str, bindings: Sequence[BindingType]) -> None:
+    def __init__(self, title: str, about: str, bindings: Sequence[Binding]) -> None:
         super().__init__()
         self._heading, self._about = title, about
-        self._keys = [binding for binding in bindings if isinstance(binding, Binding) and binding.tooltip]
+        self._keys = bindings
 
     def compose(self) -> ComposeResult:
         keys = Table.grid(padding=(0, 2))
@@ -123,3 +134,14 @@ class Help(ModalScreen[None]):
 
     def action_scroll(self, lines: int) -> None:
         self.query_one(VerticalScroll).scroll_relative(y=lines)
+
+
+def export_prompt(question: str, name: str, content: Callable[[str], bytes]) -> Prompt:
+    """Asks for a file's name, and writes it the content for the format that the name says."""
+
+    def write(name: str, overwrite: bool = False) -> str:
+        from episweep.tui.drawing import files
+
+        return f"Wrote {files.write(name, content(files.format_of(name)), overwrite).absolute()}"
+
+    return Prompt(question, name, write, partial(write, overwrite=True))

@@ -23,7 +23,8 @@ from episweep.sim.model import MODELS
 from episweep.sim.preset import Preset
 from episweep.tui.console.widgets.background import Background
 from episweep.tui.console.widgets.bars import KeyHints
-from episweep.tui.console.widgets.dialogs import Field, Prompt
+from episweep.tui.console.widgets.dialogs import Choice, Prompt
+from episweep.tui.console.widgets.field import Field
 from episweep.tui.drawing import words
 from episweep.tui.drawing.text import plain
 
@@ -38,32 +39,37 @@ class Form(ModalScreen[Preset | str | None]):
     """Its result is a preset to run, or the path of one that was saved."""
 
     BINDINGS = [
-        Binding("enter", "launch", "Run", key_display="enter", priority=True),
+        Binding("enter", "launch", "Start", key_display="enter", priority=True),
         Binding("ctrl+s", "save", "Save as a preset"),
+        Binding("ctrl+r", "update", "Update the preset"),
         Binding("down", "app.focus_next", "Next", key_display="up down"),
         Binding("up", "app.focus_previous", show=False),
-        Binding("escape", "dismiss", "Close"),
+        Binding("escape", "leave", "Close"),
     ]
 
-    def __init__(self, preset: Preset) -> None:
+    def __init__(self, preset: Preset, own_name: str | None = None) -> None:
+        """`own_name` is given for a preset of the user's, which can be updated."""
         super().__init__()
-        self._preset = preset
+        self._preset, self._own_name = preset, own_name
+        self._initial = settings(preset) | {name: plain(getattr(preset, name)) for name in TEXT_FIELDS}
         self._help = _field_help(preset)
         self._checking = Background(self, self._refuse)
 
     def compose(self) -> ComposeResult:
-        values = settings(self._preset) | {name: plain(getattr(self._preset, name)) for name in TEXT_FIELDS}
         with Vertical(classes="dialog"):
             with Fields():
                 for name in self._help:
                     with Horizontal(classes="field"):
                         yield Label(name)
-                        yield Field(values.get(name, ""), "-", name=name)
+                        yield Field(self._initial.get(name, ""), "-", name=name)
             yield Static(id="hint")
             yield Static(id="verdict")
         yield KeyHints()
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        for field in self.query(Field):
+            assert field.parent
+            field.parent.set_class(field is event.widget, "-current")
         self.query_one("#hint", Static).update(Text(self._help.get(event.widget.name or "", "")))
 
     def on_input_changed(self, _: Input.Changed) -> None:
@@ -74,12 +80,34 @@ class Form(ModalScreen[Preset | str | None]):
 
     def action_save(self) -> None:
         def ask(checked: tuple[Preset, str]) -> None:
-            question, name = "Name of the new preset", f"my-{loader.slug(self._preset.name)}"
-            self.app.push_screen(
-                Prompt(question, name, lambda name: str(loader.save(checked[0], name))), self._close
-            )
+            def save(name: str, overwrite: bool = False) -> str:
+                return str(loader.save(checked[0], name, overwrite))
+
+            name = f"my-{loader.slug(self._preset.name)}"
+            prompt = Prompt("Name of the new preset", name, save, partial(save, overwrite=True))
+            self.app.push_screen(prompt, self._close)
 
         self._checking.submit(partial(self._check, self._document()), ask)
+
+    def action_update(self) -> None:
+        def update() -> str:
+            return str(loader.save(self._check(document)[0], str(self._own_name), overwrite=True))
+
+        document = self._document()
+        self._checking.submit(update, self._close)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "update" or self._own_name is not None
+
+    def action_leave(self) -> None:
+        def discard(key: str | None) -> None:
+            if key:
+                self.dismiss()
+
+        if all(field.value == self._initial.get(str(field.name), "") for field in self.query(Field)):
+            self.dismiss()
+        else:
+            self.app.push_screen(Choice("Discard your edits?", {"y": "Discard them"}, is_grave=True), discard)
 
     def _close(self, result: Preset | str | None) -> None:
         if result and self in self.app.screen_stack:
@@ -133,13 +161,13 @@ def _field_help(preset: Preset) -> dict[str, str]:
         f"{lists.get(field.annotation or str, 'several, with commas')}."
         for name, field in fields.items()
     }
-    help["runs"] = "Runs per point. A threshold search needs none."
+    help["runs"] = "Outbreaks per point. A threshold search needs none."
     if model.methods:
         help["method"] = (
             f"How to find thresholds: {', '.join(model.methods)}. Clear it to list {model.axis} yourself."
         )
         help["cutoff"] = "The level of mean size / N that counts as the threshold. With auto it follows L."
-        help["precision"] = "Runs are added until each threshold's standard error is below this."
+        help["precision"] = "Outbreaks are added until each threshold's standard error is below this."
     if len(MODELS[model.name]) > 1:
         help["algorithm"] = f"One of: {', '.join(MODELS[model.name])}."
     return help | {

@@ -16,7 +16,7 @@ from episweep.sim.aliases import Array
 from episweep.sim.film import Film
 from episweep.tui.console.theme import look_of
 from episweep.tui.console.widgets.boxes import Column, Row
-from episweep.tui.console.widgets.views import Lines
+from episweep.tui.console.widgets.lines import Lines
 from episweep.tui.drawing import lattice
 from episweep.tui.drawing.lattice import Raster, Viewport
 
@@ -164,7 +164,7 @@ class Player(Row):
                 int(self.time / film.tick + 1e-9) * film.tick if self.time < self.duration else self.time,
             )
             counts = " ".join(f"{name} {count}" for name, count in film.counts(moment).items())
-            detail = _seating(film, self.viewport.seating, moment) or f"run {outbreak.run}"
+            detail = _seating(film, self.viewport.seating, moment) or f"outbreak {outbreak.run}"
             title = Text.assemble((outbreak.label, "bold"), f" t={moment:.5g}  {detail}")
             heading.update(title, Text(outbreak.caption, "dim"), Text(counts))
             cost += COUNTS_BYTES + picture.show(lattice.to_cells(raster.frame(moment), look))
