@@ -21,6 +21,24 @@ class Empty(App):
         yield Static("Presets")
 Empty().run()
 """
+TABLE_APP = """
+import os, random
+os.environ["TEXTUAL_FPS"] = "240"
+from episweep.tui.cli.console import keep_pauses_short
+from episweep.tui.console.theme import ThemedApp
+from episweep.tui.console.widgets.table_view import TableView
+from episweep.tui.drawing.look import Look
+from episweep.tui.drawing.table import Table
+class Long(ThemedApp):
+    CSS = "Lines { height: 1fr; }"
+    def compose(self):
+        yield TableView()
+    def on_mount(self):
+        rows = [{name: random.random() for name in ("a", "a_se", "b", "b_se", "c")} for _ in range(100_000)]
+        self.query_one(TableView).show(Table("", rows))
+keep_pauses_short()
+Long(Look()).run()
+"""
 WINDOW = 12
 
 
@@ -28,28 +46,29 @@ def rows():
     yield from first_frame()
     yield from idle_and_playback()
     yield from during_a_sweep()
+    yield from long_table()
 
 
 def first_frame():
-    def seconds_to(command, *texts):
-        began, times = time.perf_counter(), []
+    """Until the list is on screen, and has answered a key."""
+
+    def seconds_to(command, text, key="", answer=""):
+        began = time.perf_counter()
         with Terminal(command) as terminal:
-            for text in texts:
-                terminal.expect(text)
-                times.append(time.perf_counter() - began)
-        return times
+            terminal.expect(text)
+            terminal.send(key)
+            terminal.expect(answer)
+            return time.perf_counter() - began
 
     rounds = [
-        seconds_to(EPISWEEP, "Presets", "A first look")
-        + seconds_to([sys.executable, "-c", EMPTY_APP], "Presets")
+        (
+            seconds_to(EPISWEEP, "size-curves", "j", "Static against"),
+            seconds_to([sys.executable, "-c", EMPTY_APP], "Presets"),
+        )
         for _ in range(9)
     ]
-    frame, usable, empty = np.array(rounds).T
     yield ratio_row(
-        f"First frame / an empty Textual app's (presets are listed at {duration(np.median(usable))})",
-        frame,
-        empty,
-        at_most=1.5,
+        "The preset list has taken a key / an empty Textual app's start", *np.array(rounds).T, at_most=2
     )
 
 
@@ -81,7 +100,7 @@ def idle_and_playback():
 
 def during_a_sweep():
     """The share of the machine that the worker threads get, which a noisy neighbour does not disturb."""
-    preset = episweep.load_preset("thresholds", {"precision": 0.00003, "name": "long"}).to_document()
+    preset = episweep.load_preset("thresholds", {"precision": 0.00001, "name": "long"}).to_document()
     file = write_preset(user_folder() / "long.toml", preset)
 
     def workers_share(terminal):
@@ -110,24 +129,48 @@ def during_a_sweep():
             100 * (1 - watched / alone),
             at_most=10,
         )
-        for name, pane, keys in (
+        yield row(
+            "The monitor of a running sweep: kB/s", "160x45", usage(terminal, WINDOW)[1] / 1000, at_most=50
+        )
+        for name, opening, keys in (
             ("moving in the preset list", "1", (("g", "A first look"), ("j", "Static against"))),
-            ("changing pane", "2", (("5", "state"), ("2", "runs, "))),
+            ("changing pane", "2", (("5", "state"), ("2", "outbreaks, "))),
+            ("a plot's cursor", "4\r", (("j", "dynamic  phi"), ("k", "static  phi"))),
+            ("zooming a plot", "+", (("+", "┤"), ("-", "┤"))),
         ):
-            terminal.send(pane)
+            terminal.send(opening[0])
             terminal.read(2)
-            seconds = [latency(terminal, *keys[press % 2]) for press in range(80)]
-            work = f"Key to answer, {name}, all cores sweeping: ms, 95th percentile"
-            yield row(
-                work,
-                f"median {duration(statistics.median(seconds))}",
-                1000 * np.percentile(seconds, 95),
-                at_most=50,
+            terminal.send(opening[1:])
+            yield latency_row(
+                f"{name}, all cores sweeping", terminal, keys, pause=0.5 if "zoom" in name else 0.15
             )
+        sent = 0
+        for press in range(100):
+            terminal.send("+-"[press // 3 % 2])
+            sent += len(terminal.read(0.1))
+        yield row("Zooming with a key held: kB/s", "160x45, for 10 s", sent / 10_000, at_most=50)
 
 
-def latency(terminal, key, answer):
-    terminal.read(0.15)
+def long_table():
+    with Terminal([sys.executable, "-c", TABLE_APP], 160, 45) as terminal:
+        terminal.expect("1/100,000")
+        yield latency_row("scrolling 100,000 rows", terminal, (("G", "100,000/"), ("g", "1/100,000")))
+        keys = (("sj", "2/100,000"),) * 2
+        yield latency_row("while 100,000 rows are sorted", terminal, keys, pause=0.4)
+
+
+def latency_row(name, terminal, keys, pause=0.15):
+    seconds = [latency(terminal, *keys[press % 2], pause) for press in range(80)]
+    return row(
+        f"Key to answer, {name}: ms, 95th percentile",
+        f"median {duration(statistics.median(seconds))}",
+        1000 * np.percentile(seconds, 95),
+        at_most=50,
+    )
+
+
+def latency(terminal, key, answer, pause):
+    terminal.read(pause)
     began = time.perf_counter()
     terminal.send(key)
     terminal.expect(answer)

@@ -1,8 +1,10 @@
 """Kills, signals, failing disks and lost terminals, with real processes."""
 
+import base64
 import os
 import random
 import resource
+import shlex
 import shutil
 import signal
 import subprocess
@@ -171,6 +173,35 @@ def test_a_new_user_in_a_real_terminal_that_is_not_utf8():
         terminal.read(2)
         assert terminal.process.wait(30) == 0
     assert len(episweep.open_run("quick").thresholds) == 10
+
+
+def test_the_title_the_bell_and_the_clipboard_reach_the_terminal():
+    with Terminal(EPISWEEP) as terminal:
+        terminal.expect("A first look")
+        terminal.send("\r")
+        terminal.expect("\x1b]2;finished quick-")
+        terminal.expect("\a")
+        terminal.send("5")
+        terminal.expect("changes")
+        terminal.expect("outbreaks in")
+        terminal.send("y")
+        path = base64.b64encode(str(episweep.open_run("quick").path).encode()).decode()
+        terminal.expect(f"\x1b]52;c;{path}")
+
+
+def test_ctrl_z_suspends_to_the_shell_and_fg_comes_back():
+    with Terminal(["bash", "--norc", "-i"], env={"PS1": "prompt> "}) as terminal:
+        terminal.send(shlex.join(EPISWEEP) + "\r")
+        terminal.expect("A first look")
+        terminal.send("\x1a")
+        terminal.expect("Stopped")
+        terminal.send("echo $((6 * 7)); fg; echo code $?\r")
+        terminal.expect("42")
+        terminal.expect("A first look")
+        terminal.send("j")
+        terminal.expect("Static against")
+        terminal.send("q")
+        terminal.expect("code 0")
 
 
 def test_keys_typed_ahead_in_one_burst_act_in_order():
