@@ -88,6 +88,9 @@ class Figure:
         """Without the values that the axes cannot show, and the series that this leaves empty."""
         kept, lost = [], 0
         for series in self.series:
+            if series.x and _is_drawable(series, self.log_x, self.log_y):
+                kept.append(series)
+                continue
             places = [
                 place
                 for place, (x, y) in enumerate(zip(series.x, series.y, strict=True))
@@ -101,6 +104,12 @@ class Figure:
             return figure
         reason = "zero or less on a log axis, or no value" if self.log_x or self.log_y else "no value"
         return figure.omitting(Omission(f"Not shown: {lost} point{'s' * (lost > 1)} with {reason}."))
+
+
+def _is_drawable(series: Series, log_x: bool, log_y: bool) -> bool:
+    """A quick test of the usual case, since every zoom asks several times."""
+    is_finite = math.isfinite(sum(series.x) + sum(series.y) + sum(series.error))
+    return is_finite and _fits(min(series.x), log_x) and _fits(min(series.y), log_y)
 
 
 def _fits(value: float, is_log: bool) -> bool:
