@@ -24,7 +24,10 @@ def overlaid(figures: Mapping[str, Sequence[Figure]]) -> list[Figure]:
             next(iter(group.values())),
             series=_merged(group, list(figures)),
             caveats=tuple(lettered({letter: figure.caveats for letter, figure in group.items()})),
-            omissions=_omissions(group),
+            omissions=(
+                *_omissions(group),
+                *(Omission(f"{other} has no such figure.") for other in figures if other not in group),
+            ),
         )
         for group in shared
     ]

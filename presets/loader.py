@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -114,6 +115,8 @@ def save(preset: Preset, name: str, overwrite: bool = False) -> Path:
     path = taken or user_folder() / f"{name}.toml"
     with files.writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
+        if taken:  # comments and layout do not survive
+            shutil.copyfile(path, f"{path}.previous")
     with files.replacing(path) as file:
         tomli_w.dump(document, file)
     return path

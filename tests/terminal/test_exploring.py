@@ -144,6 +144,8 @@ async def test_tables_are_sorted_filtered_and_copied_with_parameters_in_view():
         await user.press("y")
         assert user.app.clipboard == format_estimate(sizes[1]["mean_size"], sizes[1]["mean_size_se"])
         await user.press("slash")
+        await user.type("mean_sise>3")
+        await user.sees("no column 'mean_sise'. Did you mean 'mean_size'?")
         await user.answer("T > 0.3 rewire_every=1")
         await user.sees("1/1 of 4")
         await user.press("Y")

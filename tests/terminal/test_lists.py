@@ -1,6 +1,7 @@
 """The lists of presets and of sweeps, and the monitor's view of a queue."""
 
 import episweep
+from episweep.presets.catalogue import user_folder
 from episweep.tui.drawing import files
 from tests.support.helpers import grid
 from tests.terminal.driver import choose, console, fill, in_event_loop
@@ -17,11 +18,14 @@ async def test_sweeps_are_told_apart_labelled_sorted_and_started_again(own_prese
     runs = [episweep.run("zz-mine", overrides) for overrides in ({"L": 50}, {"L": 40, "seed": 3})]
     async with console((160, 45)) as user:
         await user.press("5")
-        await user.sees("100% L=50", "seed=3 L=40", "phi rewire_every T_c", "v =", "Epidemic threshold")
+        await user.sees("100% L=50", "seed=3 L=40", "T_c phi rewire_every", "v =", "Epidemic threshold")
         await user.press("j", "l")
         await user.answer("[b]for the talk")
         await user.sees("100% [b]for the talk L=50")
         assert runs[0].label == "[b]for the talk"
+        await user.pilot.resize_terminal(64, 24)
+        await user.sees("changes", "seed=3 …")
+        await user.pilot.resize_terminal(160, 45)
         await user.press("y")
         assert user.app.clipboard == str(runs[0].path)
         await user.press("s")
@@ -95,6 +99,7 @@ async def test_ones_own_presets_are_updated_and_deleted_and_edits_are_not_lost(o
         await user.press("enter", "ctrl+r")
         await user.sees("Saved")
         assert episweep.load_preset("zz-mine").parameters["L"] == (33,)
+        assert "L = 60" in (user_folder() / "zz-mine.toml.previous").read_text()
         await user.press("e")
         await fill(user, "L", "44")
         await user.press("escape", "y", "d", "y")

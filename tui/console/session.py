@@ -122,7 +122,8 @@ class Session:
         return open_run(folder)
 
     def next_sweep(self) -> Run:
-        paths = list(dict.fromkeys(sweep.path for sweep in self.sweeps))
+        """Those in the queue, in its order, and then those that have ended."""
+        paths = list(dict.fromkeys(sweep.path for sweep in (*self.active, *self.sweeps)))
         here = paths.index(self.watched.path) if self.watched and self.watched.path in paths else -1
         return Run(paths[(here + 1) % len(paths)])
 

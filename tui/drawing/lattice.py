@@ -142,7 +142,7 @@ def segments(cells: Array, look: Look) -> list[Segment]:
 
 def key(film: Film, look: Look, short: bool = False) -> Text:
     names = (
-        ("S", "I", "R")
+        ("S", "I", "was ill" if film.people else "R")
         if short
         else ("susceptible", "infectious", f"{'recovered' if film.people else 'removed'}, 0 to 100%")
     )

@@ -82,7 +82,7 @@ class Table:
     def filtered(self, text: str, columns: Sequence[str]) -> "Table":
         """The rows that meet every term: a condition such as phi=0.1 or T>0.3, or some text of a cell."""
         rows = self.rows
-        for term in re.sub(r"\s*(<=|>=|!=|=|<|>)\s*", r"\1", text).split():
+        for term in _terms(text):
             rows = list(filter(_test(term, [*columns, *self.settings]), rows))
         return replace(self, rows=rows)
 
@@ -94,6 +94,16 @@ def cell(row: Row, name: str, ascii: bool) -> str:
     if value is None:
         return "" if name == "note" else "-"
     return plain(value) if isinstance(value, str) else str(value)
+
+
+def unknown_column(text: str, columns: Sequence[str]) -> str | None:
+    """The first name in a filter's conditions that is no column's."""
+    conditions = filter(None, map(_CONDITION.fullmatch, _terms(text)))
+    return next((one[1] for one in conditions if one[1].removesuffix("_se") not in columns), None)
+
+
+def _terms(text: str) -> list[str]:
+    return re.sub(r"\s*(<=|>=|!=|=|<|>)\s*", r"\1", text).split()
 
 
 def padded(text: str, width: int) -> str:

@@ -47,10 +47,12 @@ class MonitorPane(Pane):
         "less. The picture replays outbreaks at one point of the sweep; watching does not change a result."
     )
     BINDINGS = [
-        Binding("p,space", "pause", "Pause/resume", key_display="p", tooltip="Pause or resume the sweep"),
+        Binding(
+            "p,space", "pause", "Pause/resume", key_display="p space", tooltip="Pause or resume the sweep"
+        ),
         Binding("x", "cancel", "Cancel", tooltip="Cancel the sweep, and keep what is done"),
         Binding("t", "table", "Table", tooltip="Switch between the plot and the table of points or searches"),
-        Binding("n", "next", "Next in queue", tooltip="Look at the next sweep of this console"),
+        Binding("n", "next", "Next sweep", tooltip="Look at the next sweep of this console"),
     ]
 
     def compose(self) -> ComposeResult:
@@ -128,6 +130,8 @@ class MonitorPane(Pane):
         if (run := self.situation.watched) and run.is_live:
             question = f"Cancel {run.name}? What is done stays saved."
             self.app.push_screen(Choice(question, {"y": "Cancel the sweep"}), cancel)
+        else:
+            notify(self, "Only a running or queued sweep can be cancelled.")
 
     def action_table(self) -> None:
         self.toggle_class("-table-toggled")

@@ -7,7 +7,7 @@ from episweep.analysis.figure import Figure, Omission, describe
 from episweep.analysis.overlay import overlaid
 from episweep.analysis.results import Results
 from episweep.analysis.study import results_of
-from episweep.api.comparison import Comparison, compare
+from episweep.api.comparison import NOTHING_TO_PAIR, Comparison, compare
 from episweep.api.runs import Run
 from episweep.sim.aliases import Value
 from episweep.sim.preset import Preset
@@ -75,7 +75,7 @@ def _measured(runs: Sequence[Run], basis: tuple[Results, ...]) -> Sheet:
         for (letter, name), run in zip(comparison.names.items(), runs, strict=True)
     )
     differing = ", ".join(row["setting"] for row in comparison.parameters) or "nothing"
-    headings = (names, f"They differ in {differing}.")
+    headings = (names, f"They differ in {differing}.", *([] if comparison.thresholds else [NOTHING_TO_PAIR]))
     return Sheet(
         basis, comparison, "comparison", headings, comparison.figures, comparison_tables(comparison), choices
     )

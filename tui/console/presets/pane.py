@@ -156,7 +156,8 @@ class PresetsPane(Picker[Listed]):
 
     def _edited(self, result: Preset | str | None) -> None:
         if isinstance(result, str):
-            notify(self, f"Saved {result}")
+            kept = ", and the old text beside it as .previous" * Path(f"{result}.previous").exists()
+            notify(self, f"Saved {result}{kept}")
             self.reload(Path(result).stem)
         elif result:
             self.post_message(messages.Launch(result))

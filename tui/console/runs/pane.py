@@ -8,6 +8,7 @@ from typing import Any
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
+from textual.containers import Horizontal
 from textual.message import Message
 from textual.timer import Timer
 from textual.widgets import DataTable
@@ -22,7 +23,7 @@ from episweep.tui.console import messages
 from episweep.tui.console.runs import details
 from episweep.tui.console.theme import look_of
 from episweep.tui.console.widgets.background import Background, notify
-from episweep.tui.console.widgets.boxes import Column, Row
+from episweep.tui.console.widgets.boxes import Column
 from episweep.tui.console.widgets.clipboard import copy
 from episweep.tui.console.widgets.dialogs import Choice, Prompt
 from episweep.tui.console.widgets.figure_view import FigureView
@@ -32,6 +33,8 @@ from episweep.tui.console.widgets.picker import MARK_KEYS, MOVE_KEYS, Picker
 from episweep.tui.drawing import words
 from episweep.tui.drawing.text import counted, plain, shortened
 
+FIXED_COLUMNS, NARROWEST_COLUMN = 19, 8
+"""The first is what the mark, the share done, the padding and a scrollbar take."""
 LINGER_SECONDS = 0.15
 """The results wait for the cursor to rest, since reading them would slow the next keys."""
 
@@ -89,11 +92,11 @@ class RunsPane(Picker[Saved]):
         yield self.filter
         with Column(id="sweeps"):
             yield Column(self.listing, self._figure, id="listed")
-            yield Row(self._parameters, self._results, id="panel")
+            yield Horizontal(self._parameters, self._results, id="panel")
 
     def enter(self) -> None:
         self.take_focus()
-        self.call_after_refresh(self.survey)
+        self.call_after_refresh(self.survey, presets_may_differ=True)
 
     def poll(self) -> None:
         if self._surveying.is_rested(
@@ -110,28 +113,31 @@ class RunsPane(Picker[Saved]):
 
     def cells(self, key: str) -> tuple[str, ...]:
         entry = self.entries[key]
-        room = max(12, self.listing.size.width - self._width_before_changes)
-        changed = shortened(spelt(entry.changed), room)
-        return (
-            shortened(entry.name, 40),
-            entry.run.state,
-            words.percent(entry.run),
-            shortened(entry.label, 20),
-            changed,
-        )
+        name, label, changed = map(shortened, (entry.name, entry.label, spelt(entry.changed)), self._widths)
+        return name, entry.run.state, words.percent(entry.run), label, changed
 
     def searchable(self, key: str) -> str:
         entry = self.entries[key]
-        return f"{entry.name} {entry.run.state} {entry.label} {spelt(entry.changed)} {entry.run.preset.title}"
+        run = entry.run
+        return " ".join(
+            [entry.name, run.state, entry.label, spelt(entry.changed), run.preset.title, run.preset.model]
+        )
 
     def grouped(self, keys: list[str]) -> dict[str, list[str]]:
         if self._sort_by:
             keys = sorted(keys, key=lambda key: SORT_KEYS[self._sort_by or ""](self.entries[key]))
-        entries = self.entries.values()
-        names, labels = [entry.name for entry in entries], [entry.label for entry in entries]
-        widest = min(40, max(map(len, names), default=0)) + min(20, max(map(len, ["label", *labels])))
-        self._width_before_changes = widest + max((len(entry.run.state) for entry in entries), default=0) + 20
+        self._widths = self._fitting_widths()
         return {"": keys[::-1] if self._is_reversed else keys}
+
+    def _fitting_widths(self) -> tuple[int, int, int]:
+        """For the name, the label and the changes. The screen would cut a cell with no sign."""
+        entries = self.entries.values()
+        states = max((len(entry.run.state) for entry in entries), default=0)
+        room = (self.listing.size.width or self.size.width) - states - FIXED_COLUMNS
+        name = min(max((len(entry.name) for entry in entries), default=0), 40, room - 2 * NARROWEST_COLUMN)
+        longest_label = max((len(entry.label) for entry in entries), default=0)
+        label = max(NARROWEST_COLUMN - 2, min(longest_label, 30, (room - name) // 2))
+        return max(name, NARROWEST_COLUMN), label, max(NARROWEST_COLUMN, room - name - label)
 
     def describe_selected(self) -> None:
         entry = self.selected
@@ -239,8 +245,8 @@ class RunsPane(Picker[Saved]):
         if folder:
             self.post_message(messages.Open(folder))
 
-    def survey(self) -> None:
-        self._surveying.submit(partial(_surveyed, dict(self.entries)), self._accept)
+    def survey(self, presets_may_differ: bool = False) -> None:
+        self._surveying.submit(partial(_surveyed, dict(self.entries), presets_may_differ), self._accept)
 
     def _accept(self, surveyed: tuple[dict[str, Saved], list[str]]) -> None:
         self.entries, self._unreadable = surveyed
@@ -274,9 +280,9 @@ def _named(runs: Sequence[Run]) -> str:
     return f"{counted(len(runs), 'sweep')} ({shortened(', '.join(run.name for run in runs), 160)})"
 
 
-def _surveyed(known: Mapping[str, Saved]) -> tuple[dict[str, Saved], list[str]]:
+def _surveyed(known: Mapping[str, Saved], presets_may_differ: bool) -> tuple[dict[str, Saved], list[str]]:
     runs, problems = survey(entry.run for entry in known.values())
-    if [str(run.path) for run in runs] == list(known):
+    if [str(run.path) for run in runs] == list(known) and not presets_may_differ:
         changed = {entry.run.path: entry.changed for entry in known.values()}
     else:
         changed = dict(changes(runs))

@@ -16,13 +16,14 @@ from textual.message import Message
 from textual.widgets import Input
 
 from episweep.sim.aliases import Row
+from episweep.sim.errors import suggest
 from episweep.tui.console.theme import look_of
 from episweep.tui.console.widgets.background import Background
 from episweep.tui.console.widgets.boxes import Focusable
 from episweep.tui.console.widgets.clipboard import MOST_BYTES, copy
 from episweep.tui.console.widgets.field import Field
 from episweep.tui.console.widgets.lines import Lines
-from episweep.tui.drawing.table import Table, cell, padded
+from episweep.tui.drawing.table import Table, cell, padded, unknown_column
 from episweep.tui.drawing.text import counted, plain, shortened
 
 GAP = 2
@@ -259,6 +260,10 @@ class TableView(Focusable):
     def _footer(self) -> str:
         rows, whole = self.shown.rows, len(self._table.rows) if self._table else 0
         parts = [f"{self._row + 1:,}/{len(rows):,}" if rows else "No rows match" * bool(whole)]
+        if not rows and (
+            name := unknown_column(self._arrangement.filter, [*self._widths, *self.shown.settings])
+        ):
+            return plain(f"There is no column '{name}'. {suggest(name, self._widths)}")
         parts += [f"of {whole:,}"] if len(rows) < whole else []
         if unseen := len(self._widths) - len(self._places):
             parts.append(f"← {counted(unseen, 'more column')} →")
