@@ -1,9 +1,8 @@
-"""Means with their standard errors, and how to write them."""
+"""Values with their standard errors, and how to write them."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,50 +14,23 @@ class Estimate(NamedTuple):
     error: float
     """The standard error; NaN where one run cannot give it."""
 
+    @property
+    def is_known(self) -> bool:
+        return math.isfinite(self.value)
 
-def mean_of(values: Array) -> Estimate:
-    values = np.array(values, float)
-    count, mean = len(values), float(values.sum()) / len(values)
-    values -= mean
-    squares = float(np.square(values, out=values).sum())
-    return Estimate(mean, math.sqrt(squares / (count * (count - 1))) if count > 1 else math.nan)
+    def times(self, factor: float) -> "Estimate":
+        return Estimate(self.value * factor, self.error * abs(factor))
 
-
-def ratio_of(numerators: Array, denominators: Array) -> Estimate:
-    """Σ numerators / Σ denominators over independent runs, with the delta method's error."""
-    scale = float(np.mean(denominators))
-    if not scale:
-        return Estimate(math.nan, math.nan)
-    ratio = float(np.mean(numerators)) / scale
-    return Estimate(ratio, mean_of(numerators - ratio * denominators).error / scale)
+    def less(self, other: "Estimate") -> "Estimate":
+        """The two are taken to be independent."""
+        return Estimate(self.value - other.value, math.hypot(self.error, other.error))
 
 
-def weighted_size(sizes: Array) -> Estimate:
-    """⟨s²⟩ / ⟨s⟩: the size of the outbreak that a random case belongs to."""
-    sizes = sizes.astype(float)
-    return ratio_of(sizes**2, sizes)
+MISSING = Estimate(math.nan, math.nan)
 
 
-def concentration(sizes: Array) -> Estimate:
-    """⟨s²⟩² / ⟨s⟩⟨s³⟩: about 1/3 to 1/2 below a threshold and 1 above it, on any scale."""
-    powers = sizes.astype(float) ** np.arange(1, 4)[:, None]
-    first, second, third = moments = powers.mean(axis=1)
-    if second < 10 * first:  # outbreaks this small are alike because none spreads
-        return Estimate(0.1, 0.0)
-    value = second**2 / (first * third)
-    return Estimate(float(value), float(value) * mean_of(np.array([-1, 2, -1]) / moments @ powers).error)
-
-
-@dataclass(frozen=True)
-class Statistic:
-    """A summary over runs of some function of one outcome."""
-
-    name: str
-    outcome: str
-    per_run: Callable[[Array, Any], Array] = lambda values, point: values
-    summary: Callable[[Array], Estimate] = mean_of
-    is_linear: bool = False
-    """If so, it also holds where a run gives an average over outbreaks and not a single one."""
+def values_and_errors(estimates: Iterable[Estimate]) -> Array:
+    return np.array(list(estimates), float).reshape(-1, 2).T
 
 
 def linear_fit(design: Array, values: Array, errors: Array) -> tuple[Array, Array]:
@@ -71,10 +43,9 @@ def finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def columns(name: str, estimate: Estimate | None) -> dict[str, float | None]:
+def columns(name: str, estimate: Estimate) -> dict[str, float | None]:
     """An estimate as the two columns that exports use."""
-    value, error = estimate or (math.nan, math.nan)
-    return {name: finite(value), f"{name}_se": finite(error)}
+    return {name: finite(estimate.value), f"{name}_se": finite(estimate.error)}
 
 
 def format_estimate(value: float | None, error: float | None = None) -> str:

@@ -1,13 +1,20 @@
 """The figure seam: a figure is plain data, which the console, `show` and file export only draw."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
-from episweep.sim.aliases import Array, Row, Value
+from episweep.analysis.estimators import Estimate, values_and_errors
+from episweep.analysis.records import Record
+from episweep.sim.aliases import Array, Value
+
+Keyed = Record | Mapping[str, Value]
+"""Whatever gives a parameter's value by its name."""
+R = TypeVar("R", bound=Record)
+K = TypeVar("K", bound=Keyed)
 
 Style = Literal["points", "line", "dashed"]
 
@@ -22,8 +29,8 @@ class Series:
     error: tuple[float, ...]
     style: Style
     colour: int
-    sources: tuple[Row, ...] = field(default=(), compare=False, repr=False)
-    """For each point, the row that it comes from, so that an outbreak can be replayed there."""
+    sources: tuple[Record, ...] = field(default=(), compare=False, repr=False)
+    """For each point, the record that it comes from, so that an outbreak can be replayed there."""
     owner: int = 0
     """In a comparison: which of the runs it belongs to."""
     hidden: bool = False
@@ -39,9 +46,9 @@ class Series:
             sources=tuple(self.sources[place] for place in places) if self.sources else (),
         )
 
-    def about(self, row: Row) -> "Series":
+    def about(self, record: Record) -> "Series":
         """Every point of this series is about the one point of the sweep."""
-        return replace(self, sources=(row,) * len(self.x))
+        return replace(self, sources=(record,) * len(self.x))
 
     def lowered(self, by: float | Array) -> "Series":
         return replace(self, y=_floats(np.array(self.y) - by))
@@ -131,27 +138,34 @@ def line(label: str, x: Iterable[float], y: Iterable[float], colour: int, style:
     return Series(label, x, _floats(y), (0.0,) * len(x), style, colour)
 
 
-def measured(label: str, rows: Sequence[Row], x: str, y: str, colour: int) -> Series:
-    """Column `y` of some rows, with its standard error, against column `x`."""
-    rows = sorted(rows, key=lambda row: row[x])
-    values, errors = [row.get(y) for row in rows], [row.get(f"{y}_se") for row in rows]
-    return replace(points(label, [row[x] for row in rows], values, errors, colour), sources=tuple(rows))
+def estimates(label: str, x: Iterable[float], y: Iterable[Estimate], colour: int) -> Series:
+    values, errors = values_and_errors(y)
+    return points(label, x, values, errors, colour)
 
 
-def arrays(rows: Sequence[Row], *names: str) -> list[Array]:
-    return [np.array([row[name] for row in rows], float) for name in names]
+def measured(
+    label: str, records: Sequence[R], x: str | Callable[[R], float], y: Callable[[R], Estimate], colour: int
+) -> Series:
+    """An estimate of each record, against one of its settings or something computed from it."""
+    place = (lambda record: float(record[x])) if isinstance(x, str) else x
+    records = sorted(records, key=place)
+    return replace(estimates(label, map(place, records), map(y, records), colour), sources=tuple(records))
 
 
-def grouped(rows: Iterable[Row], names: Sequence[str]) -> list[tuple[Row, list[Row]]]:
-    """Rows that agree on `names`, in order of those values."""
-    groups: dict[tuple[Value, ...], list[Row]] = {}
-    for row in rows:
-        groups.setdefault(tuple(row[name] for name in names), []).append(row)
+def settings_of(records: Sequence[Keyed], name: str) -> Array:
+    return np.array([record[name] for record in records], float)
+
+
+def grouped(records: Iterable[K], names: Sequence[str]) -> list[tuple[dict[str, Value], list[K]]]:
+    """Records that agree on `names`, in order of those values."""
+    groups: dict[tuple[Value, ...], list[K]] = {}
+    for record in records:
+        groups.setdefault(tuple(record[name] for name in names), []).append(record)
     return [(dict(zip(names, key, strict=True)), group) for key, group in sorted(groups.items())]
 
 
-def varying(rows: Sequence[Row], names: Iterable[str]) -> list[str]:
-    return [name for name in names if len({row.get(name) for row in rows}) > 1]
+def varying(records: Sequence[Keyed], names: Iterable[str]) -> list[str]:
+    return [name for name in names if len({record.get(name) for record in records}) > 1]
 
 
 def evenly(values: Sequence[Value], count: int) -> list[Value]:

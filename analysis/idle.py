@@ -1,9 +1,10 @@
 """Swept parameters that have no effect, so that rows which differ in them differ only by noise."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from episweep.analysis.figure import describe, evenly, grouped
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Row, Value
 from episweep.sim.preset import Preset
 
 VALUES_TRIED = 5
@@ -12,12 +13,9 @@ VALUES_TRIED = 5
 @dataclass(frozen=True)
 class Idle:
     name: str
-    where: Row
+    where: Mapping[str, Value]
     """The choices under which it has no effect; none if that is so throughout."""
     reason: str
-
-    def applies_to(self, row: Row) -> bool:
-        return self.where.items() <= row.items()
 
     def __str__(self) -> str:
         place = f" with {describe(self.where)}" if self.where else ""

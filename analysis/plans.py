@@ -3,19 +3,24 @@
 import math
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from episweep.analysis.figure import grouped
+from episweep.analysis.records import Finding
 from episweep.analysis.search.probe import Search
 from episweep.analysis.study import get_study
 from episweep.sim.aliases import Row
+from episweep.sim.model import Point
 from episweep.sim.plan import Demand, Plan, Stage, Track
 from episweep.sim.preset import Preset
 from episweep.sim.samples import Group, Samples
+from episweep.sim.staging import FEWEST_MAJOR, LONGEST_STRIDE, PILOT_RUNS
 
 FIRST_LOOK_RUNS = 8
 FIRST_LOOK_SECONDS = 0.02
 GROWTH = 4
+CAPPED_CASES = 60
+"""About what a run costs up to its cap, far above the threshold."""
 SAMPLED_COMBINATIONS = 499
 """Work is estimated from about this many points."""
 
@@ -37,9 +42,15 @@ def plan_for(preset: Preset) -> Plan:
         searches = sorted(
             _searches(preset), key=lambda search: sum(coarseness[item] for item in search[0].items())
         )
-        return [study.search(Search(preset, study, samples, fixed, cutoff)) for fixed, cutoff in searches]
+        return [_search(Search(preset, study, samples, fixed, cutoff)) for fixed, cutoff in searches]
 
-    return tracks
+    return Plan(tracks, is_piloted(preset))
+
+
+def is_piloted(preset: Preset) -> bool:
+    return preset.sampling == "staged" and (
+        not preset.is_search or get_study(preset.model).stages_search(preset)
+    )
 
 
 def estimate_work(preset: Preset) -> Work:
@@ -55,8 +66,31 @@ def estimate_work(preset: Preset) -> Work:
     assert preset.runs
     if model.shares_runs:
         scale /= math.prod(len(preset.parameters.get(name, "1")) for name in model.axis_names)
-    per_run = scale * sum(study.cost(preset, model.point(values)) for values in sample)
+    per_run = scale * sum(_cost(preset, model.point(values)) for values in sample)
     return Work(per_run * preset.runs, preset.size * preset.runs)
+
+
+def _cost(preset: Preset, point: Point) -> float:
+    """A guess at a grid's seconds per run."""
+    study, model = get_study(preset.model), preset.simulator
+    full = study.cost(preset, point)
+    if preset.sampling == "full":
+        return full
+    assert preset.runs
+    others = {name: value for name, value in point.values().items() if name not in model.axis_names}
+    least, most = (study.cost(preset, model.point({**others, model.axis: end})) for end in study.axis_range)
+    # A share P of the outbreaks take off, and each reaches about that share of the nodes.
+    taking_off, nodes = math.sqrt(max(0.0, full - least) / max(most - least, 1e-12)), model.nodes(point)
+    finished = max(FEWEST_MAJOR / preset.runs, taking_off / LONGEST_STRIDE)
+    capped = CAPPED_CASES / max(taking_off, 1e-9) / nodes
+    pilot = 1 + PILOT_RUNS / preset.runs
+    return min(full * pilot, least * pilot + (most - least) * (finished * taking_off + capped * pilot))
+
+
+def _search(search: Search[Any]) -> Track:
+    study = get_study(search.preset.model)
+    finding: Finding = study.reviewed(search.preset, (yield from study.search(search)))
+    return finding
 
 
 def _searches(preset: Preset) -> Iterator[tuple[Row, float | None]]:
@@ -70,16 +104,17 @@ def _grid(preset: Preset) -> Track:
     """Every point's runs, ordered so that a coarse picture comes early.
 
     Runs are asked for in growing rounds, cheapest first, and a point that only refines its
-    neighbours waits longer. So the cheap points near a threshold are done in the first moments.
+    neighbours waits longer. So the cheap points near a threshold are done in the first moments. With
+    staged sampling a point's first runs are most of its work, so it has one round.
     """
     assert preset.runs
-    study, coarseness = get_study(preset.model), _coarseness(preset)
+    coarseness = _coarseness(preset)
     rounds: list[tuple[float, Demand]] = []
     for values, points in _groups(preset):
-        cost = study.cost(preset, points[-1])
+        cost = _cost(preset, points[-1])
         patience = 1.5 ** sum(coarseness[item] for item in values.items())
         runs = max(FIRST_LOOK_RUNS, int(FIRST_LOOK_SECONDS / cost))
-        while runs < preset.runs:
+        while runs < preset.runs and preset.sampling == "full":
             rounds.append((runs * cost * patience, Demand(points, runs, cost)))
             runs *= GROWTH
         rounds.append((preset.runs * cost * patience, Demand(points, preset.runs, cost)))

@@ -1,40 +1,47 @@
-"""A run's outcomes summarised: a row per point, a row per threshold, fits and figures."""
+"""A run's tallies interpreted: a summary per point, thresholds, fits and figures."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, Generic, Protocol, Self
 
-from episweep.analysis.estimators import Statistic, columns
-from episweep.analysis.figure import Figure
+import numpy as np
+from typing_extensions import TypeVar
+
+from episweep.analysis.figure import Figure, R
 from episweep.analysis.idle import Idle, idle_parameters
 from episweep.analysis.notes import STILL_RUNNING, STOPPED_SHORT, as_sentence, noted, notes_of
-from episweep.sim.aliases import Array, Row, Value
+from episweep.analysis.records import Finding, Fit, PointSummary
+from episweep.analysis.sample import Sample
+from episweep.sim.aliases import Row, Value
 from episweep.sim.model import Point
 from episweep.sim.preset import Preset
 from episweep.sim.samples import Samples
 from episweep.sim.store.reader import LIVE_STATES
+from episweep.sim.tally import Tally
+
+S = TypeVar("S", bound=PointSummary, default=PointSummary, covariant=True)
+F = TypeVar("F", bound=Finding, default=Finding, covariant=True)
 
 
 class Interpreter(Protocol):
     """What results need of their model's `Study`."""
 
     @property
-    def statistics(self) -> Sequence[Statistic]: ...
+    def finding_type(self) -> type[Any]: ...
     @property
-    def figures(self) -> Mapping[str, Callable[["Results"], Figure | None]]: ...
+    def figures(self) -> Mapping[str, Callable[[Any], Figure | None]]: ...
     @property
     def explanations(self) -> Mapping[str, str]: ...
-    def theory_columns(self, point: Any) -> Row: ...
-    def doubt(self, point: Any, statistics: Row) -> str | None: ...
-    def reviewed(self, preset: Preset, threshold: Row) -> Row: ...
-    def grid_thresholds(self, results: "Results") -> list[Row]: ...
-    def fits(self, results: "Results") -> list[Row]: ...
+    def summarise(self, point: Any, sample: Sample) -> Any: ...
+    def reviewed(self, preset: Preset, finding: Any) -> Any: ...
+    def grid_thresholds(self, results: Any) -> list[Any]: ...
+    def fits(self, results: Any) -> Sequence[Fit]: ...
     def label(self, values: Mapping[str, Value]) -> str: ...
 
 
-class Results:
+class Results(Generic[S, F]):
     """A snapshot. Pass the previous one, and only the points that have grown are summarised again."""
 
     def __init__(
@@ -44,15 +51,17 @@ class Results:
         samples: Samples | None = None,
         findings: Sequence[Row] = (),
         lost_outcomes: Collection[str] = (),
-        previous: "Results | None" = None,
+        previous: Self | None = None,
         state: str = "finished",
         engine: int | None = None,
     ) -> None:
+        """`findings` are the rows of run.toml."""
         self.preset = preset
         self.model = preset.simulator
         self.study = study
-        self.outcome_names = [name for name in self.model.outcomes.names or () if name not in lost_outcomes]
-        self._findings, self._state, self._engine = findings, state, engine
+        sources = self.model.sum_sources
+        self.lost = {*lost_outcomes, *(name for name in sources if set(sources[name]) & set(lost_outcomes))}
+        self._saved_findings, self._state, self._engine = findings, state, engine
         self.thresholds_asked = preset.searches or None
         """None where a grid decides how many there are."""
         self._partial = None if state == "finished" else f"partial: the sweep is {state}"
@@ -60,9 +69,9 @@ class Results:
             self._partial += (
                 f", and {preset.searches - len(findings)} of its {preset.searches} thresholds have no row"
             )
-        self._outcomes = {point: samples.get(point) for point in samples} if samples else {}
-        is_reusable = previous and (previous.outcome_names, previous._engine) == (self.outcome_names, engine)
-        self._rows: dict[Point, Row] = dict(previous._rows) if previous and is_reusable else {}
+        self._tallies = {point: samples.tally(point) for point in samples} if samples else {}
+        is_reusable = previous and (previous.lost, previous._engine) == (self.lost, engine)
+        self._known: dict[Point, S] = dict(previous._known) if previous and is_reusable else {}
 
     @property
     def parameter_names(self) -> list[str]:
@@ -77,49 +86,62 @@ class Results:
     def threshold_name(self) -> str:
         return f"{self.model.axis}_c"
 
-    @property
-    def point_values(self) -> list[Row]:
-        """The points without their statistics, which take a pass over every run."""
-        return [point.values() for point in self._outcomes]
-
     @cached_property
-    def points(self) -> list[Row]:
-        for point, outcomes in self._outcomes.items():
-            if self._rows.get(point, {}).get("runs") != len(outcomes):
-                self._rows[point] = self._summarise(point, outcomes)
-        return [self._with_caveats(self._rows[point]) for point in self._outcomes]
+    def summaries(self) -> list[S]:
+        for point, tally in self._tallies.items():
+            if point not in self._known or self._known[point].runs != tally.runs:
+                self._known[point] = self._summarise(point, tally)
+        return [self._with_caveats(self._known[point]) for point in self._tallies]
 
     @cached_property
     def caveats(self) -> list[str]:
         """What holds for the whole run, or for whole curves of it."""
-        flaws = (self._flaw(point, outcomes) for point, outcomes in self._outcomes.items())
+        flaws = (self._flaw(point, tally) for point, tally in self._tallies.items())
         return list(dict.fromkeys(filter(None, [self._partial, *map(str, self._idle), *flaws])))
 
     @cached_property
-    def thresholds(self) -> list[Row]:
-        rows = self._findings if self.preset.is_search else self.study.grid_thresholds(self)
-        rows = [self._with_caveats(self.study.reviewed(self.preset, self._as_left(row))) for row in rows]
-        blank = columns(self.threshold_name, None)
-        names = dict.fromkeys([*(name for row in rows for name in row), *blank])
-        rows = [{name: row.get(name) for name in sorted(names, key=self._column_order)} for row in rows]
-        keys = self.threshold_keys(rows)
-        return sorted(rows, key=lambda row: [row[name] for name in keys])
-
-    def threshold_keys(self, rows: Sequence[Row] | None = None) -> list[str]:
-        """The columns that tell one threshold from another."""
-        rows = self.thresholds if rows is None else rows
-        threshold = self.preset.threshold
-        names = [*self.curve_names, *(["cutoff"] if threshold and not threshold.follows_L else [])]
-        return [name for name in names if all(row.get(name) is not None for row in rows)]
+    def findings(self) -> list[F]:
+        if self.preset.is_search:
+            found = [self._as_left(row) for row in self._saved_findings]
+        else:
+            found = self.study.grid_thresholds(self)
+        found = [self._with_caveats(self.study.reviewed(self.preset, finding)) for finding in found]
+        keys = self.threshold_keys(found)
+        return sorted(found, key=lambda finding: [finding[name] for name in keys])
 
     @cached_property
-    def found(self) -> list[Row]:
-        """The thresholds that have a value."""
-        return [row for row in self.thresholds if row[self.threshold_name] is not None]
+    def found(self) -> list[F]:
+        """The findings that have a value."""
+        return [finding for finding in self.findings if finding.threshold.is_known]
+
+    @cached_property
+    def fitted(self) -> list[Fit]:
+        return [self._with_caveats(fit) for fit in self.study.fits(self)]
+
+    def fits_of(self, kind: type[R]) -> list[R]:
+        return [fit for fit in self.fitted if isinstance(fit, kind)]
+
+    def threshold_keys(self, findings: Sequence[Finding] | None = None) -> list[str]:
+        """The settings that tell one threshold from another."""
+        findings = self.findings if findings is None else findings
+        threshold = self.preset.threshold
+        names = [*self.curve_names, *(["cutoff"] if threshold and not threshold.follows_L else [])]
+        return [name for name in names if all(name in finding.settings for finding in findings)]
+
+    @cached_property
+    def points(self) -> list[Row]:
+        return [summary.row() for summary in self.summaries]
+
+    @cached_property
+    def thresholds(self) -> list[Row]:
+        """Every row has every column."""
+        rows = [finding.row() for finding in self.findings]
+        names = sorted(dict.fromkeys(name for row in rows for name in (*row, "note")), key=self._column_order)
+        return [{name: row.get(name) for name in names} for row in rows]
 
     @cached_property
     def fit_rows(self) -> list[Row]:
-        return [self._with_caveats(row) for row in self.study.fits(self)]
+        return [fit.row() for fit in self.fitted]
 
     @property
     def fits(self) -> Row:
@@ -147,17 +169,17 @@ class Results:
 
     def choices(self) -> dict[str, list[Value]]:
         """The values of each parameter that tells curves apart, the lattices that a search chose included."""
-        listed, simulated = self.preset.parameters, self.point_values
+        listed = self.preset.parameters
         found = {
-            name: sorted({*listed.get(name, ()), *(row[name] for row in simulated)})
+            name: sorted({*listed.get(name, ()), *(getattr(point, name) for point in self._tallies)})
             for name in self.curve_names
         }
         if self.preset.threshold:
             found["cutoff"] = sorted(self.preset.threshold.cutoff)
         return {name: values for name, values in found.items() if len(values) > 1}
 
-    def sliced(self, chosen: Mapping[str, Value]) -> "Results":
-        """Only what has these values. The fits stay those of the whole run."""
+    def sliced(self, chosen: Mapping[str, Value]) -> Self:
+        """Only what has these values, for figures. The fits stay those of the whole run."""
         parameters, threshold = self.preset.parameters, self.preset.threshold
         listed = {name: value for name, value in chosen.items() if value in parameters.get(name, ())}
         narrow = replace(self.preset, parameters={**parameters, **{name: (listed[name],) for name in listed}})
@@ -165,45 +187,37 @@ class Results:
             listed["cutoff"] = chosen["cutoff"]
             narrow = replace(narrow, threshold=replace(threshold, cutoff=(float(chosen["cutoff"]),)))
 
-        def having(rows: Sequence[Row], values: Mapping[str, Value]) -> list[Row]:
-            return [
-                row for row in rows if all(row.get(name, values[name]) == values[name] for name in values)
-            ]
+        def having(records: Sequence[R], values: Mapping[str, Value]) -> list[R]:
+            return [one for one in records if all(one.get(name) in (None, values[name]) for name in values)]
 
         part = copy(self)
-        part.__dict__.pop("figures", None)
-        part.preset, part.caveats, part.points = narrow, self.caveats, having(self.points, chosen)
-        part.thresholds, part.found = having(self.thresholds, listed), having(self.found, listed)
+        for name in ("figures", "points", "thresholds", "fit_rows"):
+            part.__dict__.pop(name, None)
+        part.preset, part.caveats, part.summaries = narrow, self.caveats, having(self.summaries, chosen)
+        part.findings, part.found = having(self.findings, listed), having(self.found, listed)
         part.thresholds_asked = narrow.searches or None
-        part.fit_rows = having(self.fit_rows, listed)
+        part.fitted = having(self.fitted, listed)
         return part
-
-    def point_of(self, row: Row) -> Point:
-        point: Point = self.model.point({name: row[name] for name in self.parameter_names})
-        return point
-
-    def outcomes(self, row: Row) -> Array:
-        """Every run of the point that a row of `points` describes."""
-        return self._outcomes[self.point_of(row)]
 
     @cached_property
     def _idle(self) -> list[Idle]:
         return idle_parameters(self.preset)
 
-    def _with_caveats(self, row: Row) -> Row:
-        return noted(row, self._partial, *(str(idle) for idle in self._idle if idle.applies_to(row)))
+    def _with_caveats(self, record: R) -> R:
+        return record.noted(self._partial, *(str(idle) for idle in self._idle if record.has(idle.where)))
 
-    def _as_left(self, finding: Row) -> Row:
-        """A search that was under way when its sweep stopped."""
-        if self._state in LIVE_STATES or STILL_RUNNING not in notes_of(finding):
-            return finding
-        return finding | {"note": finding["note"].replace(STILL_RUNNING, STOPPED_SHORT)}
+    def _as_left(self, row: Row) -> F:
+        """A search may have been under way when its sweep stopped."""
+        if self._state not in LIVE_STATES and STILL_RUNNING in notes_of(row):
+            row = row | {"note": row["note"].replace(STILL_RUNNING, STOPPED_SHORT)}
+        finding: F = self.study.finding_type.from_row(self.model, row)
+        return finding
 
-    def _flaw(self, point: Point, outcomes: Array) -> str | None:
+    def _flaw(self, point: Point, tally: Tally) -> str | None:
         engine, model = self._engine, self.model
         if engine is None or engine not in model.corrections:
             return None
-        is_touched = model.may_have_changed(engine, point, outcomes).any()
+        is_touched = model.may_have_changed(engine, point, np.array([tally.largest])).any()
         return f"may be biased: in engine {engine}, {model.corrections[engine]}" if is_touched else None
 
     def _column_order(self, name: str) -> int:
@@ -211,14 +225,10 @@ class Results:
             return self.curve_names.index(name) - len(self.curve_names)
         return {"cutoff": 0, self.threshold_name: 1, f"{self.threshold_name}_se": 2, "note": 4}.get(name, 3)
 
-    def _summarise(self, point: Point, outcomes: Array) -> Row:
-        row = {**point.values(), "runs": len(outcomes)}
-        for statistic in self.study.statistics:
-            is_known = statistic.outcome in self.outcome_names and (
-                statistic.is_linear or not self.model.shares_runs
-            )
-            values = statistic.per_run(outcomes[statistic.outcome], point) if is_known else None
-            row |= columns(statistic.name, None if values is None else statistic.summary(values))
-        return noted(
-            row | self.study.theory_columns(point), self.study.doubt(point, row), self._flaw(point, outcomes)
-        )
+    def _summarise(self, point: Point, tally: Tally) -> S:
+        sample = Sample(tally, self.lost)
+        summary: S = self.study.summarise(point, sample)
+        if self.preset.sampling == "staged":
+            summary = replace(summary, stopped=sample.stopped)
+        unsound = None if sample.is_sound else "biased low: no outbreak went on past the highest cap"
+        return summary.noted(unsound, self._flaw(point, tally))

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from episweep.analysis.figure import Omission, evenly
-from episweep.sim.aliases import Row, Value
+from episweep.analysis.figure import K, Keyed, Omission, evenly
+from episweep.sim.aliases import Value
 
 
 class Selection:
@@ -12,7 +12,7 @@ class Selection:
     def __init__(self) -> None:
         self.omissions: tuple[Omission, ...] = ()
 
-    def thin(self, rows: Sequence[Row], names: Sequence[str], most: int, noun: str = "curves") -> list[Row]:
+    def thin(self, rows: Sequence[K], names: Sequence[str], most: int, noun: str = "curves") -> list[K]:
         """The rows at an even choice of each name's values, few enough to make at most `most` series."""
         values = {name: sorted({row[name] for row in rows}) for name in names}
         curves = list({tuple(row[name] for name in names): row for row in rows}.values())
@@ -49,7 +49,7 @@ def _choice(values: dict[str, list[Value]], keep: dict[str, int]) -> dict[str, l
     }
 
 
-def _count(rows: Sequence[Row], names: Sequence[str], chosen: dict[str, list[Value]]) -> int:
+def _count(rows: Sequence[Keyed], names: Sequence[str], chosen: dict[str, list[Value]]) -> int:
     """How many curves there are at the chosen values."""
     allowed = [set(chosen[name]) for name in names]
     curves = {tuple(row[name] for name in names) for row in rows}

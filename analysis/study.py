@@ -1,20 +1,23 @@
 """The analysis side of the model seam: how a model's outcomes are summarised, searched and drawn."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from importlib import import_module
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, TypeVar
 
-from episweep.analysis.estimators import Statistic
+from episweep.analysis.estimators import finite
 from episweep.analysis.figure import Figure, describe
 from episweep.analysis.notes import at_the_edge
+from episweep.analysis.records import Finding, Fit, PointSummary
 from episweep.analysis.results import Results
-from episweep.analysis.search.probe import Search
+from episweep.analysis.sample import Sample
+from episweep.analysis.search.probe import Search, Steps
 from episweep.sim.aliases import Row, Value
-from episweep.sim.plan import Track
 from episweep.sim.preset import Preset
 
+S = TypeVar("S", bound=PointSummary)
+F = TypeVar("F", bound=Finding)
 LARGEST_WATCHED_SIDE = 2048
 STUDIES = {
     "smallworld": "episweep.analysis.smallworld.study:SmallWorldStudy",
@@ -23,20 +26,21 @@ STUDIES = {
 }
 
 
-class Study(ABC):
-    statistics: ClassVar[tuple[Statistic, ...]]
-    figures: ClassVar[Mapping[str, Callable[[Results], Figure | None]]]
+class Study(ABC, Generic[S, F]):
+    finding_type: type[F]
+    figures: ClassVar[Mapping[str, Callable[[Any], Figure | None]]]
     """By key, in the order shown. A maker returns None for a run that its figure does not suit."""
     explanations: ClassVar[Mapping[str, str]]
     """One for each figure."""
     axis_range: ClassVar[tuple[float, float]] = (0.0, 1.0)
     """Where threshold searches look."""
-    size_outcome: ClassVar[str] = "size"
-    """The outcome by which an outbreak counts as large."""
     headline: ClassVar[str] = "mean_size"
     """The statistic that stands for a point."""
     knobs: ClassVar[Mapping[str, float]]
     """Two parameters that the lattice view lets one nudge, each with its step."""
+
+    @abstractmethod
+    def summarise(self, point: Any, sample: Sample) -> S: ...
 
     @abstractmethod
     def cost(self, preset: Preset, point: Any) -> float:
@@ -54,15 +58,7 @@ class Study(ABC):
         """The values to change, if any, so that a replay stays quick and within some 150 MB."""
         return {"L": LARGEST_WATCHED_SIDE} if values["L"] > LARGEST_WATCHED_SIDE else {}
 
-    def theory_columns(self, point: Any) -> Row:
-        """What theory says of a point, to stand beside its statistics."""
-        return {}
-
-    def doubt(self, point: Any, statistics: Row) -> str | None:
-        """A note for a point at which some statistic does not mean what it usually does."""
-        return None
-
-    def search(self, search: Search) -> Track:
+    def search(self, search: Search[F]) -> Steps[F]:
         """The track that finds one threshold. Needed if the model has methods besides "grid"."""
         raise NotImplementedError
 
@@ -74,25 +70,26 @@ class Study(ABC):
         """Bytes per thread. A search may choose its own lattices."""
         return preset.simulator.memory(preset.sample_point(fixed))
 
-    def reviewed(self, preset: Preset, threshold: Row) -> Row:
+    def stages_search(self, preset: Preset) -> bool:
+        """Whether a search spends its runs so far above the threshold that staged sampling pays."""
+        return False
+
+    def reviewed(self, preset: Preset, finding: F) -> F:
         """A threshold with what is known against it. An end of the search's range is never one."""
-        axis = preset.simulator.axis
-        value, error = threshold.get(f"{axis}_c"), threshold.get(f"{axis}_c_se") or 0.0
-        if value is None or not preset.is_search:
-            return threshold
+        if not finding.threshold.is_known or not preset.is_search:
+            return finding
+        value, error = finding.threshold.value, finite(finding.threshold.error) or 0.0
         lowest, highest = self.axis_range
         if lowest + 2 * error < value < highest - 2 * error:
-            return threshold
-        note = at_the_edge(axis, lowest if value - lowest < highest - value else highest)
-        estimates = [name for name in threshold if name.endswith("_se") or f"{name}_se" in threshold]
-        return threshold | dict.fromkeys(estimates) | {"note": note}
+            return finding
+        end = lowest if value - lowest < highest - value else highest
+        return finding.withdrawn(at_the_edge(preset.simulator.axis, end))
 
-    def grid_thresholds(self, results: Results) -> list[Row]:
+    def grid_thresholds(self, results: Results[S, F]) -> list[F]:
         """Thresholds that can be read off a grid sweep."""
         return []
 
-    def fits(self, results: Results) -> list[Row]:
-        """A row for each group of thresholds: the group's parameters, and estimates with their `_se`."""
+    def fits(self, results: Results[S, F]) -> Sequence[Fit]:
         return []
 
     def label(self, values: Mapping[str, Value]) -> str:
@@ -111,9 +108,9 @@ def middle_values(preset: Preset, nonzero: Iterable[str] = ()) -> Row:
 
 
 @cache
-def get_study(model: str) -> Study:
+def get_study(model: str) -> Study[Any, Any]:
     module, _, attribute = STUDIES[model].partition(":")
-    study: Study = getattr(import_module(module), attribute)()
+    study: Study[Any, Any] = getattr(import_module(module), attribute)()
     return study
 
 

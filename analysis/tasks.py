@@ -2,7 +2,9 @@
 
 from collections import Counter
 
-from episweep.analysis.notes import STILL_RUNNING, STOPPED_SHORT, notes_of
+from episweep.analysis.estimators import MISSING, columns, finite
+from episweep.analysis.notes import STILL_RUNNING, STOPPED_SHORT, joined
+from episweep.analysis.records import Finding
 from episweep.analysis.results import Results
 from episweep.analysis.study import get_study
 from episweep.sim.aliases import Row
@@ -21,13 +23,13 @@ def tally(rows: list[Row]) -> str:
 def _points(results: Results) -> list[Row]:
     preset, name = results.preset, get_study(results.preset.model).headline
     assert preset.runs
-    simulated = {tuple(row[key] for key in preset.parameters): row for row in results.points}
+    simulated = {tuple(one[key] for key in preset.parameters): one for one in results.summaries}
     rows = []
     for values in preset.combinations():
-        point = simulated.get(tuple(values.values()), {})
-        runs = point.get("runs", 0)
+        summary = simulated.get(tuple(values.values()))
+        runs = summary.runs if summary else 0
         state = DONE if runs >= preset.runs else "begun" if runs else WAITING
-        estimate = {key: point.get(key) for key in (name, f"{name}_se")}
+        estimate = columns(name, getattr(summary, name, MISSING))
         rows.append(values | {"state": state, **estimate, "outbreaks": runs, "target": preset.runs})
     return rows
 
@@ -35,39 +37,30 @@ def _points(results: Results) -> list[Row]:
 def _searches(results: Results) -> list[Row]:
     preset = results.preset
     assert preset.threshold and preset.threshold.precision
-    name = "matching_cutoff" if preset.threshold.method == "calibrate" else results.threshold_name
-    findings = {
-        (*(row[key] for key in preset.parameters), row.get("cutoff")): row for row in results.thresholds
-    }
+    findings = {(*(one[key] for key in preset.parameters), one.cutoff): one for one in results.findings}
     # A search may simulate lattices of its own choosing.
     shared = [key for key in preset.parameters if key != "L" or preset.threshold.cutoff]
-    begun = {tuple(row[key] for key in shared) for row in results.point_values}
+    begun = {tuple(summary[key] for key in shared) for summary in results.summaries}
     rows = []
     for values in preset.combinations():
         for cutoff in preset.cutoffs(values) or (None,):
-            finding = findings.get((*values.values(), cutoff), {})
-            state = "locating" if tuple(values[key] for key in shared) in begun else WAITING
-            error = _targeted_error(finding, results.threshold_name)
-            rows.append(
-                values
-                | {"cutoff": cutoff, "state": _state(finding, name) if finding else state}
-                | {key: finding.get(key) for key in (name, f"{name}_se")}
-                | {"error/target": error and round(error / preset.threshold.precision, 2)}
-                | {"outbreaks": finding.get("runs"), "note": finding.get("note")}
-            )
+            row = values | {"cutoff": cutoff}
+            if finding := findings.get((*values.values(), cutoff)):
+                rows.append(row | _standing(finding, preset.threshold.precision))
+            else:
+                rows.append(
+                    row | {"state": "locating" if tuple(values[key] for key in shared) in begun else WAITING}
+                )
     return rows
 
 
-def _state(finding: Row, name: str) -> str:
-    if {STILL_RUNNING, STOPPED_SHORT} & set(notes_of(finding)):
-        return "refining"
-    return DONE if finding.get(name) is not None else "not found"
-
-
-def _targeted_error(finding: Row, name: str) -> float | None:
-    """The error that the preset's precision is about."""
-    if finding.get("alpha_upper_se"):
-        return float(max(finding["alpha_lower_se"], finding["alpha_upper_se"]))
-    if finding.get("matching_cutoff_se") and finding["log_slope"] > 0:
-        return float(finding["matching_cutoff_se"] / finding["matching_cutoff"] / finding["log_slope"])
-    return finding.get(f"{name}_se")
+def _standing(finding: Finding, precision: float) -> Row:
+    name, estimate = finding.headline()
+    state = DONE if estimate.is_known else "not found"
+    return {
+        "state": "refining" if {STILL_RUNNING, STOPPED_SHORT} & set(finding.notes) else state,
+        **columns(name, estimate),
+        "error/target": finite(round(finding.targeted_error() / precision, 2)),
+        "outbreaks": finding.runs,
+        "note": joined(finding.notes),
+    }

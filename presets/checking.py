@@ -21,6 +21,8 @@ TOP_KEYS = (
     "algorithm",
     "seed",
     "runs",
+    "sampling",
+    "keep",
     "figure",
     "parameters",
     "threshold",
@@ -28,7 +30,8 @@ TOP_KEYS = (
 THRESHOLD_KEYS = ("method", "cutoff", "precision", "follows_L")
 AUTOMATIC = "auto"
 """As a cutoff: the default, which follows L."""
-MOST_RUNS = 1_000_000_000
+SAMPLINGS, KEEPINGS = ("full", "staged"), ("all", "summary")
+MOST_RUNS, MOST_SUMMARISED_RUNS = 10**9, 10**15
 MOST_SEARCHES = 10_000
 DEFAULT_PRECISION = 0.0005
 
@@ -75,10 +78,13 @@ def check(document: Row, model: Model[Any], name: str, warn: Warn) -> Preset:
         algorithm=model.algorithm,
         parameters=_parameters(document["parameters"], model, threshold),
         seed=_whole(document, "seed", 0, 2**63 - 1),
-        runs=_whole(document, "runs", 1, MOST_RUNS),
+        runs=_whole(document, "runs", 1, MOST_SUMMARISED_RUNS),
+        sampling=as_word(document.get("sampling", "full"), "sampling", SAMPLINGS),  # type: ignore[arg-type]
+        keep=as_word(document.get("keep", "all"), "keep", KEEPINGS),  # type: ignore[arg-type]
         threshold=threshold,
         figure=as_text(document["figure"], "figure", 100) if "figure" in document else None,
     )
+    _check_economies(preset)
     _check_axis(preset)
     _check_size(preset)
     _check_points(preset)
@@ -170,6 +176,15 @@ def _check_bounds(name: str, field: FieldInfo, values: tuple[Any, ...]) -> None:
                 raise PresetError(
                     f"parameters.{name}", f"{shown(value)} is out of range. Use {allowed(field)}."
                 )
+
+
+def _check_economies(preset: Preset) -> None:
+    if preset.sampling == "staged" and (reason := preset.simulator.why_not_staged):
+        raise PresetError("sampling", f'this cannot be staged: {reason}. Use "full".')
+    if preset.keep == "all" and (preset.runs or 0) > MOST_RUNS:
+        raise PresetError(
+            "runs", f'{preset.runs:,} is out of range. Use 1 to {MOST_RUNS:,}, or set keep = "summary".'
+        )
 
 
 def _check_axis(preset: Preset) -> None:

@@ -7,18 +7,23 @@ from abc import ABC, abstractmethod
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.model import get_model
-from episweep.sim.samples import Chunk, Group
+from episweep.sim.model import Model, get_model
+from episweep.sim.samples import OPEN_ENDED, Chunk, Group, no_outcomes
+from episweep.sim.staging import Stages, choose_stages
+from episweep.sim.tally import RUNS_AT_ONCE, Tally
 
 
 class Batch(NamedTuple):
     points: Group
     runs: range
+    goal: int = OPEN_ENDED
+    stages: Stages | None = None
+    """The point's, once some worker has run its pilot."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,9 @@ class Job:
     seed: int
     batches: tuple[Batch, ...]
     time_limit: float
+    staging: Literal["none", "marks", "pilot"] = "none"
+    """With "marks", outcomes have the fields of staged sampling, but no run is stopped."""
+    keeps_outcomes: bool = True
 
 
 def perform(job: Job, stop: Array) -> list[Chunk]:
@@ -49,15 +57,40 @@ def perform(job: Job, stop: Array) -> list[Chunk]:
 
 
 def _simulate(job: Job, batch: Batch, deadline: float, stop: Array) -> Chunk:
-    model, (points, runs) = get_model(job.model, job.algorithm), batch
-    began, done, parts = time.perf_counter(), 0, []
-    while done < len(runs):
-        parts.append(model.simulate(points, job.seed, runs[done], len(runs) - done, stop))
-        done += parts[-1].shape[1]
-        if stop[0] or time.perf_counter() > deadline:
+    began, model, (points, runs, goal, stages) = (
+        time.perf_counter(),
+        get_model(job.model, job.algorithm),
+        batch,
+    )
+    if job.staging != "none" and stages is None:
+        stages = choose_stages(model, points[0], job.seed, stop) if job.staging == "pilot" else Stages()
+    done, parts, tallies = 0, [], [Tally()] * len(points)
+    at_once = RUNS_AT_ONCE // len(points) + 1
+    while done < len(runs) and not stop[0]:
+        outcomes = _some_runs(model, points, job.seed, runs[done : done + at_once], stages, stop)
+        if job.keeps_outcomes:
+            parts.append(outcomes)
+        else:
+            fresh = (model.tally(point, own, runs[done]) for point, own in zip(points, outcomes, strict=True))
+            tallies = [old + new for old, new in zip(tallies, fresh, strict=True)]
+        done += outcomes.shape[1]
+        if time.perf_counter() > deadline:
             break
-    outcomes = np.concatenate(parts, axis=1, dtype=model.outcomes)
-    return Chunk(points, runs.start, outcomes, time.perf_counter() - began)
+    outcomes = (
+        np.concatenate(parts, axis=1, dtype=parts[0].dtype) if parts else no_outcomes(len(points), done)
+    )
+    summary = () if job.keeps_outcomes else tuple(tallies)
+    return Chunk(points, runs.start, outcomes, time.perf_counter() - began, summary, goal, stages)
+
+
+def _some_runs(
+    model: Model[Any], points: Group, seed: int, runs: range, stages: Stages | None, stop: Array
+) -> Array:
+    if stages is None:
+        return model.simulate(points, seed, runs.start, len(runs), stop)
+    caps = stages.caps_of(runs)
+    (outcomes,) = model.simulate(points, seed, runs.start, len(runs), stop, caps)
+    return stages.marked(outcomes, caps[: len(outcomes)])[None]
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import json
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -15,6 +15,8 @@ from pydantic import BaseModel, ConfigDict
 from episweep.sim.aliases import Array, Row, Value
 from episweep.sim.errors import InputError
 from episweep.sim.film import Film
+from episweep.sim.sums import Sums
+from episweep.sim.tally import RUNS_AT_ONCE, Tally
 
 MODELS = {
     "smallworld": {
@@ -31,6 +33,8 @@ MODELS = {
 
 WORK_PER_CALL = 4_000_000
 """A kernel returns after the run in which it passes this many events: some 50 ms."""
+NO_CAPS = np.empty(0, np.int64)
+UNCAPPED = 1 << 62
 
 
 class ParameterError(InputError):
@@ -83,6 +87,14 @@ class Model(ABC, Generic[P]):
     """The threshold methods that apply."""
     default_cutoff: ClassVar[float | None] = None
     """On the default lattice. `scaled_cutoff` carries it to others."""
+    sum_sources: ClassVar[Mapping[str, tuple[str, ...]]] = {"histogram": ("size",), "major": ("size",)}
+    """The outcomes that each of the `sums` comes from, unless that is the one of its name."""
+    size_outcome: ClassVar[str] = "size"
+    """The outcome by which an outbreak counts as large."""
+    why_not_staged: ClassVar[str | None] = None
+    """Given for a model whose runs cannot be stopped at a cap on the size."""
+    has_even_network: ClassVar[bool] = True
+    """Whether its networks are so alike throughout that the spread of major outbreaks can be foretold."""
     shares_runs: ClassVar[bool] = False
     """Whether one run serves every value of the axis."""
     hints: ClassVar[Mapping[str, str]] = {}
@@ -101,9 +113,26 @@ class Model(ABC, Generic[P]):
         """The default cutoff for a network with these parameter values."""
         raise NotImplementedError
 
-    def may_have_changed(self, engine: int, point: P, outcomes: Array) -> Array:
-        """Which runs of an engine in `corrections` the correction can have touched."""
-        return np.ones(len(outcomes), bool)
+    def may_have_changed(self, engine: int, point: P, sizes: Array) -> Array:
+        """Which runs of an engine in `corrections` the correction can have touched, by their sizes."""
+        return np.ones(len(sizes), bool)
+
+    def tally(self, point: P, outcomes: Array, first: int) -> Tally:
+        """Of consecutive runs, the first of which has this number."""
+        total, reduce = Tally(), partial(self.sums, point)
+        for start in range(0, len(outcomes), RUNS_AT_ONCE):
+            total += Tally.of(
+                outcomes[start : start + RUNS_AT_ONCE], first + start, reduce, self.size_outcome
+            )
+        return total
+
+    def nodes(self, point: P) -> int:
+        """The largest size that an outbreak can have. A model that can be staged gives this."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def sums(self, point: P, outcomes: Array) -> Sums:
+        """All that statistics and figures need of these runs, of which there may be none."""
 
     @abstractmethod
     def essence(self, point: P) -> object:
@@ -114,10 +143,13 @@ class Model(ABC, Generic[P]):
         """Raise ParameterError if the values do not fit together, or do not suit the threshold method."""
 
     @abstractmethod
-    def simulate(self, points: Sequence[P], seed: int, first: int, count: int, stop: Array) -> Array:
+    def simulate(
+        self, points: Sequence[P], seed: int, first: int, count: int, stop: Array, caps: Array = NO_CAPS
+    ) -> Array:
         """Outcomes of runs `first` onwards, a row per point: one point, unless `shares_runs`.
 
         It may return fewer than `count` runs (see WORK_PER_CALL), and none only if `stop[0]` is set.
+        If `caps` has an entry for each run, a run may end at any moment after its size has reached that.
         """
 
     @abstractmethod

@@ -8,7 +8,7 @@ workers, and a run is resumed by playing its tracks again over the saved outcome
 
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from episweep.sim.aliases import Row
 from episweep.sim.samples import Group, Samples
@@ -23,15 +23,26 @@ class Demand(NamedTuple):
     """A guess at the seconds per run. It shapes batches and time estimates, never results."""
 
 
+class Reportable(Protocol):
+    """A track's result. The store knows it only as the row that it saves."""
+
+    def row(self) -> Row: ...
+
+
 @dataclass(frozen=True)
 class Stage:
     demands: Sequence[Demand]
     """In order of urgency."""
     later: float = 0.0
     """A guess at the seconds that the track's later stages will take."""
-    finding: Row | None = None
+    finding: Reportable | None = None
     """The track's result as it stands."""
 
 
-Track = Generator[Stage, None, Row | None]
-Plan = Callable[[Samples], list[Track]]
+Track = Generator[Stage, None, Reportable | None]
+
+
+class Plan(NamedTuple):
+    tracks: Callable[[Samples], list[Track]]
+    is_piloted: bool = False
+    """Whether its points are worth a pilot for staged sampling."""

@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from itertools import product
-from typing import Any
+from typing import Any, Literal
+
+import numpy as np
 
 from episweep.sim.aliases import Row, Value
 from episweep.sim.model import Model, Point, get_model
+from episweep.sim.staging import staged_dtype
 
 
 @dataclass(frozen=True)
@@ -35,10 +38,18 @@ class Preset:
     runs: int | None = None
     threshold: Threshold | None = None
     figure: str | None = None
+    sampling: Literal["full", "staged"] = "full"
+    keep: Literal["all", "summary"] = "all"
 
     @property
     def simulator(self) -> Model[Any]:
         return get_model(self.model, self.algorithm)
+
+    @property
+    def outcomes(self) -> np.dtype[Any]:
+        """One run's record."""
+        plain = self.simulator.outcomes
+        return staged_dtype(plain) if self.sampling == "staged" else plain
 
     @property
     def is_search(self) -> bool:
@@ -81,10 +92,16 @@ class Preset:
         point: Point = model.point({model.axis: 0.0, **combination} if self.is_search else combination)
         return point
 
+    def economies(self) -> dict[str, str]:
+        """`sampling` and `keep`, where they are not the default."""
+        chosen = {"sampling": self.sampling, "keep": self.keep}
+        return {key: value for key, value in chosen.items() if value != getattr(Preset, key)}
+
     def to_document(self) -> Row:
         """The preset as a TOML document would hold it."""
         keys = ("name", "title", "description", "model", "algorithm", "seed", "runs", "figure")
         document = _compact({key: getattr(self, key) for key in keys})
+        document |= self.economies()
         document["parameters"] = _compact(self.parameters)
         if self.threshold:
             document["threshold"] = _compact(asdict(self.threshold))

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from dataclasses import replace
 
 from episweep.sim.executor import Batch, Executor, Job
 from episweep.sim.meters import Share, Throughput, UsageMeter
@@ -26,7 +27,16 @@ class Runner:
     def __init__(self, writer: RunWriter, plan: Plan, executor: Executor) -> None:
         self._writer = writer
         self._executor = executor
-        self._scheduler = Scheduler(plan, writer.samples)
+        preset = writer.preset
+        self._scheduler = Scheduler(
+            plan, writer.samples, preset.outcomes.itemsize if preset.keep == "all" else 0
+        )
+        assert preset.seed is not None
+        self._job = Job(
+            preset.model, preset.algorithm, preset.seed, (), 0.0, keeps_outcomes=preset.keep == "all"
+        )
+        if preset.sampling == "staged":
+            self._job = replace(self._job, staging="pilot" if plan.is_piloted else "marks")
         self._running: dict[Future[list[Chunk]], list[tuple[Urgency, Batch]]] = {}
         self._done: queue.SimpleQueue[Future[list[Chunk]]] = queue.SimpleQueue()
         self._share = Share(writer.manifest.fraction_done, writer.work_seconds)
@@ -64,16 +74,13 @@ class Runner:
         return False
 
     def _hand_out(self, workers: int) -> None:
-        preset, seconds = self._writer.preset, self._executor.job_seconds
-        assert preset.seed is not None
+        seconds = self._executor.job_seconds
         while len(self._running) < JOBS_PER_WORKER * workers:
             taken = self._scheduler.take(seconds, max(1, workers - len(self._running)))
             if not taken:
                 return
             batches = tuple(batch for _, batch in taken)
-            future = self._executor.submit(
-                Job(preset.model, preset.algorithm, preset.seed, batches, OVERRUN * seconds)
-            )
+            future = self._executor.submit(replace(self._job, batches=batches, time_limit=OVERRUN * seconds))
             self._running[future] = taken
             future.add_done_callback(self._done.put)
 

@@ -2,15 +2,15 @@
 
 import heapq
 import math
-from collections import defaultdict
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
 
-from episweep.sim.aliases import Row
 from episweep.sim.executor import Batch
-from episweep.sim.plan import Plan
+from episweep.sim.plan import Plan, Reportable
 from episweep.sim.samples import Chunk, Group, Samples
+from episweep.sim.staging import Stages
 
 BATCH_OVERHEAD = 1e-4
 """Seconds that a batch costs however small it is."""
@@ -38,7 +38,11 @@ class _Account:
     """What is known about one group's work."""
 
     guess: float
-    claimed: int = 0
+    claimed: dict[int, int] = field(default_factory=dict)
+    """By goal: up to which run batches have been queued."""
+    owed: int = 0
+    """Runs that are queued or under way."""
+    stages: Stages | None = None
     timed_runs: int = 0
     timed_seconds: float = 0.0
 
@@ -54,15 +58,18 @@ class _Outlook:
 
 
 class Scheduler:
-    def __init__(self, plan: Plan, samples: Samples) -> None:
+    def __init__(self, plan: Plan, samples: Samples, bytes_per_run: int) -> None:
         self.samples = samples
-        self.findings: dict[int, Row] = {}
-        self._tracks = dict(enumerate(plan(samples)))
+        self.findings: dict[int, Reportable] = {}
+        self._is_piloted, self._bytes_per_run = plan.is_piloted, bytes_per_run
+        self._tracks = dict(enumerate(plan.tracks(samples)))
         self._ready = list(reversed(self._tracks))
         self._outlooks: dict[int, _Outlook] = {}
         self._ended_guesses = self._ended_seconds = 0.0
-        self._missing: dict[int, dict[Group, int]] = {}
-        self._waiting: defaultdict[Group, set[int]] = defaultdict(set)
+        self._unmet: Counter[int] = Counter()
+        """How many demands each track is waiting for."""
+        self._waiting: defaultdict[Group, list[tuple[int, int]]] = defaultdict(list)
+        """Each with its track and its runs."""
         self._accounts: dict[Group, _Account] = {}
         self._queue: list[tuple[Urgency, int, Batch]] = []
         self._serial = count()
@@ -90,17 +97,14 @@ class Scheduler:
                 self._ended_seconds += outlook.spent
             return True
         self._note(track, stage.finding, stage.later)
-        missing = self._missing[track] = {}
         for position, (points, runs, cost) in enumerate(stage.demands):
-            if self._complete(points) >= runs:
-                continue
-            missing[points] = max(runs, missing.get(points, 0))
-            self._waiting[points].add(track)
-            account = self._accounts.setdefault(points, _Account(cost))
-            for gap in self.samples.gaps(min(points, key=self.samples.count), account.claimed, runs):
-                self._push((track, position), Batch(points, gap))
-            account.claimed = max(account.claimed, runs)
-        if not missing:
+            if not self._is_met(points, runs):
+                self._unmet[track] += 1
+                self._waiting[points].append((track, runs))
+                self._claim(
+                    (track, position), points, runs, self._accounts.setdefault(points, _Account(cost))
+                )
+        if not self._unmet[track]:
             self._outlooks[track].is_resumed |= self.is_catching_up
             self._ready.append(track)
         return True
@@ -116,20 +120,23 @@ class Scheduler:
             # Keeping tracks apart lets the first ones finish first, so that results come in steadily.
             if taken and room <= enough and self._queue[0][0][0] != taken[-1][0][0]:
                 break
-            urgency, _, (points, runs) = heapq.heappop(self._queue)
-            account = self._accounts[points]
+            urgency, _, batch = heapq.heappop(self._queue)
+            account, runs = self._accounts[batch.points], batch.runs
             cost = self._cost(account)
-            most = min(math.ceil(room / cost), 1 + BATCH_BYTES // (len(points) * self.samples.dtype.itemsize))
-            self._push(urgency, Batch(points, runs[most:]))
-            taken.append((urgency, Batch(points, runs[:most])))
+            # The first to take a point runs its pilot. The time limit cuts that job; the rest is shared.
+            most = len(runs) if self._is_piloted and not account.stages else math.ceil(room / cost)
+            if self._bytes_per_run:
+                most = min(most, 1 + BATCH_BYTES // (len(batch.points) * self._bytes_per_run))
+            self._push(urgency, batch._replace(runs=runs[most:]))
+            taken.append((urgency, batch._replace(runs=runs[:most], stages=account.stages)))
             room -= len(runs[:most]) * cost + BATCH_OVERHEAD
         return taken
 
     def settle(self, taken: list[tuple[Urgency, Batch]], chunks: list[Chunk]) -> None:
         """Accept what a job did, and queue again what it did not."""
-        for index, (urgency, (points, runs)) in enumerate(taken):
+        for index, (urgency, batch) in enumerate(taken):
             done = chunks[index].count if index < len(chunks) else 0
-            self._push(urgency, Batch(points, runs[done:]))
+            self._push(urgency, batch._replace(runs=batch.runs[done:]))
             if done:
                 self._accept(chunks[index])
                 if outlook := self._outlooks.get(urgency[0]):
@@ -140,7 +147,7 @@ class Scheduler:
         timed, guessed = 0.0, sum(map(self._later_seconds, self._outlooks.values()))
         for points in self._waiting:
             account = self._accounts[points]
-            seconds = self._cost(account) * (account.claimed - self.samples.count(points[0]))
+            seconds = self._cost(account) * account.owed
             trust = account.timed_runs / (account.timed_runs + GUESS_WEIGHT)
             timed, guessed = timed + trust * seconds, guessed + (1 - trust) * seconds
         return WorkLeft(
@@ -159,27 +166,34 @@ class Scheduler:
     def _accept(self, chunk: Chunk) -> None:
         self.samples.add(chunk)
         points, account = chunk.points, self._accounts[chunk.points]
+        account.owed, account.stages = account.owed - chunk.count, chunk.stages
         account.timed_runs += chunk.count
         account.timed_seconds += chunk.seconds
         self._timed_seconds += chunk.seconds
         self._guessed_seconds += chunk.count * account.guess
-        complete = self._complete(points)
-        waiting = self._waiting[points]
-        for track in [track for track in waiting if self._missing[track][points] <= complete]:
-            waiting.remove(track)
-            del self._missing[track][points]
-            if not self._missing[track]:
+        for track, runs in self._waiting.pop(points, ()):
+            if not self._is_met(points, runs):
+                self._waiting[points].append((track, runs))
+                continue
+            self._unmet[track] -= 1
+            if not self._unmet[track]:
                 self._ready.append(track)
-        if not waiting:
-            del self._waiting[points]
 
-    def _note(self, track: int, finding: Row | None, later: float) -> None:
+    def _claim(self, urgency: Urgency, points: Group, runs: int, account: _Account) -> None:
+        goal = self.samples.goal_for(runs)
+        claimed = account.claimed.get(goal, 0)
+        for gap in self.samples.gaps(min(points, key=self.samples.count), claimed, runs):
+            self._push(urgency, Batch(points, gap, goal))
+            account.owed += len(gap)
+        account.claimed[goal] = max(claimed, runs)
+
+    def _note(self, track: int, finding: Reportable | None, later: float) -> None:
         self._outlooks.setdefault(track, _Outlook(later)).later = later
         if finding:
             self.findings[track] = finding
 
-    def _complete(self, points: Group) -> int:
-        return min(map(self.samples.count, points))
+    def _is_met(self, points: Group, runs: int) -> bool:
+        return all(self.samples.has(point, runs) for point in points)
 
     def _push(self, urgency: Urgency, batch: Batch) -> None:
         if batch.runs:
@@ -191,8 +205,8 @@ class Scheduler:
 
     def _queued_seconds(self, enough: float) -> float:
         total = 0.0
-        for _, _, (points, runs) in self._queue:
-            total += len(runs) * self._cost(self._accounts[points]) + BATCH_OVERHEAD
+        for _, _, batch in self._queue:
+            total += len(batch.runs) * self._cost(self._accounts[batch.points]) + BATCH_OVERHEAD
             if total >= enough:
                 break
         return total

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from episweep.analysis.estimators import Estimate
-from episweep.analysis.search.probe import Curve, Level, Search, Steps, compare, locate, tidy
-from episweep.sim.aliases import Array, Row
-from episweep.sim.plan import Track
+from episweep.analysis.search.probe import Curve, F, Level, Search, Steps, compare, locate, tidy
+from episweep.sim.aliases import Array
 
 FLANK_DISTANCE = 0.9
 """The flanks, which give the slope, lie about this far from the crossing in log mean size."""
@@ -77,7 +76,7 @@ class LocalFit:
         return np.asarray((x - self.low) / (self.high - self.low) - 0.5)
 
 
-def cutoff_search(search: Search) -> Track:
+def cutoff_search(search: Search[F]) -> Steps[F]:
     assert search.cutoff is not None
     curve, axis = search.curve(), search.model.axis
     level = search.cutoff * curve.nodes
@@ -95,7 +94,7 @@ def cutoff_search(search: Search) -> Track:
         if end in (low, high) and (yield from compare(curve, end, Level(level, 0.01))) == side:
             return search.report(None, f"no crossing: still {words} the cutoff at {axis} = {end:g}")
 
-    def finding(fit: LocalFit, x: float) -> Row:
+    def finding(fit: LocalFit, x: float) -> F:
         error = fit.error_along_axis(x)
         if x in (fit.low, fit.high) or not math.isfinite(error):
             return search.report(None, "no crossing: the mean size does not rise through the cutoff")
@@ -116,8 +115,8 @@ def refine(
     low: float,
     high: float,
     aim: Callable[[LocalFit], float],
-    finding: Callable[[LocalFit, float], Row],
-) -> Steps[Row]:
+    finding: Callable[[LocalFit, float], F],
+) -> Steps[F]:
     """Spend runs where `aim` points, and a few on the flanks, until the error along the axis is small."""
     search = curve.search
     lowest, highest = search.study.axis_range

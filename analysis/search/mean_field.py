@@ -12,10 +12,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate, linear_fit, weighted_size
-from episweep.analysis.search.probe import Curve, Level, Search, larger_lattice, locate, out_of_range, tidy
+from episweep.analysis.estimators import Estimate, linear_fit
+from episweep.analysis.sample import Sample
+from episweep.analysis.search.probe import (
+    Curve,
+    F,
+    Level,
+    Search,
+    Steps,
+    larger_lattice,
+    locate,
+    out_of_range,
+    tidy,
+)
 from episweep.sim.aliases import Array
-from episweep.sim.plan import Track
 
 NEAREST_SIZE = 0.3
 """The nearest point's weighted size, in units of the small lattice's critical size N^(2/3)."""
@@ -41,7 +51,7 @@ class _Root:
         return Estimate(self.value, math.hypot(self.statistical, self.systematic))
 
 
-def mean_field_search(search: Search, side: int, small_side: int) -> Track:
+def mean_field_search(search: Search[F], side: int, small_side: int) -> Steps[F]:
     large, small = search.curve(L=side), search.curve(L=small_side)
     size = NEAREST_SIZE * small.nodes ** (2 / 3)
     is_given = "L" in search.fixed
@@ -51,10 +61,10 @@ def mean_field_search(search: Search, side: int, small_side: int) -> Track:
         return search.report(
             None, f"L is too small to extrapolate from: use L = {SMALLEST_SIDE} or more, or leave it out"
         )
-    near = yield from locate(small, Level(size, 0.3, weighted_size))
+    near = yield from locate(small, Level(size, 0.3, Sample.weighted_size))
     if near in search.study.axis_range:
         return search.report(None, out_of_range(search, near))
-    far = yield from locate(small, Level(max(2.0, size / SIZE_RANGE), 0.3, weighted_size))
+    far = yield from locate(small, Level(max(2.0, size / SIZE_RANGE), 0.3, Sample.weighted_size))
     far = min(far, tidy(near - 1e-4))
     work = FIRST_WORK * size
     while True:
@@ -86,7 +96,7 @@ def mean_field_search(search: Search, side: int, small_side: int) -> Track:
 def _extrapolate(readings: list[tuple[Curve, float]]) -> _Root | None:
     x = np.array([x for _, x in readings])
     means, errors = np.array([curve.mean(x) for curve, x in readings]).T
-    crowding = np.array([weighted_size(curve.sizes(x)).value / curve.nodes for curve, x in readings])
+    crowding = np.array([curve.sample(x).weighted_size().value / curve.nodes for curve, x in readings])
     near, width = x.max(), np.ptp(x)
     z = (x - near) / width
     design = np.column_stack([z**0, z, z**2, crowding / crowding.max()])

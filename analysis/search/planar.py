@@ -9,11 +9,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate, concentration
+from episweep.analysis.estimators import Estimate
 from episweep.analysis.notes import at_the_edge
+from episweep.analysis.sample import Sample
 from episweep.analysis.search.cutoff import LocalFit
 from episweep.analysis.search.probe import (
     Curve,
+    F,
     Level,
     Search,
     Steps,
@@ -23,7 +25,6 @@ from episweep.analysis.search.probe import (
     tidy,
 )
 from episweep.sim.aliases import Array
-from episweep.sim.plan import Track
 
 SIZE_EXPONENT = 43 / 24
 WINDOW_EXPONENT = 3 / 4
@@ -37,10 +38,10 @@ MOST_MOVES = 16
 
 def critical_window(curve: Curve) -> Steps[tuple[float, float]]:
     """Between which values one outbreak size comes to dominate. It may start at an end of the range."""
-    low = yield from locate(curve, Level(0.75, 0.06, concentration))
+    low = yield from locate(curve, Level(0.75, 0.06, Sample.concentration))
     if low in curve.search.study.axis_range:
         return low, low
-    high = yield from locate(curve, Level(0.94, 0.015, concentration))
+    high = yield from locate(curve, Level(0.94, 0.015, Sample.concentration))
     return min(low, high), max(low, high)
 
 
@@ -74,7 +75,7 @@ class _Mismatch:
         )
 
 
-def planar_search(search: Search, sides: Sequence[int], may_converge_slowly: bool = False) -> Track:
+def planar_search(search: Search[F], sides: Sequence[int], may_converge_slowly: bool = False) -> Steps[F]:
     """`sides` are three, rising.
 
     Long bonds and synergy bring a length of their own, below which the correction fades more slowly.

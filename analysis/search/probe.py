@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Generator, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, Generic, Protocol, TypeVar
 
-import numpy as np
-
-from episweep.analysis.estimators import Estimate, columns, mean_of
+from episweep.analysis.estimators import Estimate
 from episweep.analysis.notes import STILL_RUNNING
-from episweep.sim.aliases import Array, Row
+from episweep.analysis.records import Finding
+from episweep.analysis.sample import Sample
+from episweep.sim.aliases import Row
 from episweep.sim.model import Point
 from episweep.sim.plan import Demand, Stage
 from episweep.sim.preset import Preset
@@ -19,8 +19,12 @@ Result = TypeVar("Result")
 Steps = Generator[Stage, None, Result]
 """A part of a track, to be run with `yield from`."""
 
+F = TypeVar("F", bound=Finding)
+
 MOST_RUNS = 20_000_000
 """A search gives up on its precision, and says so, when one point has this many runs."""
+PATIENCE = 1000
+"""If it keeps only summaries and has an error to bring down, it goes on to this many times its guess."""
 MOST_PROBING_RUNS = 1 << 20
 MOST_GROWTH = 4.0
 
@@ -32,10 +36,12 @@ class Guide(Protocol):
     def axis_range(self) -> tuple[float, float]: ...
     def cost(self, preset: Preset, point: Any) -> float: ...
     def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]: ...
-    def reviewed(self, preset: Preset, threshold: Row) -> Row: ...
+    @property
+    def finding_type(self) -> type[Any]: ...
+    def reviewed(self, preset: Preset, finding: Any) -> Any: ...
 
 
-class Search:
+class Search(Generic[F]):
     """The search for one threshold: its settings, and what it has to report so far."""
 
     def __init__(
@@ -46,8 +52,10 @@ class Search:
         self.method, self.precision = preset.threshold.method, preset.threshold.precision
         self.model, self.study = preset.simulator, study
         self._curves: list[Curve] = []
-        self._later = self.study.search_work(preset, fixed)[0] / max(1, len(preset.threshold.cutoff))
-        self._finding: Row | None = None
+        seconds, runs = study.search_work(preset, fixed)
+        self._later = seconds / max(1, len(preset.threshold.cutoff))
+        self._most_runs = max(MOST_RUNS, PATIENCE * runs) if preset.keep == "summary" else MOST_RUNS
+        self._finding: F | None = None
 
     def curve(self, **changes: int) -> "Curve":
         self._curves.append(Curve(self, {**self.fixed, **changes}))
@@ -56,28 +64,25 @@ class Search:
     def stage(self, demands: Iterable[Demand]) -> Stage:
         return Stage(list(demands), self._later, self._finding)
 
-    def report(self, estimate: Estimate | None, note: str | None = None, **extras: float | None) -> Row:
-        runs = sum(sum(curve.runs.values()) for curve in self._curves)
+    def report(self, estimate: Estimate | None, note: str | None = None) -> F:
         cutoff = {} if self.cutoff is None else {"cutoff": self.cutoff}
-        threshold = columns(f"{self.model.axis}_c", estimate)
-        row = {**self.fixed, **cutoff, **threshold, **extras, "runs": runs, "note": note}
-        return self.study.reviewed(self.preset, row)
+        finding: F = self.study.finding_type.at(self.model, {**self.fixed, **cutoff}, estimate)
+        return replace(finding, runs=sum(sum(curve.runs.values()) for curve in self._curves)).noted(note)
 
-    def growth(
-        self, error: float, runs: int, finding: Row | None, target: float | None = None
-    ) -> float | None:
+    def growth(self, error: float, runs: int, finding: F | None, target: float | None = None) -> float | None:
         """By what factor to multiply the runs next, or None when it is time to stop.
 
         The preset's `runs` decides only when to stop, never a stage's size. So a search that is
         extended passes through the same stages as one that asked for more from the start.
         """
         needed = (error / (target or self.precision)) ** 2 if math.isfinite(error) else MOST_GROWTH
-        if (needed <= 1 and runs >= (self.preset.runs or 0)) or runs >= max(MOST_RUNS, self.preset.runs or 0):
+        least, most = self.preset.runs or 0, self._most_runs if math.isfinite(error) else MOST_RUNS
+        if runs >= least and (needed <= 1 or runs >= most):
             return None
         factor = 2.0 if needed <= 1 else min(MOST_GROWTH, 1.15 * needed)
         spent = sum(curve.cost(x) * count for curve in self._curves for x, count in curve.runs.items())
-        self._later = max(0.0, min(needed, MOST_RUNS / runs) - factor) * spent / 2
-        self._finding = finding and self.study.reviewed(self.preset, {**finding, "note": STILL_RUNNING})
+        self._later = max(0.0, min(needed, most / runs) - factor) * spent / 2
+        self._finding = finding and self.study.reviewed(self.preset, replace(finding, notes=(STILL_RUNNING,)))
         return factor
 
     def shortfall(self, error: float) -> str | None:
@@ -87,12 +92,12 @@ class Search:
 class Curve:
     """Outbreak sizes along the axis, with the other parameters fixed. It reads only what it asked for."""
 
-    def __init__(self, search: Search, fixed: Row) -> None:
+    def __init__(self, search: Search[Any], fixed: Row) -> None:
         self.search = search
         self.runs: dict[float, int] = {}
         self._fixed = fixed
         self._points: dict[float, tuple[Point, float]] = {}
-        self.nodes: int = getattr(self.point(search.study.axis_range[0]), "nodes")  # noqa: B009
+        self.nodes = search.model.nodes(self.point(search.study.axis_range[0]))
 
     def point(self, x: float) -> Point:
         if x not in self._points:
@@ -113,18 +118,16 @@ class Curve:
     def ask(self, runs: Mapping[float, float]) -> Stage:
         return self.search.stage(self.demands(runs))
 
-    def outcomes(self, x: float) -> Array:
-        return self.search.samples.get(self.point(x))[: self.runs[x]]
-
-    def sizes(self, x: float) -> Array:
-        return self.outcomes(x)["size"]
+    def sample(self, x: float) -> Sample:
+        return Sample(self.search.samples.tally(self.point(x), self.runs[x]))
 
     def mean(self, x: float) -> Estimate:
-        return mean_of(self.sizes(x))
+        return self.sample(x).mean_size()
 
     def runs_to_see_the_tail(self, x: float) -> float:
         """Where outbreaks rarely take off, fewer runs might see none, and report a low mean as certain."""
-        return float(20 * np.var(sizes := self.sizes(x)) / np.mean(sizes) ** 2)
+        mean, error = self.mean(x)
+        return 20 * (self.runs[x] - 1) * (error / mean) ** 2
 
 
 @dataclass(frozen=True)
@@ -136,17 +139,18 @@ class Level:
 
     value: float
     tolerance: float
-    statistic: Callable[[Array], Estimate] = mean_of
+    statistic: Callable[[Sample], Estimate] = Sample.mean_size
 
-    def trusts_high(self, sizes: Array, nodes: int) -> bool:
+    def trusts_high(self, sample: Sample, nodes: int) -> bool:
         """A few runs can all miss the rare outbreaks that die out."""
-        return len(sizes) >= 8 / (1 - self.value / nodes if self.statistic is mean_of else 1)
+        return sample.runs >= 8 / (1 - self.value / nodes if self.statistic is Sample.mean_size else 1)
 
-    def trusts_low(self, sizes: Array, nodes: int) -> bool:
+    def trusts_low(self, sample: Sample, nodes: int) -> bool:
         """A few runs can all miss the rare large outbreaks, and then value and error are both too low."""
-        if self.statistic is mean_of:
-            return len(sizes) >= 16 * max(2, math.sqrt(nodes / self.value), 1 / (self.value - 1))
-        return len(sizes) >= 2048 or (len(sizes) >= 32 and sizes.sum(dtype=float) >= 8 * nodes)
+        if self.statistic is Sample.mean_size:
+            return sample.runs >= 16 * max(2, math.sqrt(nodes / self.value), 1 / (self.value - 1))
+        cases = round(sample.runs * sample.mean_size().value)
+        return sample.runs >= 2048 or (sample.runs >= 32 and cases >= 8 * nodes)
 
 
 def compare(curve: Curve, x: float, level: Level) -> Steps[int]:
@@ -155,9 +159,12 @@ def compare(curve: Curve, x: float, level: Level) -> Steps[int]:
     low, high = (level.value * math.exp(sign * level.tolerance) for sign in (-1, 1))
     while True:
         yield curve.ask({x: runs})
-        sizes = curve.sizes(x)
-        value, error = level.statistic(sizes)
-        trusts_high, trusts_low = level.trusts_high(sizes, curve.nodes), level.trusts_low(sizes, curve.nodes)
+        sample = curve.sample(x)
+        value, error = level.statistic(sample)
+        trusts_high, trusts_low = (
+            level.trusts_high(sample, curve.nodes),
+            level.trusts_low(sample, curve.nodes),
+        )
         if value > 30 * high or (trusts_high and value - 3 * error > high):
             return 1
         if trusts_low and value + 4 * error < low:
@@ -191,7 +198,7 @@ def locate(curve: Curve, level: Level) -> Steps[float]:
     return tidy((low + high) / 2)
 
 
-def out_of_range(search: Search, end: float) -> str:
+def out_of_range(search: Search[Any], end: float) -> str:
     axis = search.model.axis
     if end == search.study.axis_range[0]:
         return f"no threshold: every {axis} invades, down to {end:g}"

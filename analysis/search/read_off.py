@@ -5,44 +5,51 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from episweep.analysis.curves import OutbreakSummary
 from episweep.analysis.estimators import Estimate
 from episweep.analysis.search.cutoff import LocalFit
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Array
 
 REACH = 1.2
 """Points this close to the cutoff, in log mean size, are used."""
 DEGREE, FEWEST_TO_FIT = 4, 8
 
 
-def doubt(rows: Sequence[Row], axis: str, cutoff: float, found: Estimate | None) -> str | None:
+def _usable(curve: Sequence[OutbreakSummary], axis: str) -> tuple[Array, Array, Array, Array]:
+    """The place, runs, mean fraction and error of the points that have an error, in order."""
+    table = sorted(
+        (one[axis], one.runs, *one.mean_fraction) for one in curve if math.isfinite(one.mean_fraction.error)
+    )
+    x, runs, means, errors = np.array(table, float).reshape(-1, 4).T
+    return x, runs, means, errors
+
+
+def doubt(curve: Sequence[OutbreakSummary], axis: str, cutoff: float, found: Estimate | None) -> str | None:
     """Why there is no crossing, or why the one that was found is rough."""
-    usable = sorted((row for row in rows if row["mean_fraction_se"] is not None), key=lambda row: row[axis])
-    if len(usable) < min(2, len(rows)):
+    x, runs, means, _ = _usable(curve, axis)
+    if len(x) < min(2, len(curve)):
         return "too few runs to place a crossing: each point needs at least 2"
     if found:
-        distance = min(abs(math.log(row["mean_fraction"] / cutoff)) for row in usable)
+        distance = np.abs(np.log(means / cutoff)).min()
         return f"too coarse a grid: no listed {axis} is near the cutoff" if distance > REACH else None
-    if len(usable) < 2:
+    if len(x) < 2:
         return f"no crossing: list at least two values of {axis}"
-    if usable[0]["mean_fraction"] >= cutoff:
-        return f"no crossing among the listed values: it lies below {axis} = {usable[0][axis]:g}"
-    last = usable[-1]
+    if means[0] >= cutoff:
+        return f"no crossing among the listed values: it lies below {axis} = {x[0]:g}"
     # Outbreaks that take off may all have been missed, unless there were runs enough to meet one.
-    if last["runs"] * cutoff ** (1 / 2) < 3:
+    if runs[-1] * cutoff ** (1 / 2) < 3:
         return "too few runs to tell whether there is a crossing"
-    return f"no crossing among the listed values: it lies above {axis} = {last[axis]:g}"
+    return f"no crossing among the listed values: it lies above {axis} = {x[-1]:g}"
 
 
-def read_off(rows: Sequence[Row], axis: str, cutoff: float, shares_runs: bool) -> Estimate | None:
+def read_off(
+    curve: Sequence[OutbreakSummary], axis: str, cutoff: float, shares_runs: bool
+) -> Estimate | None:
     """Noisy points are fitted, and precise or distant ones interpolated.
 
     If the points share their runs they err together, so more of them would not lower the error.
     """
-    rows = sorted((row for row in rows if row["mean_fraction_se"] is not None), key=lambda row: row[axis])
-    x, runs, means, errors = (
-        np.array([row[name] for row in rows], float)
-        for name in (axis, "runs", "mean_fraction", "mean_fraction_se")
-    )
+    x, runs, means, errors = _usable(curve, axis)
     rises = np.flatnonzero((means[:-1] < cutoff) & (means[1:] >= cutoff) & (x[:-1] < x[1:]))
     if not len(rises):
         return None

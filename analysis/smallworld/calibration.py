@@ -1,48 +1,44 @@
 """Which cutoff puts a lattice's static thresholds on the theory, as Ochab and Góra found for L = 500."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate, columns
+from episweep.analysis.estimators import MISSING, Estimate, values_and_errors
 from episweep.analysis.figure import grouped
-from episweep.analysis.notes import noted
-from episweep.analysis.results import Results
 from episweep.analysis.search.cutoff import LocalFit, find_flanks, refine
-from episweep.analysis.search.probe import Search, tidy
+from episweep.analysis.search.probe import Search, Steps, tidy
 from episweep.analysis.smallworld import theory
-from episweep.sim.aliases import Row
-from episweep.sim.plan import Track
+from episweep.analysis.smallworld.records import CutoffFit, SmallWorldFinding, SmallWorldResults
 
 
-def calibration_search(search: Search) -> Track:
+def calibration_search(search: Search[SmallWorldFinding]) -> Steps[SmallWorldFinding]:
     """Measure mean size / N, and its slope, at one network's theoretical threshold."""
     curve, T = search.curve(), tidy(float(theory.threshold(search.fixed["phi"])))
     yield curve.ask({T: 2048})
     low, high = yield from find_flanks(curve, max(1.1, curve.mean(T).value))
 
-    def finding(fit: LocalFit, x: float) -> Row:
+    def finding(fit: LocalFit, x: float) -> SmallWorldFinding:
         log_mean, relative_error = fit.log_mean(x)
         cutoff = math.exp(log_mean) / curve.nodes
-        matching = columns("matching_cutoff", Estimate(cutoff, cutoff * relative_error))
-        note = search.shortfall(fit.error_along_axis(x))
-        return search.report(None, note, T_theory=T, **matching, **columns("log_slope", fit.slope(x)))
+        report = search.report(None, search.shortfall(fit.error_along_axis(x)))
+        matching = Estimate(cutoff, cutoff * relative_error)
+        return replace(report, T_theory=T, matching_cutoff=matching, log_slope=fit.slope(x))
 
     return (yield from refine(curve, low, high, lambda _: T, finding))
 
 
-def common_cutoff(results: Results) -> list[Row]:
+def common_cutoff(results: SmallWorldResults) -> list[CutoffFit]:
     """For each lattice, the one cutoff whose thresholds are nearest the theory in least squares.
 
     No one cutoff suits every φ, so its error includes their scatter, which more runs would not shrink.
     """
     fits = []
-    usable = [row for row in results.thresholds if row.get("matching_cutoff") and row["log_slope"] > 0]
+    usable = [one for one in results.findings if one.log_slope and one.log_slope.value > 0]
     for values, rows in grouped(usable, ["L", "infectious_period"]):
-        cutoff, error, slope = (
-            np.array([row[name] for row in rows])
-            for name in ("matching_cutoff", "matching_cutoff_se", "log_slope")
-        )
+        cutoff, error = values_and_errors(one.matching_cutoff or MISSING for one in rows)
+        slope, _ = values_and_errors(one.log_slope or MISSING for one in rows)
         weight = slope**-2 / np.sum(slope**-2)
         best = math.exp(weight @ np.log(cutoff))
         offsets, offset_errors = np.log(best / cutoff) / slope, error / cutoff / slope
@@ -54,11 +50,11 @@ def common_cutoff(results: Results) -> list[Row]:
             np.linalg.norm(weight * error / cutoff),
             math.sqrt(weight @ np.log(cutoff / best) ** 2),
         )
-        fit = (
-            values
-            | columns("cutoff", Estimate(best, best * math.hypot(noise, scatter)))
-            | columns("rms_offset", Estimate(misfit, misfit_error))
+        fit = CutoffFit(
+            settings=values,
+            cutoff=Estimate(best, best * math.hypot(noise, scatter)),
+            rms_offset=Estimate(misfit, misfit_error),
         )
         spread = f"no one cutoff suits every phi: they spread from {cutoff.min():.2g} to {cutoff.max():.2g}"
-        fits.append(noted(fit, spread if len(rows) > 1 else "it suits this phi only"))
+        fits.append(fit.noted(spread if len(rows) > 1 else "it suits this phi only"))
     return fits

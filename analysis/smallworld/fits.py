@@ -2,43 +2,47 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate, columns, linear_fit
-from episweep.analysis.figure import arrays, grouped
-from episweep.analysis.notes import noted, notes_of
-from episweep.analysis.results import Results
+from episweep.analysis.estimators import MISSING, Estimate, linear_fit, values_and_errors
+from episweep.analysis.figure import grouped, settings_of
+from episweep.analysis.records import all_notes
 from episweep.analysis.smallworld import theory
 from episweep.analysis.smallworld.bias import BIASED, marks_threshold
-from episweep.sim.aliases import Array, Row
+from episweep.analysis.smallworld.records import ShiftFit, SizeFit, SmallWorldFinding, SmallWorldResults
+from episweep.sim.aliases import Array
 
 
-def near_threshold(results: Results) -> list[Row]:
+def near_threshold(results: SmallWorldResults) -> list[SmallWorldFinding]:
     """The thresholds that can be held against the theory: with shortcuts, and not at a high level."""
     return [
-        row
-        for row in results.found
-        if row["phi"] > 0 and (not row.get("cutoff") or marks_threshold(results.preset, row, row["cutoff"]))
+        one
+        for one in results.found
+        if one.point.phi > 0 and (not one.cutoff or marks_threshold(results.preset, one.settings, one.cutoff))
     ]
 
 
-def v_fits(results: Results) -> list[Row]:
+def v_fits(results: SmallWorldResults) -> list[ShiftFit]:
     names = [name for name in results.threshold_keys() if name != "phi"]
-    dynamic = [row for row in near_threshold(results) if row["rewire_every"]]
+    dynamic = [one for one in near_threshold(results) if one.point.rewire_every]
     fits = []
-    for values, rows in grouped(dynamic, names):
-        cutoff = {"cutoff": rows[0]["cutoff"]} if rows[0].get("cutoff") else {}
-        phi, T_c, errors = arrays(rows, "phi", "T_c", "T_c_se")
+    for values, findings in grouped(dynamic, names):
+        phi, (T_c, errors) = (
+            settings_of(findings, "phi"),
+            values_and_errors(one.threshold for one in findings),
+        )
         if (v := fit_v(phi, T_c, errors)) is None:
             continue
-        fit = values | cutoff | columns("v", v)
-        if cutoff:
-            exact = fit_v(phi, T_c - arrays(rows, "bias")[0], errors)
-            unbiased = f": the exact thresholds at these phi give v = {exact.value:.3f}" if exact else ""
-            mismatches = (note for note in notes_of(*rows) if note.startswith("the cutoff"))
-            fit = noted(fit, BIASED + unbiased, *mismatches)
-        fits.append(fit)
+        if not (cutoff := findings[0].cutoff):
+            fits.append(ShiftFit(settings=values, v=v))
+            continue
+        bias, _ = values_and_errors(one.bias or MISSING for one in findings)
+        exact = fit_v(phi, T_c - bias, errors)
+        unbiased = f": the exact thresholds at these phi give v = {exact.value:.3f}" if exact else ""
+        mismatches = (note for note in all_notes(findings) if note.startswith("the cutoff"))
+        fits.append(ShiftFit(settings=values | {"cutoff": cutoff}, v=v).noted(BIASED + unbiased, *mismatches))
     return fits
 
 
@@ -70,61 +74,62 @@ def fit_v(phi: Array, T_c: Array, errors: Array) -> Estimate | None:
     return Estimate(math.expm1(log_ratio), math.exp(log_ratio) * float(max(own, scatter)))
 
 
-def measured_ratio(row: Row, static_rows: Sequence[Row]) -> Estimate | None:
+def measured_ratio(dynamic: SmallWorldFinding, static: Sequence[SmallWorldFinding]) -> Estimate | None:
     """r: the φ of the static network with the same threshold, over this dynamic network's φ.
 
     A cutoff is biased, and about equally so on both networks; there the static φ is interpolated
     between measured thresholds. Otherwise it comes from the static theory, which is exact.
     """
-    T, error = row["T_c"], row["T_c_se"]
+    T, error = dynamic.threshold
     if not 1e-3 < T < 0.499:
         return None
     shift, shift_error = 0.0, 0.0
-    if row.get("cutoff"):
-        phi, static_T, static_error = arrays(
-            sorted(static_rows, key=lambda r: r["T_c"]), "phi", "T_c", "T_c_se"
+    if dynamic.cutoff:
+        static = sorted(static, key=lambda one: one.threshold.value)
+        phi, (static_T, static_error) = (
+            settings_of(static, "phi"),
+            values_and_errors(one.threshold for one in static),
         )
         if not len(phi) or not static_T[0] <= T <= static_T[-1]:
             return None
         weights = np.array([np.interp(T, static_T, unit) for unit in np.eye(len(phi))])
         shift = float(weights @ (theory.threshold(phi) - static_T))
         shift_error = float(np.linalg.norm(weights * static_error))
-    ratio, nudged = theory.static_phi([T + shift, T + shift - 1e-6]) / row["phi"]
+    ratio, nudged = theory.static_phi([T + shift, T + shift - 1e-6]) / dynamic.point.phi
     return Estimate(float(ratio), float(nudged - ratio) / 1e-6 * math.hypot(error, shift_error))
 
 
-def size_fits(results: Results) -> list[Row]:
+def size_fits(results: SmallWorldResults) -> list[SizeFit]:
     """For each network and level: the scaling fit, and the spread of T_L beside the bare lattice's."""
     keys = results.threshold_keys()
     if "L" not in keys or len(results.preset.parameters.get("L", ())) < 2:
         return []
     sides = results.preset.parameters["L"]
-    fits: list[Row] = []
-    for values, rows in grouped(results.found, [name for name in keys if name != "L"]):
-        by_side = {row["L"]: row for row in rows}
-        if len(by_side) == len(sides):
-            small, large = by_side[min(sides)], by_side[max(sides)]
-            spread = Estimate(large["T_c"] - small["T_c"], math.hypot(large["T_c_se"], small["T_c_se"]))
-            fits.append(values | scaling_fit(*arrays(rows, "L", "T_c", "T_c_se")) | columns("spread", spread))
-    for fit in fits:
-        bare = [other for other in fits if _is_bare_twin(other, fit) and other["spread"]]
-        if fit["phi"] and bare:
-            share = fit["spread"] / bare[0]["spread"]
-            error = math.hypot(fit["spread_se"], share * bare[0]["spread_se"]) / abs(bare[0]["spread"])
-            fit |= columns("spread_over_bare", Estimate(share, error))
-    return fits
+    fits = []
+    for values, findings in grouped(results.found, [name for name in keys if name != "L"]):
+        if len(findings) == len(sides):
+            fit = SizeFit(settings=values, spread=findings[-1].threshold.less(findings[0].threshold))
+            T, errors = values_and_errors(one.threshold for one in findings)
+            if scaling := scaling_fit(settings_of(findings, "L"), T, errors):
+                fit = replace(fit, T_inf=scaling[0], amplitude=scaling[1], exponent=scaling[2])
+            fits.append(fit)
+    return [_beside_bare(fit, fits) for fit in fits]
 
 
-def _is_bare_twin(other: Row, fit: Row) -> bool:
-    return not other["phi"] and all(
-        other.get(name) == fit.get(name) for name in ("infectious_period", "cutoff")
-    )
+def _beside_bare(fit: SizeFit, fits: Sequence[SizeFit]) -> SizeFit:
+    twin = {name: fit[name] for name in ("infectious_period", "cutoff") if name in fit.settings} | {"phi": 0}
+    bare = next((other.spread for other in fits if other.has(twin) and other.spread.value), None)
+    if not fit["phi"] or bare is None:
+        return fit
+    share = fit.spread.value / bare.value
+    error = math.hypot(fit.spread.error, share * bare.error) / abs(bare.value)
+    return replace(fit, spread_over_bare=Estimate(share, error))
 
 
-def scaling_fit(side: Array, T: Array, errors: Array) -> Row:
-    """T_L = T_inf + amplitude·L^(−exponent); nothing, if the sizes differ too little to fix the exponent."""
+def scaling_fit(side: Array, T: Array, errors: Array) -> list[Estimate] | None:
+    """T_inf, amplitude and exponent; None, if the sizes differ too little to fix the exponent."""
     if len(side) < 4:
-        return {}
+        return None
     errors = np.maximum(errors, 1e-9)
 
     def solve(exponent: float) -> tuple[float, Array]:
@@ -141,10 +146,5 @@ def scaling_fit(side: Array, T: Array, errors: Array) -> Row:
     )
     spread = np.sqrt(np.diag(linear_fit(gradients, T, errors)[1]) * max(1, chi_squared / (len(side) - 3)))
     if np.ptp(T) < 6 * errors.min() or not 0.06 < exponent < 3.99 or spread[2] > exponent / 3:
-        return {}
-    estimates = zip(("T_inf", "amplitude", "exponent"), (limit, amplitude, exponent), spread, strict=True)
-    return {
-        key: item
-        for name, value, error in estimates
-        for key, item in columns(name, Estimate(value, error)).items()
-    }
+        return None
+    return list(map(Estimate, (limit, amplitude, exponent), spread))

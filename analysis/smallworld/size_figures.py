@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from episweep.analysis.estimators import format_estimate
+from episweep.analysis.estimators import MISSING, format_estimate
 from episweep.analysis.figure import Figure, grouped, join_labels, line, measured, varying
-from episweep.analysis.results import Results
+from episweep.analysis.records import threshold_of
 from episweep.analysis.selection import Selection
+from episweep.analysis.smallworld.records import CutoffFit, SizeFit, SmallWorldResults
 from episweep.sim.smallworld.model import PAPER_CUTOFF, PAPER_SIDE
 
 
-def _sweeps_sizes(results: Results) -> bool:
+def _sweeps_sizes(results: SmallWorldResults) -> bool:
     if results.preset.threshold and results.preset.threshold.method == "calibrate":
         return False
     return len(results.preset.parameters.get("L", ())) > 1 and (
@@ -17,30 +18,28 @@ def _sweeps_sizes(results: Results) -> bool:
     )
 
 
-def finite_size(results: Results) -> Figure | None:
+def finite_size(results: SmallWorldResults) -> Figure | None:
     """At the highest level, with each curve's value on the largest lattice taken off."""
     if not _sweeps_sizes(results):
         return None
     selection, rows, title = Selection(), results.found, "Threshold against size"
     if rows and "cutoff" in results.threshold_keys():
-        level = max(row["cutoff"] for row in rows)
+        level = max(float(row["cutoff"]) for row in rows)
         selection.choose("cutoff", [row["cutoff"] for row in rows], [level])
         rows, title = [row for row in rows if row["cutoff"] == level], f"T at which mean size / N = {level:g}"
-    elif rows and rows[0].get("cutoff"):
+    elif rows and rows[0].cutoff:
         title = "Threshold by each lattice's own cutoff"
     names = [name for name in varying(rows, results.threshold_keys()) if name != "L"]
     series = []
     for colour, (values, curve) in enumerate(grouped(selection.thin(rows, names, 6), names)):
-        largest, label = max(curve, key=lambda row: row["L"]), results.study.label(values) or "simulated"
-        for fit in results.fit_rows:
-            if "T_inf" in fit and all(
-                fit[name] == largest[name] for name in results.threshold_keys() if name != "L"
-            ):
-                sides = np.geomspace(min(row["L"] for row in curve), largest["L"], 40)
-                fitted = fit["T_inf"] + fit["amplitude"] * sides ** -fit["exponent"]
-                series.append(line("", sides, fitted - largest["T_c"], colour))
-                label = join_labels(label, f"T_inf = {format_estimate(fit['T_inf'], fit['T_inf_se'])}")
-        series.append(measured(label, curve, "L", "T_c", colour).lowered(largest["T_c"]))
+        largest, label = max(curve, key=lambda one: one.point.L), results.study.label(values) or "simulated"
+        for fit in results.fits_of(SizeFit):
+            if fit.T_inf and fit.amplitude and fit.exponent and largest.has(fit.settings):
+                sides = np.geomspace(min(one.point.L for one in curve), largest.point.L, 40)
+                fitted = fit.T_inf.value + fit.amplitude.value * sides**-fit.exponent.value
+                series.append(line("", sides, fitted - largest.threshold.value, colour))
+                label = join_labels(label, f"T_inf = {format_estimate(*fit.T_inf)}")
+        series.append(measured(label, curve, "L", threshold_of, colour).lowered(largest.threshold.value))
     note = "Lines: T_L = T_inf + A L^-x, where the sizes differ enough to fit it."
     return Figure(
         "finite-size",
@@ -54,14 +53,14 @@ def finite_size(results: Results) -> Figure | None:
     )
 
 
-def suppression(results: Results) -> Figure | None:
+def suppression(results: SmallWorldResults) -> Figure | None:
     threshold = results.preset.threshold
     if not _sweeps_sizes(results) or not threshold or len(threshold.cutoff) < 2:
         return None
-    rows = [row for row in results.fit_rows if "spread" in row]
+    rows = results.fits_of(SizeFit)
     names, selection = varying(rows, ("infectious_period", "phi", "rewire_every")), Selection()
     series = tuple(
-        measured(results.study.label(values) or "simulated", curve, "cutoff", "spread", colour)
+        measured(results.study.label(values) or "simulated", curve, "cutoff", lambda fit: fit.spread, colour)
         for colour, (values, curve) in enumerate(grouped(selection.thin(rows, names, 6), names))
     )
     title, note = (
@@ -80,7 +79,7 @@ def suppression(results: Results) -> Figure | None:
     )
 
 
-def calibration(results: Results) -> Figure | None:
+def calibration(results: SmallWorldResults) -> Figure | None:
     preset = results.preset
     if not preset.threshold or preset.threshold.method != "calibrate":
         return None
@@ -90,18 +89,14 @@ def calibration(results: Results) -> Figure | None:
         if PAPER_SIDE in preset.parameters["L"]
         else []
     )
-    selection, fits = Selection(), [fit for fit in results.fit_rows if "rms_offset" in fit]
+    selection, fits = Selection(), results.fits_of(CutoffFit)
     names = varying(fits, ("L", "infectious_period")) or ["L"]
     for colour, fit in enumerate(selection.thin(fits, names, 3)):
-        rows = [
-            row
-            for row in results.thresholds
-            if all(row[name] == fit[name] for name in ("L", "infectious_period"))
-        ]
+        rows = [finding for finding in results.findings if finding.has(fit.settings)]
         label = results.study.label({name: fit[name] for name in names})
-        best = f"{label}, best = {format_estimate(fit['cutoff'], fit['cutoff_se'])}"
-        series.append(line(best, ends, [fit["cutoff"]] * 2, colour))
-        series.append(measured(label, rows, "phi", "matching_cutoff", colour))
+        best = f"{label}, best = {format_estimate(*fit.cutoff)}"
+        series.append(line(best, ends, [fit.cutoff.value] * 2, colour))
+        series.append(measured(label, rows, "phi", lambda one: one.matching_cutoff or MISSING, colour))
     note = "No single cutoff suits every phi; the best one has the least squared error in T_c."
     return Figure(
         "calibration",

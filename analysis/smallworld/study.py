@@ -6,13 +6,13 @@ from functools import lru_cache, partial
 import numpy as np
 
 from episweep.analysis import curves, explanations
-from episweep.analysis.estimators import columns
 from episweep.analysis.figure import describe, grouped
-from episweep.analysis.results import Results
+from episweep.analysis.records import Fit
+from episweep.analysis.sample import Sample
 from episweep.analysis.search.cutoff import cutoff_search
 from episweep.analysis.search.mean_field import mean_field_search
 from episweep.analysis.search.planar import planar_search
-from episweep.analysis.search.probe import Search
+from episweep.analysis.search.probe import Search, Steps
 from episweep.analysis.search.read_off import doubt, read_off
 from episweep.analysis.smallworld import (
     bias,
@@ -24,9 +24,9 @@ from episweep.analysis.smallworld import (
     time_scale_figures,
 )
 from episweep.analysis.smallworld.cluster_size import chi
+from episweep.analysis.smallworld.records import SmallWorldFinding, SmallWorldResults, SmallWorldSummary
 from episweep.analysis.study import Study, middle_values
 from episweep.sim.aliases import Array, Row, Value
-from episweep.sim.plan import Track
 from episweep.sim.preset import Preset
 from episweep.sim.smallworld.model import PAPER_SIDE
 from episweep.sim.smallworld.parameters import SmallWorldPoint
@@ -34,14 +34,14 @@ from episweep.sim.smallworld.parameters import SmallWorldPoint
 SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_LINK = 1.5e-7, 3e-8, 2.5e-8
 BARE_SIDE, SHORTCUT_SIDE, SPARSE_SIDE, SPARSE_PHI = 144, 4096, 8192, 0.02
 """The largest lattices of method "infinite", when the preset gives no L."""
-
-
+STAGED_LEVEL = 0.02
+"""From this cutoff on, a search spends its time on major outbreaks."""
 ROUGH = 0.01
 """An error in T_c that is as large as the shift that it is to show."""
 
 
-class SmallWorldStudy(Study):
-    statistics = curves.OUTBREAK_STATISTICS
+class SmallWorldStudy(Study[SmallWorldSummary, SmallWorldFinding]):
+    finding_type = SmallWorldFinding
     figures = {
         "thresholds": curves.of_thresholds(threshold_figures.against_phi),
         "shift": curves.of_thresholds(threshold_figures.shift),
@@ -60,6 +60,9 @@ class SmallWorldStudy(Study):
 
     explanations = explanations.SMALL_WORLD
     knobs = {"T": 0.005, "phi": 0.025}
+
+    def summarise(self, point: SmallWorldPoint, sample: Sample) -> SmallWorldSummary:
+        return SmallWorldSummary.of(point, sample, point.nodes)
 
     def cost(self, preset: Preset, point: SmallWorldPoint) -> float:
         if preset.algorithm == "newman-ziff":
@@ -81,7 +84,7 @@ class SmallWorldStudy(Study):
         rates = ({"rewire_every": k} for k in (0, values["rewire_every"] or 1))
         return {self.label(rate): values | rate for rate in rates}
 
-    def search(self, search: Search) -> Track:
+    def search(self, search: Search[SmallWorldFinding]) -> Steps[SmallWorldFinding]:
         if search.method == "cutoff":
             return cutoff_search(search)
         if search.method == "calibrate":
@@ -104,26 +107,29 @@ class SmallWorldStudy(Study):
     def search_memory(self, preset: Preset, fixed: Row) -> int:
         return super().search_memory(preset, {**fixed, "L": _largest_side(fixed)})
 
-    def reviewed(self, preset: Preset, threshold: Row) -> Row:
-        threshold = super().reviewed(preset, threshold)
-        return bias.with_bias(preset, threshold) if threshold.get("cutoff") else threshold
+    def stages_search(self, preset: Preset) -> bool:
+        return bool(preset.threshold and max(preset.threshold.cutoff, default=0) >= STAGED_LEVEL)
 
-    def grid_thresholds(self, results: Results) -> list[Row]:
+    def reviewed(self, preset: Preset, finding: SmallWorldFinding) -> SmallWorldFinding:
+        finding = super().reviewed(preset, finding)
+        return bias.with_bias(preset, finding, finding.cutoff) if finding.cutoff else finding
+
+    def grid_thresholds(self, results: SmallWorldResults) -> list[SmallWorldFinding]:
         """Unless thresholds are asked for, only those that are found; off the paper's lattice, found well."""
         preset = results.preset
-        rows: list[Row] = []
+        rows: list[SmallWorldFinding] = []
         if not preset.threshold and not set(preset.swept) & set(results.model.axis_names):
             return rows
-        for values, curve in grouped(results.points, results.curve_names):
+        for values, curve in grouped(results.summaries, results.curve_names):
             for cutoff in preset.cutoffs(values):
                 crossing = read_off(curve, "T", cutoff, results.model.shares_runs)
                 if preset.threshold or (crossing and (crossing.error < ROUGH or values["L"] == PAPER_SIDE)):
-                    note = doubt(curve, "T", cutoff, crossing)
-                    rows.append(values | {"cutoff": cutoff} | columns("T_c", crossing) | {"note": note})
+                    finding = SmallWorldFinding.at(results.model, values | {"cutoff": cutoff}, crossing)
+                    rows.append(finding.noted(doubt(curve, "T", cutoff, crossing)))
         return rows
 
-    def fits(self, results: Results) -> list[Row]:
-        return fits.v_fits(results) + fits.size_fits(results) + calibration.common_cutoff(results)
+    def fits(self, results: SmallWorldResults) -> list[Fit]:
+        return [*fits.v_fits(results), *fits.size_fits(results), *calibration.common_cutoff(results)]
 
     def label(self, values: Mapping[str, Value]) -> str:
         shown = {"l" if name == "infectious_period" else name: value for name, value in values.items()}

@@ -1,16 +1,18 @@
 """What rewiring is worth: r(T,l), and thresholds against the infectious period and the rewiring rate."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import product
 
 import numpy as np
 
-from episweep.analysis.estimators import columns
+from episweep.analysis.estimators import MISSING, Estimate
 from episweep.analysis.figure import Figure, evenly, join_labels, line, measured, varying
-from episweep.analysis.results import Results
+from episweep.analysis.records import threshold_of
 from episweep.analysis.selection import Selection
 from episweep.analysis.smallworld import theory
 from episweep.analysis.smallworld.fits import measured_ratio, near_threshold
+from episweep.analysis.smallworld.records import SmallWorldFinding, SmallWorldResults
 from episweep.analysis.smallworld.threshold_figures import (
     BRANCHING,
     DYNAMIC_THEORIES,
@@ -18,18 +20,19 @@ from episweep.analysis.smallworld.threshold_figures import (
     measures_thresholds,
     swept_keys,
 )
-from episweep.sim.aliases import Row
 
 BOTH_THEORIES = "Solid lines: branching theory. Dashed: the paper's first-order theory."
 
 
-def _rates(results: Results) -> list[int]:
+def _rates(results: SmallWorldResults) -> list[int]:
     """The dynamic networks' steps between rewirings, if the run measures thresholds."""
     rates = sorted(int(k) for k in results.preset.parameters["rewire_every"] if k)
     return rates if measures_thresholds(results) else []
 
 
-def _on_one_lattice(results: Results, rows: Sequence[Row], selection: Selection) -> list[Row]:
+def _on_one_lattice(
+    results: SmallWorldResults, rows: Sequence[SmallWorldFinding], selection: Selection
+) -> list[SmallWorldFinding]:
     """The largest lattice and the lowest cutoff, which come nearest the true threshold."""
     for name, best in (("L", max), ("cutoff", min)):
         if name in swept_keys(results) and rows:
@@ -39,7 +42,7 @@ def _on_one_lattice(results: Results, rows: Sequence[Row], selection: Selection)
     return list(rows)
 
 
-def ratio(results: Results) -> Figure | None:
+def ratio(results: SmallWorldResults) -> Figure | None:
     if not (rates := _rates(results)):
         return None
     selection, k, all_periods = Selection(), rates[0], results.preset.parameters["infectious_period"]
@@ -47,17 +50,20 @@ def ratio(results: Results) -> Figure | None:
     selection.choose("rewire_every", rates, [k])
     selection.choose("infectious_period", all_periods, own)
     rows = _on_one_lattice(results, near_threshold(results), selection)
-    T = np.linspace(min([0.15, *(row["T_c"] for row in rows)]), 0.45, 40)
+    T = np.linspace(min([0.15, *(row.threshold.value for row in rows)]), 0.45, 40)
     series, unpaired = [], 0
     for colour, period in enumerate(own if len(own) > 1 else sorted({*own, 1, 9})):
         for name, function, style in DYNAMIC_THEORIES:
             series.append(line(f"l={period} {name}", T, function(T, period, k), colour, style))
         same = [row for row in rows if row["infectious_period"] == period]
         static, dynamic = ([row for row in same if row["rewire_every"] == rate] for rate in (0, k))
-        paired = [row | columns("r", r) for row in dynamic if (r := measured_ratio(row, static))]
+        paired = [row for row in dynamic if measured_ratio(row, static)]
         unpaired += len(dynamic) - len(paired)
         if paired:
-            series.append(measured(f"l={period} measured", paired, "T_c", "r", colour))
+            r_of = partial(_known_ratio, static)
+            series.append(
+                measured(f"l={period} measured", paired, lambda one: one.threshold.value, r_of, colour)
+            )
     if unpaired:
         selection.leave_out(f"No r for {unpaired}: no static thresholds lie on both sides.")
     if any(not row["phi"] for row in results.found):
@@ -67,7 +73,11 @@ def ratio(results: Results) -> Figure | None:
     return Figure("ratio", title, "T", "r", tuple(series), note=note, omissions=selection.omissions)
 
 
-def against_period(results: Results) -> Figure | None:
+def _known_ratio(static: Sequence[SmallWorldFinding], dynamic: SmallWorldFinding) -> Estimate:
+    return measured_ratio(dynamic, static) or MISSING
+
+
+def against_period(results: SmallWorldResults) -> Figure | None:
     parameters, selection = results.preset.parameters, Selection()
     if not (rates := _rates(results)) or len(parameters["infectious_period"]) < 2:
         return None
@@ -90,7 +100,7 @@ def against_period(results: Results) -> Figure | None:
         series += [line("", periods, curve[:, colour], colour, style) for style, curve in curves.items()]
         rows = [row for row in found if (row["phi"], row["rewire_every"]) == (phi, k)]
         series.append(
-            measured(f"phi={phi:g}", rows, "infectious_period", "T_c", colour).lowered(static[colour])
+            measured(f"phi={phi:g}", rows, "infectious_period", threshold_of, colour).lowered(static[colour])
         )
     return Figure(
         "infectious-period",
@@ -103,7 +113,7 @@ def against_period(results: Results) -> Figure | None:
     )
 
 
-def against_rewiring(results: Results) -> Figure | None:
+def against_rewiring(results: SmallWorldResults) -> Figure | None:
     parameters, selection = results.preset.parameters, Selection()
     if len(rates := _rates(results)) < 2:
         return None
@@ -119,14 +129,16 @@ def against_rewiring(results: Results) -> Figure | None:
     series, found = [], _on_one_lattice(results, results.found, selection)
     for colour, network in enumerate(selection.thin(networks, names, 3)):
         label = results.study.label({name: network[name] for name in names})
-        phi, period = network["phi"], network["infectious_period"]
+        phi, period = float(network["phi"]), int(network["infectious_period"])
         static = float(theory.threshold(phi))
         series.append(line(join_labels(label, "static theory"), [0, steps[-1]], [static] * 2, colour))
         for (name, function, style), own in zip(DYNAMIC_THEORIES, (FIRST_ORDER, BRANCHING), strict=True):
             curve = [float(theory.threshold(phi, function, period, k)) for k in steps]
             series.append(line(join_labels(label, name), steps, curve, colour if names else own, style))
-        rows = [row for row in found if network.items() <= row.items()]
-        series.append(measured(label or "simulated", rows, "rewire_every", "T_c", colour if names else 1))
+        rows = [row for row in found if row.has(network)]
+        series.append(
+            measured(label or "simulated", rows, "rewire_every", threshold_of, colour if names else 1)
+        )
     static_note = "The point at 0 is the static network. " if 0 in parameters["rewire_every"] else ""
     return Figure(
         "rewiring",

@@ -5,31 +5,38 @@ from typing import Any
 import numpy as np
 
 from episweep.analysis import curves
-from episweep.analysis.estimators import mean_of, ratio_of
-from episweep.analysis.figure import Figure, Series, grouped, join_labels, line, measured, points
-from episweep.analysis.results import Results
+from episweep.analysis.estimators import values_and_errors
+from episweep.analysis.figure import Figure, Series, estimates, grouped, join_labels, line, measured, points
 from episweep.analysis.selection import Selection
 from episweep.analysis.superspreader import theory
-from episweep.sim.aliases import Row
-from episweep.sim.superspreader.parameters import COURSE_POINTS, OBSERVED_SUPERSPREADER, OFFSPRING_EDGES
+from episweep.analysis.superspreader.records import BOTH_KINDS, SuperspreaderResults, SuperspreaderSummary
+from episweep.sim.aliases import Value
+from episweep.sim.superspreader.parameters import (
+    COURSE_POINTS,
+    DEGREE_BINS,
+    OBSERVED_SUPERSPREADER,
+    OFFSPRING_EDGES,
+)
 
 KINDS = ("ordinary", "superspreaders")
 
 
-def _labelled(results: Results, selection: Selection, most: int = 6, **only: object) -> list[tuple[str, Row]]:
+def _labelled(
+    results: SuperspreaderResults, selection: Selection, most: int = 6, **only: Value
+) -> list[tuple[str, SuperspreaderSummary]]:
     names = [name for name in results.preset.swept if name not in only]
-    rows = selection.thin([row for row in results.points if only.items() <= row.items()], names, most)
+    rows = selection.thin([row for row in results.summaries if row.has(only)], names, most)
     return [(results.study.label({name: row[name] for name in names}), row) for row in rows]
 
 
-def growth(results: Results) -> Figure | None:
-    if "patients" not in results.outcome_names:
+def growth(results: SuperspreaderResults) -> Figure | None:
+    if "patients" in results.lost:
         return None
     series, selection = [], Selection()
     for colour, (label, row) in enumerate(_labelled(results, selection)):
-        times = row["t_end"] * np.arange(1, COURSE_POINTS + 1) / COURSE_POINTS
-        means, errors = np.array([mean_of(column) for column in results.outcomes(row)["patients"].T]).T
-        series.append(points(label or "simulated", times, means, errors, colour).about(row))
+        times = row.point.t_end * np.arange(1, COURSE_POINTS + 1) / COURSE_POINTS
+        means = [row.sample.mean_of_first("patients", step) for step in range(COURSE_POINTS)]
+        series.append(estimates(label or "simulated", times, means, colour).about(row))
     return Figure(
         "growth",
         "Growth over time",
@@ -41,24 +48,19 @@ def growth(results: Results) -> Figure | None:
     )
 
 
-def offspring(results: Results, log_x: bool) -> Figure | None:
+def offspring(results: SuperspreaderResults, log_x: bool) -> Figure | None:
     """By kind of patient where there is room for that. The last bin has no end, and is left out."""
-    if "offspring" not in results.outcome_names:
+    if "offspring" in results.lost:
         return None
     low, widths = OFFSPRING_EDGES[:-1], np.diff(OFFSPRING_EDGES)
     series: list[Series] = []
     selection, beyond = Selection(), 0
     rows = _labelled(results, selection)
     for label, row in rows:
-        counts = results.outcomes(row)["offspring"]
-        patients, beyond = counts.sum(axis=(1, 2)), beyond + int(counts[..., -1].sum())
-        parts = (
-            dict(zip(KINDS, counts.transpose(1, 0, 2), strict=True))
-            if len(rows) <= 2
-            else {"": counts.sum(axis=1)}
-        )
-        for kind, part in parts.items():
-            shares, errors = np.array([ratio_of(column, patients) for column in part.T[:-1]]).T / widths
+        beyond += row.sample.total("offspring")[BOTH_KINDS, -1, 0]
+        for place, kind in enumerate(KINDS) if len(rows) <= 2 else [(BOTH_KINDS, "")]:
+            ratios = (row.sample.ratio("offspring", place, bin) for bin in range(len(widths)))
+            shares, errors = values_and_errors(ratios) / widths
             middles, seen = low + (widths - 1) / 2, shares > 0
             series.append(
                 points(
@@ -84,10 +86,16 @@ def offspring(results: Results, log_x: bool) -> Figure | None:
     )
 
 
-def singapore(results: Results) -> Figure:
+def singapore(results: SuperspreaderResults) -> Figure:
     selection = Selection()
     series = [
-        measured(label or "simulated", [row], "p_infected_nobody", "share_by_observed", colour)
+        measured(
+            label or "simulated",
+            [row],
+            lambda one: one.p_infected_nobody.value,
+            lambda one: one.share_by_observed,
+            colour,
+        )
         for colour, (label, row) in enumerate(_labelled(results, selection))
     ]
     series.append(
@@ -111,18 +119,16 @@ def singapore(results: Results) -> Figure:
     )
 
 
-def against_degree(results: Results) -> Figure | None:
-    if "scalefree" not in results.preset.parameters["network"] or "by_degree" not in results.outcome_names:
+def against_degree(results: SuperspreaderResults) -> Figure | None:
+    if "scalefree" not in results.preset.parameters["network"] or "degree_sum" in results.lost:
         return None
     series: list[Series] = []
     selection = Selection()
     for label, row in _labelled(results, selection, 3, network="scalefree"):
-        outcomes = results.outcomes(row)
-        patients = outcomes["by_degree"][..., 0].sum(axis=(0, 1))
-        degrees = outcomes["degree_sum"].sum(axis=0) / np.where(patients, patients, np.nan)
-        for kind, bins in zip(KINDS, outcomes["by_degree"].transpose(1, 2, 3, 0), strict=True):
-            means, errors = np.array([ratio_of(infected, count) for count, infected in bins]).T
-            series.append(points(join_labels(label, kind), degrees, means, errors, len(series)).about(row))
+        degrees = [row.sample.ratio("degree_sum", bin).value for bin in range(DEGREE_BINS)]
+        for place, kind in enumerate(KINDS):
+            means = [row.sample.ratio("by_degree", place, bin) for bin in range(DEGREE_BINS)]
+            series.append(estimates(join_labels(label, kind), degrees, means, len(series)).about(row))
     return Figure(
         "degree",
         "Infections against degree, scale-free network",
@@ -135,7 +141,7 @@ def against_degree(results: Results) -> Figure | None:
     )
 
 
-def reproduction(results: Results, x: str) -> Figure | None:
+def reproduction(results: SuperspreaderResults, x: str) -> Figure | None:
     preset = results.preset
     if x not in preset.swept:
         return None
@@ -164,9 +170,9 @@ def reproduction(results: Results, x: str) -> Figure | None:
         series.append(
             measured(
                 label or "simulated",
-                [row for row in results.points if values.items() <= row.items()],
+                [row for row in results.summaries if row.has(values)],
                 x,
-                "R_growth",
+                lambda one: one.R_growth,
                 colour,
             )
         )
@@ -182,15 +188,17 @@ def reproduction(results: Results, x: str) -> Figure | None:
     )
 
 
-def infections(results: Results) -> Figure | None:
+def infections(results: SuperspreaderResults) -> Figure | None:
     return curves.along_axis(
         results,
-        "mean_infections",
+        lambda one: one.mean_infections,
         Figure("infections", "Infections by the end", "", "mean infections", (), log_y=True),
     )
 
 
-def extinction(results: Results) -> Figure | None:
+def extinction(results: SuperspreaderResults) -> Figure | None:
     return curves.along_axis(
-        results, "p_extinct", Figure("extinction", "Outbreaks that have died out", "", "share", ())
+        results,
+        lambda one: one.p_extinct,
+        Figure("extinction", "Outbreaks that have died out", "", "share", ()),
     )

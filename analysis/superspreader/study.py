@@ -4,14 +4,15 @@ import math
 from collections.abc import Mapping
 from functools import partial
 
-import numpy as np
-
 from episweep.analysis import explanations
-from episweep.analysis.estimators import Estimate, Statistic, ratio_of
+from episweep.analysis.estimators import MISSING, Estimate
 from episweep.analysis.figure import describe
+from episweep.analysis.records import Finding
+from episweep.analysis.sample import Sample
 from episweep.analysis.study import Study, middle_values
 from episweep.analysis.superspreader import figures, theory
-from episweep.sim.aliases import Array, Row, Value
+from episweep.analysis.superspreader.records import BOTH_KINDS, SuperspreaderSummary
+from episweep.sim.aliases import Row, Value
 from episweep.sim.preset import Preset
 from episweep.sim.superspreader.parameters import COURSE_POINTS, SuperspreaderPoint
 
@@ -21,45 +22,14 @@ SATURATED_SHARE = 0.1
 """Of the people, ill at the end of an outbreak that has not died out."""
 
 
-def _ratio(pairs: Array) -> Estimate:
-    return ratio_of(pairs[0], pairs[1])
-
-
-def _from_growth(triples: Array) -> Estimate:
+def _from_growth(sample: Sample, time: float) -> Estimate:
     """1 + log(late / early) / time: the R0 that gives this growth, since patients recover at rate 1."""
-    (ratio, error), time = _ratio(triples), triples[2, 0]
-    return (
-        Estimate(1 + math.log(ratio) / time, error / ratio / time)
-        if ratio > 0
-        else Estimate(math.nan, math.nan)
-    )
+    ratio, error = sample.ratio("patients", COURSE_POINTS - 1)
+    return Estimate(1 + math.log(ratio) / time, error / ratio / time) if ratio > 0 else MISSING
 
 
-def _second_half(patients: Array, point: SuperspreaderPoint) -> Array:
-    return np.array(
-        [patients[:, -1], patients[:, COURSE_POINTS // 2 - 1], np.full(len(patients), point.t_end / 2)]
-    )
-
-
-def _share_of_cases(caused: Array, point: SuperspreaderPoint, column: int) -> Array:
-    return np.array([caused[:, column], caused[:, :2].sum(axis=1)])
-
-
-class SuperspreaderStudy(Study):
-    statistics = (
-        Statistic("mean_infections", "infections"),
-        Statistic("mean_patients_at_end", "patients_at_end"),
-        Statistic("p_extinct", "patients_at_end", lambda patients, point: patients == 0),
-        Statistic(
-            "p_infected_nobody",
-            "offspring",
-            lambda bins, point: np.array([bins[:, :, 0].sum(1), bins.sum((1, 2))]),
-            _ratio,
-        ),
-        Statistic("share_by_super", "caused", partial(_share_of_cases, column=1), _ratio),
-        Statistic("share_by_observed", "caused", partial(_share_of_cases, column=2), _ratio),
-        Statistic("R_growth", "patients", _second_half, _from_growth),
-    )
+class SuperspreaderStudy(Study[SuperspreaderSummary, Finding]):
+    finding_type = Finding
     figures = {
         "r0-sigma": partial(figures.reproduction, x="sigma"),
         "r0-share": partial(figures.reproduction, x="super_share"),
@@ -71,7 +41,6 @@ class SuperspreaderStudy(Study):
         "infections": figures.infections,
         "extinction": figures.extinction,
     }
-    size_outcome = "infections"
     headline = "mean_infections"
     explanations = explanations.SUPERSPREADER
     knobs = {"super_share": 0.01, "t_end": 0.5}
@@ -81,18 +50,27 @@ class SuperspreaderStudy(Study):
         cases = min(unchecked, point.people * point.t_end)
         return SECONDS_PER_RUN + SECONDS_PER_CASE * cases + SECONDS_PER_LINK * point.new_links * point.people
 
-    def theory_columns(self, point: SuperspreaderPoint) -> Row:
-        """The theory takes every degree to be the mean, which is far off on the scale-free network."""
-        applies = point.network != "scalefree"
-        return {
-            "R0": theory.reproduction_number(point) if applies else None,
-            "R_round": 1 + theory.growth_rate(point) if applies else None,
-        }
-
-    def doubt(self, point: SuperspreaderPoint, statistics: Row) -> str | None:
-        patients, extinct = statistics["mean_patients_at_end"], statistics["p_extinct"]
-        is_saturated = patients and patients > SATURATED_SHARE * (1 - extinct) * point.people
-        return "R_growth is biased low: outbreaks run out of susceptible people" if is_saturated else None
+    def summarise(self, point: SuperspreaderPoint, sample: Sample) -> SuperspreaderSummary:
+        has_theory = point.network != "scalefree"  # the theory takes every degree to be the mean
+        summary = SuperspreaderSummary(
+            settings=point.values(),
+            point=point,
+            sample=sample,
+            runs=sample.runs,
+            mean_infections=sample.mean("infections"),
+            mean_patients_at_end=sample.mean("patients_at_end"),
+            p_extinct=sample.share("extinct"),
+            p_infected_nobody=sample.ratio("offspring", BOTH_KINDS, 0),
+            share_by_super=sample.ratio("caused", 1),
+            share_by_observed=sample.ratio("caused", 2),
+            R_growth=_from_growth(sample, point.t_end / 2),
+            R0=theory.reproduction_number(point) if has_theory else math.nan,
+            R_round=1 + theory.growth_rate(point) if has_theory else math.nan,
+        )
+        saturating = SATURATED_SHARE * (1 - summary.p_extinct.value) * point.people
+        if summary.mean_patients_at_end.value > saturating:
+            return summary.noted("R_growth is biased low: outbreaks run out of susceptible people")
+        return summary
 
     def typical_point(self, preset: Preset) -> Row:
         return middle_values(preset, nonzero=("super_share",)) | {"network": preset.parameters["network"][0]}

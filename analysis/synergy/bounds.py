@@ -6,14 +6,16 @@ strict ones: they suit a lattice with many shortcuts.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.polynomial import polynomial
 
-from episweep.analysis.estimators import Estimate, columns, weighted_size
-from episweep.analysis.search.probe import Level, Search, locate, out_of_range, tidy
+from episweep.analysis.estimators import Estimate
+from episweep.analysis.sample import Sample
+from episweep.analysis.search.probe import Level, Search, Steps, locate, out_of_range, tidy
+from episweep.analysis.synergy.records import SynergyFinding
 from episweep.sim.aliases import Array
-from episweep.sim.plan import Track
 
 MASS_RANGE = (0.015, 0.6)
 LEAST_REACH = 0.12
@@ -23,13 +25,13 @@ FIRST_RUNS = 48
 RESAMPLES = 400
 
 
-def bounds_search(search: Search) -> Track:
+def bounds_search(search: Search[SynergyFinding]) -> Steps[SynergyFinding]:
     curve = search.curve()
     lowest, highest = search.study.axis_range
-    low = yield from locate(curve, Level(max(2, MASS_RANGE[0] * curve.nodes), 0.5, weighted_size))
+    low = yield from locate(curve, Level(max(2, MASS_RANGE[0] * curve.nodes), 0.5, Sample.weighted_size))
     if low in (lowest, highest):
         return search.report(None, out_of_range(search, low))
-    high = yield from locate(curve, Level(MASS_RANGE[1] * curve.nodes, 0.15, weighted_size))
+    high = yield from locate(curve, Level(MASS_RANGE[1] * curve.nodes, 0.15, Sample.weighted_size))
     middle = (low + high) / 2
     ends = min(low, middle * (1 - LEAST_REACH)), max(high, middle * (1 + LEAST_REACH))
     grid = np.array([tidy(x) for x in np.linspace(*ends, POINTS)])
@@ -39,7 +41,7 @@ def bounds_search(search: Search) -> Track:
         yield curve.ask(
             {float(x): runs * (1 + 7 * max(0, 1 - index / (POINTS - 1)) ** 3) for index, x in enumerate(grid)}
         )
-        mass, errors = np.array([weighted_size(curve.sizes(x)) for x in grid]).T / curve.nodes
+        mass, errors = np.array([curve.sample(x).weighted_size() for x in grid]).T / curve.nodes
         lower, upper = fit_bounds(grid, mass, errors)
         if upper.value >= grid[-3] and len(grid) < 2 * POINTS:  # synergy keeps the curve steep for longer
             grid = np.append(grid, [tidy(grid[-1] + step * (grid[1] - grid[0])) for step in (1, 2)])
@@ -51,7 +53,7 @@ def bounds_search(search: Search) -> Track:
         between = Estimate(
             (lower.value + upper.value) / 2, math.hypot((upper.value - lower.value) / 2, noise)
         )
-        row = search.report(between, None, **columns("alpha_lower", lower), **columns("alpha_upper", upper))
+        row = replace(search.report(between), alpha_lower=lower, alpha_upper=upper)
         factor = search.growth(
             max(lower.error, upper.error) if is_placed and runs > first_runs else math.inf, int(runs), row
         )

@@ -6,14 +6,15 @@ The share N₁ of outbreaks that span exactly one axis peaks near the threshold,
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate, columns
+from episweep.analysis.estimators import Estimate
 from episweep.analysis.search.planar import WINDOW_EXPONENT, critical_window
 from episweep.analysis.search.probe import Curve, Search, Steps, larger_lattice, out_of_range, tidy
+from episweep.analysis.synergy.records import SynergyFinding
 from episweep.sim.aliases import Array
-from episweep.sim.plan import Track
 
 SIZE_SHARES = (0.25, 0.5, 1.0)
 PLACES = np.linspace(-1.6, 1.6, 7)
@@ -26,7 +27,7 @@ LARGEST_SHIFT = 6
 """How far from the peak the fit looks for α_c, in widths of the peak."""
 
 
-def collapse_search(search: Search, sides: Sequence[int]) -> Track:
+def collapse_search(search: Search[SynergyFinding], sides: Sequence[int]) -> Steps[SynergyFinding]:
     curves = {side: search.curve(L=side) for side in sides}
     lowest, highest = search.study.axis_range
     low, high = yield from critical_window(curves[sides[1]])
@@ -59,9 +60,7 @@ def collapse_search(search: Search, sides: Sequence[int]) -> Track:
             for x in grid
         ]
         (alpha, nu, theta), misfit = fit_collapse(np.array(readings), centre, width)
-        row = search.report(
-            alpha, search.shortfall(alpha.error), **columns("nu", nu), **columns("theta", theta)
-        )
+        row = replace(search.report(alpha, search.shortfall(alpha.error)), nu=nu, theta=theta)
         is_placed = abs(alpha.value - centre) < 0.99 * LARGEST_SHIFT * width
         if runs > 16 * first_runs and (alpha.error > 2 * width or not is_placed):
             return search.report(None, f"the curves do not collapse: {larger_lattice(sides[-1])}")
@@ -136,9 +135,9 @@ def _look(
     return centre, max(math.sqrt(np.average((np.array(grid) - centre) ** 2, weights=shares)), reach / 10)
 
 
-def _grid(search: Search, values: Array) -> list[float]:
+def _grid(search: Search[SynergyFinding], values: Array) -> list[float]:
     return sorted({tidy(value) for value in np.clip(values, *search.study.axis_range)})
 
 
 def _spanning(curve: Curve, x: float) -> int:
-    return int(np.count_nonzero(curve.outcomes(x)["spans"] == 1))
+    return int(curve.sample(x).total("spans")[1])

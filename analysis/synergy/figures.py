@@ -1,27 +1,37 @@
 """The figures of Broder-Rodgers et al. (2015), from whatever a run swept."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from episweep.analysis import curves
-from episweep.analysis.estimators import Estimate, columns, format_estimate
-from episweep.analysis.figure import Figure, Series, arrays, grouped, line, measured, points
-from episweep.analysis.results import Results
+from episweep.analysis.estimators import Estimate, format_estimate
+from episweep.analysis.figure import Figure, Series, describe, estimates, grouped, line, measured, settings_of
+from episweep.analysis.records import threshold_of
 from episweep.analysis.selection import Selection
 from episweep.analysis.synergy import theory
-from episweep.sim.aliases import Row
+from episweep.analysis.synergy.records import (
+    CrossingFit,
+    Prediction,
+    SynergyFinding,
+    SynergyResults,
+    SynergySummary,
+)
+from episweep.sim.aliases import Value
 
 CROSSING = 6
 """The colour of crossing points."""
 
 
-def _curves_against(results: Results, x: str, selection: Selection) -> list[tuple[Row, list[Row]]]:
+def _curves_against(
+    results: SynergyResults, x: str, selection: Selection
+) -> list[tuple[dict[str, Value], list[SynergyFinding]]]:
     names = [name for name in results.preset.swept if name != x]
     return grouped(selection.thin(results.found, names, 8), names)
 
 
-def phase_diagram(results: Results) -> Figure | None:
+def phase_diagram(results: SynergyResults) -> Figure | None:
     parameters = results.preset.parameters
     if not results.preset.is_search or (len(parameters["beta"]) < 2 and len(parameters["phi"]) > 1):
         return None
@@ -39,14 +49,10 @@ def phase_diagram(results: Results) -> Figure | None:
                 )
             )
     for colour, (values, curve) in enumerate(_curves_against(results, "beta", selection)):
-        dots = measured(results.study.label(values) or "simulated", curve, "beta", "alpha_c", colour)
+        dots = measured(results.study.label(values) or "simulated", curve, "beta", threshold_of, colour)
         series += [line("", dots.x, dots.y, colour), dots]
-    for fit in results.fit_rows:
-        if "beta_star" in fit:
-            label = _star_label(fit)
-            series.append(
-                points(label, [fit["beta_star"]], [fit["alpha_star"]], [fit["alpha_star_se"]], CROSSING)
-            )
+    for label, beta, alpha in _stars(results):
+        series.append(estimates(label, [beta], [alpha], CROSSING))
     note = "Epidemics invade above a curve. Solid lines only join the points."
     return Figure(
         "phase",
@@ -59,30 +65,30 @@ def phase_diagram(results: Results) -> Figure | None:
     )
 
 
-def _star_label(fit: Row) -> str:
-    window = f"phi {fit['phi_from']:g} to {fit['phi_to']:g}"
-    return f"beta* = {format_estimate(fit['beta_star'], fit['beta_star_se'])} ({window})"
+def _stars(results: SynergyResults) -> Iterator[tuple[str, float, Estimate]]:
+    """Each crossing point's label, β* and α*."""
+    for fit in results.fits_of(CrossingFit):
+        if fit.beta_star and fit.alpha_star:
+            window = f"phi {fit.phi_from:g} to {fit.phi_to:g}"
+            yield f"beta* = {format_estimate(*fit.beta_star)} ({window})", fit.beta_star.value, fit.alpha_star
 
 
-def against_phi(results: Results) -> Figure | None:
+def against_phi(results: SynergyResults) -> Figure | None:
     phis = results.preset.parameters["phi"]
     if not results.preset.is_search or len(phis) < 2:
         return None
-    series, predictions = [], [fit for fit in results.fit_rows if "alpha_theory" in fit]
+    series, predictions = [], results.fits_of(Prediction)
     selection = Selection()
     for colour, (values, curve) in enumerate(_curves_against(results, "phi", selection)):
-        dots = measured(results.study.label(values) or "simulated", curve, "phi", "alpha_c", colour)
+        dots = measured(results.study.label(values) or "simulated", curve, "phi", threshold_of, colour)
         model = measured(
-            "", [fit for fit in predictions if values.items() <= fit.items()], "phi", "alpha_theory", colour
+            "", [fit for fit in predictions if fit.has(values)], "phi", lambda fit: fit.alpha_theory, colour
         )
         guide = model if predictions else dots
         series += [line("", guide.x, guide.y, colour), dots]
-    for fit in results.fit_rows:
-        if "beta_star" in fit:
-            label = f"alpha* at {_star_label(fit)}"
-            series.append(
-                line(label, [float(min(phis)), float(max(phis))], [fit["alpha_star"]] * 2, CROSSING, "dashed")
-            )
+    for label, _, alpha in _stars(results):
+        ends = [float(min(phis)), float(max(phis))]
+        series.append(line(f"alpha* at {label}", ends, [alpha.value] * 2, CROSSING, "dashed"))
     note = (
         "Lines: the analytic model, with s_k and A_q measured."
         if predictions
@@ -99,37 +105,27 @@ def against_phi(results: Results) -> Figure | None:
     )
 
 
-def collapse(results: Results) -> Figure | None:
+def collapse(results: SynergyResults) -> Figure | None:
     threshold = results.preset.threshold
     if not threshold or threshold.method != "collapse":
         return None
     series, title, selection = [], "Scaling collapse", Selection()
-    for fit in selection.thin(
-        [row for row in results.found if row["nu"]], results.preset.swept, 1, "collapses"
-    ):
+    collapsed = [finding for finding in results.found if finding.nu and finding.nu.is_known]
+    for finding in selection.thin(collapsed, results.preset.swept, 1, "collapses"):
+        assert finding.nu and finding.theta
         selection.leave_out("Points that only located the peak are left out.")
-        same = {name: fit[name] for name in results.curve_names if name != "L"}
-        rows = [
-            row
-            for row in results.points
-            if same.items() <= row.items()
-            and row["runs"] > 256
-            and row["p_span_one"]
-            and row["L"] <= fit["L"]
+        same = {name: finding[name] for name in results.curve_names if name != "L"}
+        used = [
+            one
+            for one in results.summaries
+            if one.has(same) and one.runs > 256 and one.p_span_one.value and one.point.L <= finding.point.L
         ]
-        for colour, (values, curve) in enumerate(grouped(rows, ["L"])):
-            side = values["L"]
-            stretch, scale = side ** (1 / fit["nu"]), side ** -fit["theta"]
-            scaled = [
-                row
-                | {"x": (row["alpha"] - fit["alpha_c"]) * stretch}
-                | columns("y", Estimate(row["p_span_one"] * scale, row["p_span_one_se"] * scale))
-                for row in curve
-            ]
-            series.append(measured(f"L={side}", scaled, "x", "y", colour))
-        title += "".join(
-            f", {name} = {format_estimate(fit[name], fit[f'{name}_se'])}" for name in ("alpha_c", "nu")
-        )
+        for colour, (values, curve) in enumerate(grouped(used, ["L"])):
+            side, centre = curve[0].point.L, finding.threshold.value
+            x = (settings_of(curve, "alpha") - centre) * side ** (1 / finding.nu.value)
+            y = [one.p_span_one.times(side**-finding.theta.value) for one in curve]
+            series.append(replace(estimates(describe(values), x, y, colour), sources=tuple(curve)))
+        title += f", alpha_c = {format_estimate(*finding.threshold)}, nu = {format_estimate(*finding.nu)}"
     return Figure(
         "collapse",
         title,
@@ -140,21 +136,23 @@ def collapse(results: Results) -> Figure | None:
     )
 
 
-def spanning(results: Results) -> Figure | None:
+def spanning(results: SynergyResults) -> Figure | None:
     return curves.along_axis(
-        results, "p_span_one", Figure("spanning", "Share that spans exactly one axis", "", "N1", ())
+        results,
+        lambda one: one.p_span_one,
+        Figure("spanning", "Share that spans exactly one axis", "", "N1", ()),
     )
 
 
-def mass(results: Results) -> Figure | None:
-    def straight_part(curve: Sequence[Row], colour: int) -> Series | None:
-        for fit in results.found:
-            if fit.get("alpha_upper") and all(fit[name] == curve[0][name] for name in results.curve_names):
-                alphas, masses = arrays(sorted(curve, key=lambda row: row["alpha"]), "alpha", "mass")
-                height = float(np.interp(fit["alpha_upper"], alphas, masses))
-                return line("", [fit["alpha_lower"], fit["alpha_upper"]], [0, height], colour)
+def mass(results: SynergyResults) -> Figure | None:
+    def straight_part(curve: Sequence[SynergySummary], colour: int) -> Series | None:
+        for found in results.found:
+            if found.alpha_lower and found.alpha_upper and curve[0].has(found.settings):
+                alphas, masses = np.array(sorted((one.point.alpha, one.mass.value) for one in curve)).T
+                height = float(np.interp(found.alpha_upper.value, alphas, masses))
+                return line("", [found.alpha_lower.value, found.alpha_upper.value], [0, height], colour)
         return None
 
     note = "Lines run from the lower bound on alpha_c to the inflection point, the upper."
     frame = Figure("mass", "Mass of the outbreak that a random case is in", "", "M", ())
-    return curves.along_axis(results, "mass", frame, straight_part, note)
+    return curves.along_axis(results, lambda one: one.mass, frame, straight_part, note)

@@ -3,9 +3,8 @@
 import math
 
 from episweep.analysis import curves, explanations
-from episweep.analysis.estimators import Statistic, weighted_size
-from episweep.analysis.notes import noted
-from episweep.analysis.results import Results
+from episweep.analysis.records import Fit
+from episweep.analysis.sample import Sample
 from episweep.analysis.search.mean_field import mean_field_search
 from episweep.analysis.search.planar import planar_search
 from episweep.analysis.search.probe import Curve, Search, Steps, tidy
@@ -13,8 +12,8 @@ from episweep.analysis.study import Study, middle_values
 from episweep.analysis.synergy import figures, fits, theory
 from episweep.analysis.synergy.bounds import bounds_search
 from episweep.analysis.synergy.collapse import SIZE_SHARES, collapse_search
+from episweep.analysis.synergy.records import SynergyFinding, SynergyResults, SynergySummary
 from episweep.sim.aliases import Row
-from episweep.sim.plan import Track
 from episweep.sim.preset import Preset
 from episweep.sim.synergy.parameters import SynergyPoint
 
@@ -33,14 +32,8 @@ On the square lattice at β = 2.5 and L = 200, "collapse" gives 0.376 and "infin
 """
 
 
-class SynergyStudy(Study):
-    statistics = (
-        *curves.OUTBREAK_STATISTICS,
-        Statistic("mass", "size", lambda size, point: size / point.nodes, weighted_size),
-        Statistic("p_span_none", "spans", lambda spans, point: spans == 0),
-        Statistic("p_span_one", "spans", lambda spans, point: spans == 1),
-        Statistic("p_span_both", "spans", lambda spans, point: spans == 2),
-    )
+class SynergyStudy(Study[SynergySummary, SynergyFinding]):
+    finding_type = SynergyFinding
     figures = {
         "collapse": curves.of_thresholds(figures.collapse),
         "phase": curves.of_thresholds(figures.phase_diagram),
@@ -54,6 +47,13 @@ class SynergyStudy(Study):
     axis_range = (0.002, 4.0)
     explanations = explanations.SYNERGY
     knobs = {"alpha": 0.02, "beta": 0.5}
+
+    def summarise(self, point: SynergyPoint, sample: Sample) -> SynergySummary:
+        none, one, both = (sample.share("spans", axes) for axes in range(3))
+        mass = sample.weighted_size().times(1 / point.nodes)
+        return SynergySummary.of(
+            point, sample, point.nodes, mass=mass, p_span_none=none, p_span_one=one, p_span_both=both
+        )
 
     def cost(self, preset: Preset, point: SynergyPoint) -> float:
         share = 1 / (1 + math.exp(min(50, 25 * (1.05 - point.alpha / _rough_threshold(point)))))
@@ -84,7 +84,7 @@ class SynergyStudy(Study):
             for variant in (values | change, values)
         }
 
-    def search(self, search: Search) -> Track:
+    def search(self, search: Search[SynergyFinding]) -> Steps[SynergyFinding]:
         point, sides = _sample(search.fixed), _sides(search.preset, search.fixed)
         if point.bonds == "cut" and point.phi >= theory.SEVERING_SHARES[point.lattice]:
             return search.report(None, "no threshold: no alpha invades, since so many cuts sever the lattice")
@@ -117,19 +117,18 @@ class SynergyStudy(Study):
     def search_memory(self, preset: Preset, fixed: Row) -> int:
         return super().search_memory(preset, {**fixed, "L": _sides(preset, fixed)[-1]})
 
-    def reviewed(self, preset: Preset, threshold: Row) -> Row:
-        threshold = super().reviewed(preset, threshold)
-        return threshold if threshold.get("alpha_c") is None else noted(threshold, _bias(preset, threshold))
+    def reviewed(self, preset: Preset, finding: SynergyFinding) -> SynergyFinding:
+        finding = super().reviewed(preset, finding)
+        return finding.noted(_bias(preset, finding)) if finding.threshold.is_known else finding
 
-    def fits(self, results: Results) -> list[Row]:
-        return fits.crossings(results) + fits.analytic_model(results)
+    def fits(self, results: SynergyResults) -> list[Fit]:
+        return [*fits.crossings(results), *fits.analytic_model(results)]
 
 
-def _bias(preset: Preset, threshold: Row) -> str | None:
+def _bias(preset: Preset, finding: SynergyFinding) -> str | None:
     """What a method's error leaves out, where that may be the larger part."""
-    fixed = {name: threshold[name] for name in preset.parameters}
-    point, error = _sample(fixed), threshold.get("alpha_c_se") or math.inf
-    if threshold.get("alpha_upper") is not None:
+    fixed, point, error = dict(finding.settings), finding.point, finding.threshold.error
+    if finding.alpha_upper:
         new_bonds = point.geometry.owned * point.phi * point.nodes
         if new_bonds < AMPLE_NEW_BONDS:
             side = math.ceil(point.L * math.sqrt(AMPLE_NEW_BONDS / new_bonds))

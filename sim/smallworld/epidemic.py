@@ -8,21 +8,23 @@ from episweep.sim import rng
 from episweep.sim.aliases import Array
 from episweep.sim.film import Film, Seating
 from episweep.sim.gaps import gap_tables
-from episweep.sim.model import WORK_PER_CALL, scratch
+from episweep.sim.model import UNCAPPED, WORK_PER_CALL, scratch
 from episweep.sim.smallworld import kernel
 from episweep.sim.smallworld.parameters import SmallWorldPoint
 
 
-def simulate(point: SmallWorldPoint, seed: int, first: int, out: Array, stop: Array) -> int:
+def simulate(point: SmallWorldPoint, seed: int, first: int, caps: Array, out: Array, stop: Array) -> int:
     work = _workspace(point, point.infectious_period)
-    return kernel.run_many(_rules(point), work, point.stream_key(seed), first, out, WORK_PER_CALL, stop)
+    return kernel.run_many(_rules(point), work, point.stream_key(seed), first, caps, out, WORK_PER_CALL, stop)
 
 
 def film(point: SmallWorldPoint, seed: int, run: int, duration: int) -> Film:
     """Repeat a run of known duration, with rings long enough to keep every step."""
     work = _workspace(point, duration)._replace(state=np.zeros((point.L + 2) ** 2, np.uint8))
     kernel.set_border(work.state, point.L, kernel.BORDER)
-    size, _ = kernel.run_one(_rules(point), work, point.stream_key(seed), run, np.zeros(1, np.uint8))
+    size, _ = kernel.run_one(
+        _rules(point), work, point.stream_key(seed), run, UNCAPPED, np.zeros(1, np.uint8)
+    )
     row, column = (line - 1 for line in np.divmod(work.cases[:size].astype(np.int32), point.L + 2))
     new_cases = np.diff(work.cases_by_step[: duration + 1], prepend=0)
     start = np.repeat(np.arange(duration + 1.0), new_cases)

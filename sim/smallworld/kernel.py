@@ -28,6 +28,7 @@ import numpy as np
 from episweep.sim.aliases import Array
 from episweep.sim.gaps import NEVER, Gaps, next_gap
 from episweep.sim.jit import inlined, kernel
+from episweep.sim.model import UNCAPPED
 from episweep.sim.rng import below, largest_of, start_stream, uniform
 
 SUSCEPTIBLE, BY_LATTICE, BY_SHORTCUT, BORDER = 0, 1, 2, 3
@@ -64,13 +65,14 @@ class Workspace(NamedTuple):
 
 @kernel
 def run_many(
-    rules: Rules, work: Workspace, key: Array, first: int, out: Array, budget: int, stop: Array
+    rules: Rules, work: Workspace, key: Array, first: int, caps: Array, out: Array, budget: int, stop: Array
 ) -> int:
     """Fill `out` with runs `first` onwards, and return how many there was time for."""
     set_border(work.state, rules.side, BORDER)
     done = 0
     while done < len(out) and budget >= 0 and not stop[0]:
-        size, duration = run_one(rules, work, key, first + done, stop)
+        cap = caps[done] if len(caps) else UNCAPPED
+        size, duration = run_one(rules, work, key, first + done, cap, stop)
         _clear(work, rules.side, size)
         out[done]["size"], out[done]["duration"] = size, duration
         done, budget = done + (not stop[0]), budget - size - duration
@@ -86,7 +88,7 @@ def set_border(state: Array, side: int, value: int) -> None:
 
 
 @kernel
-def run_one(rules: Rules, work: Workspace, key: Array, run: int, stop: Array) -> tuple[int, int]:
+def run_one(rules: Rules, work: Workspace, key: Array, run: int, cap: int, stop: Array) -> tuple[int, int]:
     """One epidemic's size and duration. It needs the border set, and leaves its cases in the workspace."""
     side, period, p, rng = rules.side, rules.period, rules.p, work.rng
     nodes, ring = side * side, len(work.cases_by_step) - 1
@@ -109,7 +111,7 @@ def run_one(rules: Rules, work: Workspace, key: Array, run: int, stop: Array) ->
     bond_gap, source_gap = next_gap(rng, rules.gaps), next_gap(rng, rules.gaps)
     step = first_case = end_case = 0
 
-    while not stop[0]:
+    while size < cap and not stop[0]:
         while next_source > nodes - size:  # sources on the nodes that were just infected
             if uniform(rng) * source_pool < hidden:
                 _remember(work.sources[sources], placement, weight)

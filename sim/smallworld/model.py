@@ -7,8 +7,9 @@ import numpy as np
 
 from episweep.sim.aliases import Array, Value
 from episweep.sim.film import Film
-from episweep.sim.model import Model, ParameterError
+from episweep.sim.model import NO_CAPS, Model, ParameterError
 from episweep.sim.smallworld.parameters import SmallWorldPoint
+from episweep.sim.sums import Sums, outbreak_sums, powers
 
 PAPER_SIDE, PAPER_CUTOFF = 500, 0.00115
 """The lattice for which Ochab and Góra calibrated their cutoff."""
@@ -51,13 +52,25 @@ class SmallWorld(Model[SmallWorldPoint]):
             (point.rewire_every, point.infectious_period) if moves else (),
         )
 
+    def nodes(self, point: SmallWorldPoint) -> int:
+        return point.nodes
+
+    def sums(self, point: SmallWorldPoint, outcomes: Array) -> Sums:
+        return outbreak_sums(outcomes, point.nodes)
+
     def simulate(
-        self, points: Sequence[SmallWorldPoint], seed: int, first: int, count: int, stop: Array
+        self,
+        points: Sequence[SmallWorldPoint],
+        seed: int,
+        first: int,
+        count: int,
+        stop: Array,
+        caps: Array = NO_CAPS,
     ) -> Array:
         from episweep.sim.smallworld import epidemic
 
         out = np.empty((1, count), self.outcomes)
-        return out[:, : epidemic.simulate(points[0], seed, first, out[0], stop)]
+        return out[:, : epidemic.simulate(points[0], seed, first, caps, out[0], stop)]
 
     def warm_up(self) -> None:
         self.simulate([self.point({"L": 3, "T": 0.0})], 0, 0, 1, np.zeros(1, np.uint8))
@@ -87,9 +100,19 @@ class NewmanZiff(SmallWorld):
     outcomes = np.dtype([("size", "<f8")])
     methods = ("grid",)
     shares_runs = True
+    why_not_staged = "a Newman-Ziff run opens a whole network, and has no one outbreak to stop"
+
+    def sums(self, point: SmallWorldPoint, outcomes: Array) -> Sums:
+        return {"size": powers(outcomes["size"])}
 
     def simulate(
-        self, points: Sequence[SmallWorldPoint], seed: int, first: int, count: int, stop: Array
+        self,
+        points: Sequence[SmallWorldPoint],
+        seed: int,
+        first: int,
+        count: int,
+        stop: Array,
+        caps: Array = NO_CAPS,
     ) -> Array:
         from episweep.sim.smallworld import newman_ziff
 

@@ -7,36 +7,45 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO
 
 import numpy as np
 
-from episweep.sim.model import Model
-from episweep.sim.samples import NO_OUTCOMES, Chunk, Group
-from episweep.sim.store import files
+from episweep.sim.preset import Preset
+from episweep.sim.samples import Chunk, no_outcomes
+from episweep.sim.store import files, tallies
 
 MAGIC = b"EPJ1"
 HEADER = struct.Struct("<4sIII")
 """The magic, the lengths of the JSON label and of the outcomes, and the CRC-32 of those two."""
+SEARCHED_AT_ONCE = 1 << 20
+_MALFORMED = (ValueError, LookupError, TypeError, ArithmeticError, struct.error)
 
 
 def encode(chunk: Chunk) -> bytes:
-    points = [point.values() for point in chunk.points]
-    label = json.dumps({"points": points, "first": chunk.first}).encode()
-    body = label + chunk.outcomes.tobytes()
-    return HEADER.pack(MAGIC, len(label), len(body) - len(label), zlib.crc32(body)) + body
+    label = {"points": [point.values() for point in chunk.points], "first": chunk.first}
+    if chunk.tallies:
+        label |= {
+            "runs": chunk.count,
+            "goal": chunk.goal,
+            "tallies": list(map(tallies.to_json, chunk.tallies)),
+        }
+    text = json.dumps(label).encode()
+    body = text if chunk.tallies else text + chunk.outcomes.tobytes()
+    return HEADER.pack(MAGIC, len(text), len(body) - len(text), zlib.crc32(body)) + body
 
 
 class JournalWriter:
     def __init__(self, path: Path, intact_bytes: int) -> None:
         """Go on from the last whole record."""
-        self._path = path
+        self._path, self.size = path, intact_bytes
         with files.writing(path):
             self._file = path.open("ab", buffering=0)
             self._file.truncate(intact_bytes)
 
     def append(self, chunks: list[Chunk]) -> None:
         rest = memoryview(b"".join(encode(chunk) for chunk in chunks if chunk.count))
+        self.size += len(rest)
         with files.writing(self._path):
             while rest:
                 rest = rest[self._file.write(rest) :]
@@ -45,69 +54,89 @@ class JournalWriter:
         with files.writing(self._path):
             os.fsync(self._file.fileno())
 
+    def start_afresh(self) -> None:
+        """In a new file, so that a watcher does not take it for more of the old one."""
+        with files.replacing(self._path, durable=False):
+            pass
+        self.close()
+        with files.writing(self._path):
+            self._file, self.size = self._path.open("ab", buffering=0), 0
+
     def close(self) -> None:
         self._file.close()
 
 
-def skim(path: Path, model: Model[Any]) -> Iterator[Chunk]:
+def skim(path: Path, preset: Preset) -> Iterator[Chunk]:
     """Each whole record's points and runs, up to any damage, with outcomes of no bytes. None is read."""
-    with suppress(OSError, ValueError, KeyError, TypeError, struct.error), path.open("rb") as file:
+    with suppress(OSError, *_MALFORMED), path.open("rb") as file:
         size = os.fstat(file.fileno()).st_size
         while True:
-            magic, label_length, outcomes_length, _ = HEADER.unpack(file.read(HEADER.size))
-            if magic != MAGIC or file.tell() + label_length + outcomes_length > size:
-                return
-            points, first = _read_label(file.read(label_length), model)
+            label_length, outcomes_length, _ = _read_header(file, size)
+            label = json.loads(file.read(label_length))
             file.seek(outcomes_length, os.SEEK_CUR)
-            runs = outcomes_length // (len(points) * model.outcomes.itemsize)
-            yield Chunk(points, first, np.empty((len(points), runs), NO_OUTCOMES))
-
-
-def _read_label(data: bytes, model: Model[Any]) -> tuple[Group, int]:
-    label = json.loads(data)
-    return tuple(model.point(values) for values in label["points"]), int(label["first"])
+            points = tuple(map(preset.simulator.point, label["points"]))
+            runs = label.get("runs") or outcomes_length // (len(points) * preset.outcomes.itemsize)
+            yield Chunk(points, int(label["first"]), no_outcomes(len(points), runs))
 
 
 class JournalReader:
     """Follows a journal as it grows."""
 
-    def __init__(self, path: Path, model: Model[Any]) -> None:
+    def __init__(self, path: Path, preset: Preset) -> None:
         self._path = path
-        self._model = model
+        self._preset = preset
         self._inode = self.intact_bytes = 0
         self.skipped_bytes = 0
 
     def read_new(self) -> Iterator[Chunk]:
         """A torn last record is left for later. A bad one with good ones after it is skipped."""
         try:
-            with self._path.open("rb") as file:
-                status = os.fstat(file.fileno())
-                if (
-                    status.st_ino != self._inode or status.st_size < self.intact_bytes
-                ):  # a later writer's journal
-                    self._inode, self.intact_bytes = status.st_ino, 0
-                file.seek(self.intact_bytes)
-                data = file.read()
+            file = self._path.open("rb")
         except FileNotFoundError:
             self.intact_bytes = 0
             return
-        origin, position = self.intact_bytes, 0
-        while 0 <= position < len(data):
-            try:
-                chunk, end = self._decode(data, position)
-            except (ValueError, KeyError, TypeError, struct.error):
-                position = data.find(MAGIC, position + 1)
-                continue
-            self.skipped_bytes += origin + position - self.intact_bytes
-            self.intact_bytes, position = origin + end, end
-            yield chunk
+        with file:
+            status = os.fstat(file.fileno())
+            if status.st_ino != self._inode or status.st_size < self.intact_bytes:  # a later journal
+                self._inode, self.intact_bytes = status.st_ino, 0
+            position = self.intact_bytes
+            while position < status.st_size:
+                file.seek(position)
+                try:
+                    chunk = self._decode(file, status.st_size)
+                except _MALFORMED:
+                    position = _next_magic(file, position + 1, status.st_size)
+                    continue
+                self.skipped_bytes += position - self.intact_bytes
+                self.intact_bytes = position = file.tell()
+                yield chunk
 
-    def _decode(self, data: bytes, position: int) -> tuple[Chunk, int]:
-        magic, label_length, outcomes_length, checksum = HEADER.unpack_from(data, position)
-        start = position + HEADER.size
-        end = start + label_length + outcomes_length
-        if magic != MAGIC or end > len(data) or zlib.crc32(memoryview(data)[start:end]) != checksum:
+    def _decode(self, file: BinaryIO, size: int) -> Chunk:
+        label_length, outcomes_length, checksum = _read_header(file, size)
+        text, data, model = file.read(label_length), file.read(outcomes_length), self._preset.simulator
+        if zlib.crc32(data, zlib.crc32(text)) != checksum:
             raise ValueError("not a whole record")
-        points, first = _read_label(data[start : start + label_length], self._model)
-        outcomes = np.frombuffer(data[start + label_length : end], self._model.outcomes)
-        return Chunk(points, first, outcomes.reshape(len(points), -1)), end
+        label = json.loads(text)
+        points, first = tuple(map(model.point, label["points"])), int(label["first"])
+        if self._preset.keep == "all":
+            return Chunk(points, first, np.frombuffer(data, self._preset.outcomes).reshape(len(points), -1))
+        read = (
+            tallies.from_json(one, model, point) for one, point in zip(label["tallies"], points, strict=True)
+        )
+        outcomes = no_outcomes(len(points), label["runs"])
+        return Chunk(points, first, outcomes, tallies=tuple(read), goal=int(label["goal"]))
+
+
+def _read_header(file: BinaryIO, size: int) -> tuple[int, int, int]:
+    magic, label_length, outcomes_length, checksum = HEADER.unpack(file.read(HEADER.size))
+    if magic != MAGIC or file.tell() + label_length + outcomes_length > size:
+        raise ValueError("not a whole record")
+    return label_length, outcomes_length, checksum
+
+
+def _next_magic(file: BinaryIO, start: int, size: int) -> int:
+    for position in range(start, size, SEARCHED_AT_ONCE):
+        file.seek(position)
+        if (offset := file.read(SEARCHED_AT_ONCE + len(MAGIC)).find(MAGIC)) >= 0:
+            return position + offset
+    return size

@@ -1,40 +1,45 @@
 """Reading a run's folder, finished or live, with no lock and no effect on the writer."""
 
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+from episweep.sim.aliases import Array
 from episweep.sim.errors import InputError
-from episweep.sim.samples import NO_OUTCOMES, Samples
+from episweep.sim.model import Point
+from episweep.sim.samples import Counts, Outcomes, Samples
 from episweep.sim.store import files
-from episweep.sim.store.journal import JournalReader, skim
+from episweep.sim.store.archive import check_memory
+from episweep.sim.store.contents import Contents, count_runs, samples_to_read
 from episweep.sim.store.lock import Holder, current_holder
 from episweep.sim.store.manifest import parse_manifest, read_manifest
 from episweep.sim.store.progress import Progress, read_progress
-from episweep.sim.store.results import read_manifest_copy, read_results, skim_results
+from episweep.sim.store.results import read_manifest_copy
 
 LIVE_STATES = ("queued", "running")
 
 
 class RunReader:
-    """The state is read at once; the outcomes only when `load` is called."""
+    """The state is read at once; the runs only when they are asked for."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.damage: dict[str, str] = {}
-        """A message for each damaged file."""
-        self.lost_outcomes: set[str] = set()
-        self.read_failure: str | None = None
+        self.manifest_damage: str | None = None
         self.holder: Holder | None = None
         self._manifest_seen: object = ()
-        self._results_seen: object = ()
-        self._counted: tuple[object, int] = ((), 0)
+        self._counted: tuple[object, Counts] | None = None
+        self._contents: Contents[Samples] | None = None
+        self._damage: dict[str, str] = {}
         self.refresh()
-        self._forget_outcomes()
 
     def __getstate__(self) -> dict[str, object]:
-        """A copy has the state, and reads the outcomes for itself."""
-        return self.__dict__ | {"_results_seen": (), "_samples": None, "journal": None}
+        """A copy has the state, and reads the runs for itself."""
+        return self.__dict__ | {"_contents": None, "_counted": None}
+
+    @property
+    def damage(self) -> list[str]:
+        """What was found in the files read so far."""
+        return [message for message in (self.manifest_damage, *self._damage.values()) if message]
 
     def refresh(self) -> None:
         """Read the state again. A writer saves its state before it lets go, so the lock comes first."""
@@ -55,47 +60,35 @@ class RunReader:
         if self.state == "finished":
             self.progress = replace(self.progress, fraction=1.0)
         elif self.state == "interrupted":  # the journal is written more often than the progress
-            self.progress = replace(self.progress, runs=self._runs_on_disk())
+            self.progress = replace(self.progress, runs=self.counts().total_runs)
 
-    def load(self) -> Samples:
-        """The outcomes so far. Only what is new since the last call is read."""
-        results = self.folder / files.RESULTS
-        while True:
-            signature = files.signature(results)
-            if signature != self._results_seen:
-                self._forget_outcomes()
-                self._read_results(results)
-                self._results_seen = signature
-            self._read_journal()
-            if files.signature(results) == signature:  # or the journal was folded in meanwhile
-                return self._samples
+    def load(self) -> tuple[Samples, set[str]]:
+        """Tallies of the runs so far, and the outcomes that are lost. Only what is new is read."""
+        if self._contents is None:
+            self._contents = Contents(self.folder, self.preset, partial(samples_to_read, self.preset))
+        samples, self._damage = self._contents.load(), self._contents.damage
+        return samples, set(self._contents.lost_outcomes)
 
-    def _runs_on_disk(self) -> int:
-        results, journal, model = (
-            self.folder / files.RESULTS,
-            self.folder / files.JOURNAL,
-            self.preset.simulator,
-        )
-        signatures = files.signature(results), files.signature(journal)
-        if signatures != self._counted[0]:
-            counts = Samples(NO_OUTCOMES)
-            for chunks in (skim_results(results, model), skim(journal, model)):
-                with suppress(files.DamagedFile, InputError):
-                    for chunk in chunks:
-                        counts.add(chunk)
-            self._counted = signatures, counts.total_runs
+    def outcomes(self, point: Point) -> Array:
+        """Every run of one point, without the outcomes that are lost. The others' pass through memory."""
+        preset = self.preset
+        check_memory(self.folder / files.RESULTS, self.counts().count(point) * preset.outcomes.itemsize)
+        contents = Contents(self.folder, preset, partial(Outcomes, preset.simulator, preset.outcomes), point)
+        outcomes, self._damage = contents.load().get(point), contents.damage
+        kept = [name for name in preset.outcomes.names or () if name not in contents.lost_outcomes]
+        return outcomes[kept] if contents.lost_outcomes else outcomes
+
+    def counts(self) -> Counts:
+        signatures = [files.signature(self.folder / name) for name in (files.RESULTS, files.JOURNAL)]
+        if self._counted is None or signatures != self._counted[0]:
+            self._counted = signatures, count_runs(self.folder, self.preset)
         return self._counted[1]
-
-    def _forget_outcomes(self) -> None:
-        model = self.preset.simulator
-        self._samples = Samples(model.outcomes)
-        self.journal = JournalReader(self.folder / files.JOURNAL, model)
 
     def _read_manifest(self) -> None:
         path = self.folder / files.MANIFEST
         if not files.holds_run(self.folder):
             raise InputError(f"{self.folder} holds no run: it has no {files.MANIFEST}.")
-        self.damage.pop(files.MANIFEST, None)
+        self.manifest_damage = None
         try:
             self.manifest = read_manifest(path)
         except files.DamagedFile as error:
@@ -103,32 +96,5 @@ class RunReader:
                 self.manifest = parse_manifest(read_manifest_copy(self.folder / files.RESULTS), path)
             except files.DamagedFile as second:
                 raise InputError(f"{error}. There is no intact copy of it either: {second}.") from error
-            self.damage[files.MANIFEST] = f"{error}. Using the copy kept in {files.RESULTS}."
+            self.manifest_damage = f"{error}. Using the copy kept in {files.RESULTS}."
         self.preset = self.manifest.resolved_preset()
-
-    def _read_results(self, path: Path) -> None:
-        self.damage.pop(files.RESULTS, None)
-        self.damage.pop(files.JOURNAL, None)
-        self.lost_outcomes = set()
-        try:
-            lost = read_results(path, self.preset.simulator, self._samples)
-            if lost:
-                self.lost_outcomes = set(lost)
-                raise files.DamagedFile(
-                    path, "; ".join(f"'{name}' is lost ({why})" for name, why in lost.items())
-                )
-        except files.DamagedFile as error:
-            self.damage[files.RESULTS] = f"{error}. 'episweep resume' simulates the lost runs again."
-            if files.is_passing(error.__cause__):
-                self.damage[files.RESULTS] = self.read_failure = f"Cannot read {path}: {error.__cause__}."
-
-    def _read_journal(self) -> None:
-        path = self.folder / files.JOURNAL
-        try:
-            for chunk in self.journal.read_new():
-                self._samples.add(chunk)
-        except OSError as error:
-            self.damage[files.JOURNAL] = self.read_failure = f"Cannot read {path}: {error.strerror}."
-        if self.journal.skipped_bytes:
-            cause = f"{self.journal.skipped_bytes:,} bytes were skipped"
-            self.damage[files.JOURNAL] = f"{files.DamagedFile(path, cause)}. 'episweep resume' fills the gap."

@@ -4,14 +4,16 @@ import socket
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
 
-from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError, StorageError
+from episweep.sim.plan import Reportable
 from episweep.sim.preset import Preset
-from episweep.sim.samples import Chunk, Samples
+from episweep.sim.samples import Chunk, Outcomes
 from episweep.sim.store import files, ownership
+from episweep.sim.store.contents import Contents, samples_to_write
 from episweep.sim.store.engines import refuse_other_engine
 from episweep.sim.store.journal import JournalWriter
 from episweep.sim.store.lock import Lock
@@ -23,6 +25,8 @@ from episweep.sim.store.results import write_results
 SYNC_SECONDS = 1.0
 QUICK_FOLD_BYTES = 100_000_000
 """A run that stops early with more than this keeps its journal, so that stopping stays quick."""
+SUMMARY_JOURNAL_BYTES = 250_000
+"""A journal of tallies is folded in when it is past this, and past four times the compressed results."""
 
 
 class RunWriter:
@@ -32,10 +36,11 @@ class RunWriter:
         self.folder = folder
         self.manifest = manifest
         self.preset = manifest.resolved_preset()
-        self.samples = Samples(self.preset.simulator.outcomes)
+        self.samples = samples_to_write(self.preset)
         self.work_seconds = manifest.work_seconds
-        self.findings: dict[int, Row] = {}
+        self.findings: dict[int, Reportable] = {}
         self._lock = lock
+        self._fold_at = SUMMARY_JOURNAL_BYTES
         self._journal: JournalWriter | None = None
         self._clock = self._synced = time.monotonic()
 
@@ -58,7 +63,7 @@ class RunWriter:
             saved = RunReader(folder)
             refuse_other_engine(saved)
             writer = cls(folder, lock, saved.manifest.model_copy(update={"preset": preset.to_document()}))
-            if files.MANIFEST in saved.damage:
+            if saved.manifest_damage:
                 writer._set_aside(files.MANIFEST)
             writer.manifest.state, writer.manifest.error = "queued", None
             writer.manifest.host = socket.gethostname()
@@ -72,14 +77,13 @@ class RunWriter:
 
     def begin(self) -> None:
         """Load what is saved, and open the journal."""
-        saved = RunReader(self.folder)
+        saved = Contents(self.folder, self.preset, partial(samples_to_write, self.preset))
         samples = saved.load()
         if saved.read_failure:
             raise StorageError(f"{saved.read_failure} Nothing was changed; try again.")
         if files.RESULTS in saved.damage:
             self._set_aside(files.RESULTS)
             self._write_results()
-            saved = RunReader(self.folder)
             samples = saved.load()
         self.samples = samples
         self._journal = JournalWriter(self.folder / files.JOURNAL, saved.journal.intact_bytes)
@@ -101,6 +105,10 @@ class RunWriter:
             self._journal.sync()
             self._write_manifest()
             self._synced = time.monotonic()
+        if self.preset.keep == "summary" and self._journal.size > self._fold_at:
+            self._write_results()
+            self._journal.start_afresh()
+            self._fold_at = max(SUMMARY_JOURNAL_BYTES, 4 * files.bytes_saved(self.folder))
 
     def stop_request(self) -> State | None:
         """What another process has asked for, by leaving a file."""
@@ -135,12 +143,15 @@ class RunWriter:
     def _fold_journal(self) -> None:
         if not self._journal:
             return
-        stored = self.samples.total_runs * self.samples.dtype.itemsize
+        kept = self.samples if isinstance(self.samples, Outcomes) else None
+        stored = kept.total_runs * kept.dtype.itemsize if kept is not None else 0
         is_finished = self.manifest.state == "finished"
         self._journal.sync()
         if is_finished or stored <= QUICK_FOLD_BYTES:
             self._write_results()
-            if is_finished or not self.samples.has_gaps:  # runs that lie beyond a gap are only in the journal
+            if (
+                is_finished or kept is None or not kept.has_gaps
+            ):  # outcomes beyond a gap are only in the journal
                 self._remove(files.JOURNAL)
 
     def _current_manifest(self) -> bytes:
@@ -153,7 +164,7 @@ class RunWriter:
             self._clock = clock
         # A resumed run shows its old thresholds until its tracks have caught up.
         if self.findings and (len(self.findings) >= len(manifest.thresholds) or manifest.state == "finished"):
-            manifest.thresholds = [without_none(row) for _, row in sorted(self.findings.items())]
+            manifest.thresholds = [without_none(found.row()) for _, found in sorted(self.findings.items())]
         return manifest.to_bytes()
 
     def _write_manifest(self) -> None:
@@ -161,9 +172,7 @@ class RunWriter:
             file.write(self._current_manifest())
 
     def _write_results(self) -> None:
-        write_results(
-            self.folder / files.RESULTS, self.preset.simulator, self.samples, self._current_manifest()
-        )
+        write_results(self.folder / files.RESULTS, self.preset, self.samples, self._current_manifest())
 
     def _set_aside(self, name: str) -> None:
         with files.writing(self.folder / name), suppress(FileNotFoundError):

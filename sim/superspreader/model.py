@@ -8,7 +8,8 @@ import numpy as np
 
 from episweep.sim.aliases import Array
 from episweep.sim.film import Film
-from episweep.sim.model import Model, ParameterError
+from episweep.sim.model import NO_CAPS, Model, ParameterError
+from episweep.sim.sums import Sums, counts, pairs, powers
 from episweep.sim.superspreader.parameters import (
     COURSE_POINTS,
     DEGREE_BINS,
@@ -38,6 +39,9 @@ class Superspreader(Model[SuperspreaderPoint]):
             ("degree_sum", "<i8", DEGREE_BINS),
         ]
     )
+    sum_sources = {"extinct": ("patients_at_end",), "degree_sum": ("degree_sum", "by_degree")}
+    size_outcome = "infections"
+    why_not_staged = "its patients are susceptible again, so an outbreak has no final size to cap"
     axis = "t_end"
     hints = {
         "L": "Every network has groups × group_size people, so give those.",
@@ -73,14 +77,35 @@ class Superspreader(Model[SuperspreaderPoint]):
         people = (point.network, point.group_size, +places, point.sigma, mixing)
         return people, first_rates, later_rates, point.t_end
 
-    def may_have_changed(self, engine: int, point: SuperspreaderPoint, outcomes: Array) -> Array:
+    def may_have_changed(self, engine: int, point: SuperspreaderPoint, sizes: Array) -> Array:
         """The order of seating matters only when patients outnumber one kind of seat at a regrouping."""
         fewest_seats = min(point.risky_groups, point.groups - point.risky_groups) * point.group_size
         can_overflow = point.regroups and point.is_fresh and fewest_seats > 0
-        return np.asarray(can_overflow & (outcomes["infections"] >= fewest_seats))
+        return np.asarray(can_overflow & (sizes >= fewest_seats))
+
+    def sums(self, point: SuperspreaderPoint, outcomes: Array) -> Sums:
+        offspring, caused, course = outcomes["offspring"], outcomes["caused"], outcomes["patients"]
+        patients, by_degree = offspring.sum(axis=(1, 2)), outcomes["by_degree"]
+        by_kind_and_both = np.concatenate([offspring, offspring.sum(axis=1, keepdims=True)], axis=1)
+        return {
+            "infections": powers(outcomes["infections"]),
+            "patients_at_end": powers(outcomes["patients_at_end"]),
+            "extinct": counts(outcomes["patients_at_end"] == 0, 2)[1:],
+            "patients": pairs(course, course[:, COURSE_POINTS // 2 - 1, None]),
+            "offspring": pairs(by_kind_and_both, patients[:, None, None]),
+            "caused": pairs(caused, caused[:, :2].sum(axis=1, keepdims=True)),
+            "by_degree": pairs(by_degree[..., 1], by_degree[..., 0]),
+            "degree_sum": pairs(outcomes["degree_sum"], by_degree[..., 0].sum(axis=1)),
+        }
 
     def simulate(
-        self, points: Sequence[SuperspreaderPoint], seed: int, first: int, count: int, stop: Array
+        self,
+        points: Sequence[SuperspreaderPoint],
+        seed: int,
+        first: int,
+        count: int,
+        stop: Array,
+        caps: Array = NO_CAPS,
     ) -> Array:
         from episweep.sim.superspreader import epidemic
 

@@ -14,7 +14,9 @@ from episweep.sim.synergy.geometry import steps_in_range
 from episweep.sim.synergy.parameters import MOST_NEIGHBOURS, SynergyPoint
 
 
-def simulate(point: SynergyPoint, seed: int, first: int, out: Array, exposure: Array, stop: Array) -> int:
+def simulate(
+    point: SynergyPoint, seed: int, first: int, caps: Array, out: Array, exposure: Array, stop: Array
+) -> int:
     key = point.stream_key(seed)
     return kernel.run_many(
         layout_of(point),
@@ -22,6 +24,7 @@ def simulate(point: SynergyPoint, seed: int, first: int, out: Array, exposure: A
         _outbreak(point),
         key,
         first,
+        caps,
         out,
         exposure,
         WORK_PER_CALL // 2,

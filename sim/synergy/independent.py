@@ -46,13 +46,15 @@ class Paths(NamedTuple):
 
 
 @inlined
-def spread_independently(layout: Layout, network: Network, paths: Paths, stop: Array) -> tuple[int, float]:
+def spread_independently(
+    layout: Layout, network: Network, paths: Paths, cap: int, stop: Array
+) -> tuple[int, float]:
     """Size and duration. Each stage writes every item down and then counts it or not, to avoid branches."""
     cases, seed, first = paths.cases, next_bits(network.rng), below(network.rng, layout.side * layout.side)
     cases[0]["time"], cases[0]["node"], cases[0]["by_new_bond"] = 0.0, first, False
     at(network, first)["state"], at(network, first)["slot"], paths.waiting[0] = INFECTIOUS, 0, 0
     size, waiting, horizon, chance = 1, 1, 0.0, -math.expm1(-paths.alpha)
-    while waiting and not stop[0]:
+    while waiting and size < cap and not stop[0]:
         horizon += WINDOW / max(paths.alpha, 1.0)
         waiting, due = _take_due(paths, waiting, horizon)
         attacks = 0

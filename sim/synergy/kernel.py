@@ -11,6 +11,7 @@ import numpy as np
 
 from episweep.sim.aliases import Array
 from episweep.sim.jit import inlined, kernel, prefetch
+from episweep.sim.model import UNCAPPED
 from episweep.sim.rng import below, exponential, start_stream, uniform
 from episweep.sim.synergy.independent import Paths, spread_independently
 from episweep.sim.synergy.network import (
@@ -52,6 +53,7 @@ def run_many(
     outbreak: Outbreak,
     key: Array,
     first: int,
+    caps: Array,
     out: Array,
     exposure: Array,
     budget: int,
@@ -64,14 +66,15 @@ def run_many(
     for index in range(len(out)):
         restore(network)
         start_stream(network.rng, key, first + index)
+        cap = caps[index] if len(caps) else UNCAPPED
         if outbreak.is_independent and not len(exposure):
-            size, duration = spread_independently(layout, network, outbreak.paths, stop)
+            size, duration = spread_independently(layout, network, outbreak.paths, cap, stop)
         else:
-            size = _spread(layout, network, outbreak, stop)
+            size = _spread(layout, network, outbreak, cap, stop)
             duration = outbreak.cases[size - 1]["time"] + 1
         out[index]["size"], out[index]["duration"] = size, duration
         out[index]["spans"] = _axes_spanned(layout, network, outbreak, size)
-        if len(exposure):
+        if len(exposure) and size < cap:
             _measure_exposure(layout, network, outbreak, size, exposure[index])
         budget -= 4 * size + network.counts[0]["bonds"] + network.counts[0]["cuts"] + 4
         _clear(network, outbreak, size)
@@ -83,11 +86,11 @@ def run_many(
 
 
 @inlined
-def _spread(layout: Layout, network: Network, outbreak: Outbreak, stop: Array) -> int:
+def _spread(layout: Layout, network: Network, outbreak: Outbreak, cap: int, stop: Array) -> int:
     rng, rates, at_least = network.rng, outbreak.rates, outbreak.at_least
     time, size, removed = 0.0, 0, 0
     node = below(rng, layout.side * layout.side)
-    while not stop[0]:
+    while size < cap and not stop[0]:
         _infect(layout, network, outbreak, node, size, time)
         size += 1
 
@@ -223,5 +226,5 @@ def _case_number(network: Network, node: int, size: int) -> int:
 def _clear(network: Network, outbreak: Outbreak, size: int) -> None:
     for index in range(size):
         at(network, outbreak.cases[index]["node"])["state"] = SUSCEPTIBLE
-    while outbreak.at_least[1]:  # only after a stop
+    while outbreak.at_least[1]:  # only after a stop or a cap
         _lose_attacker(network, outbreak, outbreak.front[0])

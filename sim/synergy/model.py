@@ -7,7 +7,8 @@ import numpy as np
 
 from episweep.sim.aliases import Array
 from episweep.sim.film import Film
-from episweep.sim.model import Model, ParameterError
+from episweep.sim.model import NO_CAPS, Model, ParameterError
+from episweep.sim.sums import Sums, counts, outbreak_sums, pairs
 from episweep.sim.synergy.geometry import steps_in_range
 from episweep.sim.synergy.parameters import STEEPEST_EXPONENT, SynergyPoint
 
@@ -39,13 +40,25 @@ class Synergy(Model[SynergyPoint]):
         synergy = (point.rate, point.beta) if point.beta else ()
         return point.lattice, point.L, point.alpha, changes, lengths, synergy
 
+    def nodes(self, point: SynergyPoint) -> int:
+        return point.nodes
+
+    def sums(self, point: SynergyPoint, outcomes: Array) -> Sums:
+        return outbreak_sums(outcomes, point.nodes) | {"spans": counts(outcomes["spans"], 3)}
+
     def simulate(
-        self, points: Sequence[SynergyPoint], seed: int, first: int, count: int, stop: Array
+        self,
+        points: Sequence[SynergyPoint],
+        seed: int,
+        first: int,
+        count: int,
+        stop: Array,
+        caps: Array = NO_CAPS,
     ) -> Array:
         from episweep.sim.synergy import epidemic
 
         out, exposure = np.empty(count, _OUTCOMES), np.empty((0, 2, DEGREE_CLASSES), np.int32)
-        return out[None, : epidemic.simulate(points[0], seed, first, out, exposure, stop)]
+        return out[None, : epidemic.simulate(points[0], seed, first, caps, out, exposure, stop)]
 
     def warm_up(self) -> None:
         self.simulate([self.point({"L": 4, "alpha": 0.0})], 0, 0, 1, np.zeros(1, np.uint8))
@@ -80,17 +93,35 @@ class SynergyWithExposure(Synergy):
     """The same law, with the counts from which the analytic model's s_k is measured."""
 
     algorithm = "with-exposure"
+    sum_sources = {
+        **Synergy.sum_sources,
+        **dict.fromkeys(("exposure", "all_exposure"), ("helpers", "bystanders")),
+    }
     outcomes = np.dtype(
         [*_OUTCOMES, ("bystanders", "<i4", DEGREE_CLASSES), ("helpers", "<i4", DEGREE_CLASSES)]
     )
 
+    def sums(self, point: SynergyPoint, outcomes: Array) -> Sums:
+        helpers, bystanders = outcomes["helpers"], outcomes["bystanders"]
+        return {
+            **super().sums(point, outcomes),
+            "exposure": pairs(helpers, bystanders),
+            "all_exposure": pairs(helpers.sum(axis=1), bystanders.sum(axis=1)),
+        }
+
     def simulate(
-        self, points: Sequence[SynergyPoint], seed: int, first: int, count: int, stop: Array
+        self,
+        points: Sequence[SynergyPoint],
+        seed: int,
+        first: int,
+        count: int,
+        stop: Array,
+        caps: Array = NO_CAPS,
     ) -> Array:
         from episweep.sim.synergy import epidemic
 
         plain, exposure = np.empty(count, _OUTCOMES), np.zeros((count, 2, DEGREE_CLASSES), np.int32)
-        out = np.empty(epidemic.simulate(points[0], seed, first, plain, exposure, stop), self.outcomes)
+        out = np.empty(epidemic.simulate(points[0], seed, first, caps, plain, exposure, stop), self.outcomes)
         out[[name for name, _ in _OUTCOMES]] = plain[: len(out)]
         out["bystanders"], out["helpers"] = exposure[: len(out)].transpose(1, 0, 2)
         return out[None]

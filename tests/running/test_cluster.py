@@ -19,7 +19,7 @@ from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
 from episweep.sim.cluster import executor, slurm
 from episweep.sim.cluster.settings import Slurm
-from episweep.sim.samples import Samples
+from episweep.sim.samples import Counts
 from episweep.sim.scheduler import Scheduler
 from tests.support.dask_cluster import LoopbackCluster
 from tests.support.helpers import arrays, grid, invoke, search, wait_until, write_preset
@@ -31,6 +31,7 @@ SYNERGY = {
     "threshold": {"precision": 0.03},
 }
 SARS = {"model": "superspreader", "seed": 1, "runs": 500, "parameters": {"network": ["groups", "lattice"]}}
+STAGED = grid(5000, L=100, T=[0.3, 0.4]) | {"sampling": "staged"}
 CURVES = grid(rewire_every=0) | {"algorithm": "newman-ziff"}
 
 
@@ -46,7 +47,9 @@ def started(preset, cluster):
 
 
 @pytest.mark.parametrize(
-    "preset", [search(), CURVES, SYNERGY, SARS], ids=["search", "newman-ziff", "synergy", "sars"]
+    "preset",
+    [search(), CURVES, SYNERGY, SARS, STAGED, STAGED | {"keep": "summary"}, search() | {"keep": "summary"}],
+    ids=["search", "newman-ziff", "synergy", "sars", "staged", "staged summary", "summary search"],
 )
 def test_every_model_gives_the_local_arrays(preset, shared):
     local, remote = episweep.run(preset), episweep.run(preset, cluster=shared.settings)
@@ -182,7 +185,7 @@ def test_without_the_extra(monkeypatch):
 
 def test_a_long_sweep_has_work_ready_for_hundreds_of_cores():
     preset = episweep.load_preset("paper-full")
-    scheduler = Scheduler(plan_for(preset), Samples(preset.simulator.outcomes))
+    scheduler = Scheduler(plan_for(preset), Counts(), preset.outcomes.itemsize)
     while scheduler.advance():
         pass
     assert all(scheduler.take(1.0, idle) for idle in range(1000, 0, -1))

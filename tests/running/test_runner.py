@@ -16,7 +16,7 @@ from episweep.sim import machine, runner
 from episweep.sim.executor import ThreadExecutor
 from episweep.sim.meters import Share
 from episweep.sim.model import get_model
-from episweep.sim.samples import Chunk, Samples
+from episweep.sim.samples import Chunk, Outcomes
 from episweep.sim.smallworld.model import SmallWorld
 from episweep.sim.store.progress import Progress
 from episweep.sim.store.writer import RunWriter
@@ -155,7 +155,10 @@ def test_a_queue_runs_in_turn_and_a_waiting_sweep_can_be_stopped():
 
 @given(st.lists(st.tuples(st.integers(0, 30), st.integers(1, 8)), max_size=20))
 def test_chunks_in_any_order_and_overlap(pieces):
-    point, samples = get_model("smallworld").point({"T": 0.3}), Samples(np.dtype(int))
+    point, samples = (
+        get_model("smallworld").point({"T": 0.3}),
+        Outcomes(get_model("smallworld"), np.dtype(int)),
+    )
     for first, count in pieces:
         samples.add(Chunk((point,), first, np.arange(first, first + count)[None]))
     have = {run for first, count in pieces for run in range(first, first + count)}

@@ -120,7 +120,7 @@ def test_only_what_the_order_of_seating_changed_is_refused(tmp_path):
     infections = touched.outcomes()["infections"]
     assert len(touched.chain(infections.argmin())) == infections.min() + 1
     assert len(untouched.chain()) == untouched.outcomes()["infections"].max() + 1
-    assert "note" not in episweep.resume(untouched, runs=21).points[0]
+    assert "engine" not in episweep.resume(untouched, runs=21).points[0]["note"]
 
 
 def test_out_never_overwrites(tmp_path):
@@ -173,7 +173,7 @@ def test_pausing_keeps_the_runs_beyond_a_gap(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "reader", ["episweep.sim.store.journal.JournalReader.read_new", "episweep.sim.store.results._read_array"]
+    "reader", ["episweep.sim.store.journal.JournalReader.read_new", "episweep.sim.store.results.read_array"]
 )
 def test_a_passing_read_error_changes_no_file(reader, tmp_path, monkeypatch):
     def stale(*_):
@@ -259,8 +259,9 @@ def test_one_bad_array_leaves_the_others(content, cause):
 def test_a_declared_size_beyond_memory_is_refused():
     run = episweep.run(grid())
     replace_member(run.path / "results.npz", "runs.npy", declared((4,), "<i8") + np.full(4, 10**15).tobytes())
-    result = invoke("export", run.path)
-    assert result.exit_code == 2 and "This process may use" in result.stderr
+    assert "results.npz is damaged" in invoke("export", run.path).stderr
+    with pytest.raises(episweep.InputError, match="This process may use"):
+        episweep.open_run(run.path).outcomes(T=0.2, rewire_every=0)
 
 
 def test_newer_formats_and_other_engines_are_refused():

@@ -13,10 +13,17 @@ PARAMETERS = ("L", "infectious_period", "phi", "rewire_every", "T")
 
 
 @pytest.mark.parametrize("known", SMALLWORLD, ids=lambda row: "-".join(str(row[name]) for name in PARAMETERS))
-def test_independent_values(known):
+@pytest.mark.parametrize("sampling", ["full", "staged"])
+def test_independent_values(known, sampling):
     parameters = {name: known[name] for name in PARAMETERS}
     (row,) = episweep.run(
-        {"model": "smallworld", "seed": 1, "runs": known["runs"], "parameters": parameters}
+        {
+            "model": "smallworld",
+            "seed": 1,
+            "runs": known["runs"],
+            "sampling": sampling,
+            "parameters": parameters,
+        }
     ).points
     assert_matches_row(row, known, ("mean_size", "p_single", "mean_duration"))
 

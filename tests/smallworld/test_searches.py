@@ -1,13 +1,15 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import episweep
+from episweep.analysis.estimators import Estimate
 from episweep.analysis.plans import plan_for
 from episweep.analysis.search.read_off import read_off
 from episweep.analysis.smallworld import theory
-from episweep.sim.samples import Samples
+from episweep.sim.samples import Outcomes
 from tests.support.helpers import assert_matches_row, grid, search
 from tests.support.known_values import CUTOFF_THRESHOLDS
 from tests.verify.check import pick
@@ -86,11 +88,12 @@ def test_a_crossing_read_off_a_bent_curve_is_within_its_error(step, noise, share
         return 1e-3 + 4 * np.logaddexp(0, (T - 0.36) / 0.004) ** 2 * 0.004**2 / 0.03
 
     generator, scores = np.random.default_rng(1), []
+    blank = episweep.run(grid(1)).analysis().summaries[0]
     for crossing in generator.uniform(0.36, 0.39, 60):
         T = np.arange(0.3, 0.5, step)
         means = size(T) * (1 + noise * generator.normal(size=1 if shares_runs else len(T)))
         rows = [
-            {"T": x, "runs": 100, "mean_fraction": mean, "mean_fraction_se": noise * mean}
+            replace(blank, settings={"T": x}, runs=100, mean_fraction=Estimate(mean, noise * mean))
             for x, mean in zip(T, means, strict=True)
         ]
         found = read_off(rows, "T", size(crossing), shares_runs)
@@ -111,7 +114,7 @@ def test_a_grid_that_misses_the_cutoff_has_no_threshold():
 
 def test_the_whole_campaign_gives_a_coarse_picture_first():
     preset = episweep.load_preset("paper-full")
-    (track,) = plan_for(preset)(Samples(preset.simulator.outcomes))
+    (track,) = plan_for(preset).tracks(Outcomes(preset.simulator, preset.outcomes))
     demands = next(track).demands
     assert preset.size * preset.runs == 7_526_400
     total, spent, reached = sum(d.runs * d.cost for d in demands if d.runs == 1024), 0.0, {}

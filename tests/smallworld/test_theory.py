@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 
 import episweep
+from episweep.analysis.estimators import Estimate
 from episweep.analysis.smallworld import cluster_size, theory
 from episweep.analysis.smallworld.fits import fit_v, measured_ratio, scaling_fit
+from episweep.analysis.smallworld.records import SmallWorldFinding
+from episweep.sim.model import get_model
 from tests.support.known_values import CLUSTER_SIZE, CUTOFF_THRESHOLDS, INFINITE_THRESHOLDS
 
 
@@ -82,14 +85,19 @@ def test_v_from_independent_thresholds():
 
 
 def test_measured_ratio_cancels_a_shared_bias():
-    static = [{"phi": phi, "T_c": float(theory.threshold(phi)) + 0.002, "T_c_se": 1e-4} for phi in (0.1, 0.2)]
-    row = {"phi": 0.1, "T_c": float(theory.threshold(0.125)) + 0.002, "T_c_se": 1e-4, "cutoff": 0.00115}
-    assert measured_ratio(row, static).value == pytest.approx(1.25, abs=1e-4)
-    assert measured_ratio(row | {"T_c": 0.2}, static) is None
+    def finding(phi, T_c):
+        return SmallWorldFinding.at(
+            get_model("smallworld"), {"phi": phi, "cutoff": 0.00115}, Estimate(T_c, 1e-4)
+        )
+
+    static = [finding(phi, theory.threshold(phi) + 0.002) for phi in (0.1, 0.2)]
+    ratio = measured_ratio(finding(0.1, theory.threshold(0.125) + 0.002), static)
+    assert ratio.value == pytest.approx(1.25, abs=1e-4)
+    assert measured_ratio(finding(0.1, 0.2), static) is None
 
 
 def test_scaling_fit_recovers_a_power_law_and_declines_a_flat_one():
     sides, errors = np.array([50.0, 100, 200, 400, 800]), np.full(5, 1e-4)
     fit = scaling_fit(sides, 0.5 - 1.2 * sides**-0.75, errors)
-    assert (fit["T_inf"], fit["amplitude"], fit["exponent"]) == pytest.approx((0.5, -1.2, 0.75), abs=1e-3)
-    assert scaling_fit(sides, np.full(5, 0.3), errors) == {}
+    assert [estimate.value for estimate in fit] == pytest.approx((0.5, -1.2, 0.75), abs=1e-3)
+    assert scaling_fit(sides, np.full(5, 0.3), errors) is None

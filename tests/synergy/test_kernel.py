@@ -31,10 +31,17 @@ def built(first_nodes=(), **values):
 
 
 @pytest.mark.parametrize("known", SYNERGY, ids=lambda row: f"{row['rate']}-{row['beta']}-{row['phi']}")
-def test_independent_values(known):
+@pytest.mark.parametrize("sampling", ["full", "staged"])
+def test_independent_values(known, sampling):
     parameters = {name: known[name] for name in ("L", "rate", "alpha", "beta", "phi", "r_max")}
     (row,) = episweep.run(
-        {"model": "synergy", "seed": 1, "runs": known["runs"] // 2, "parameters": parameters}
+        {
+            "model": "synergy",
+            "seed": 1,
+            "runs": known["runs"] // 2,
+            "sampling": sampling,
+            "parameters": parameters,
+        }
     ).points
     assert_matches_row(row, known, ("mean_size", "p_single"))
 

@@ -7,6 +7,8 @@ import episweep
 from episweep.analysis.estimators import format_estimate
 from episweep.analysis.smallworld import theory
 from episweep.analysis.smallworld.fits import measured_ratio
+from episweep.analysis.smallworld.records import SmallWorldFinding
+from episweep.sim.model import get_model
 from tests.support.known_values import CUTOFF_THRESHOLDS, INFINITE_THRESHOLDS
 from tests.verify.check import Check, consistent, near, pick
 
@@ -101,7 +103,7 @@ def ratio():
     rows = episweep.run("ratio").thresholds
     yield consistent("r(T,l) for l = 1, 3, 9", against(rows, theory.branching), theory="branching")
     row = pick(rows, phi=0.5, infectious_period=1)
-    value, error = measured_ratio(row, [])
+    value, error = measured_ratio(SmallWorldFinding.from_row(get_model("smallworld"), row), [])
     yield near(
         "r at l = 1, phi = 0.5", value, error, 1 + row["T_c"] / 2, round(4 * error, 3), "1.5 by its Eq. 6"
     )

@@ -3,8 +3,11 @@
 import math
 
 import episweep
-from episweep.analysis.estimators import format_estimate, ratio_of
+from episweep.analysis.estimators import format_estimate
+from episweep.analysis.sample import Sample
+from episweep.sim.sums import pairs
 from episweep.sim.superspreader.parameters import OFFSPRING_EDGES
+from episweep.sim.tally import Layer, Tally
 from tests.verify.check import Check, near
 
 LARGE_GROUPS = {
@@ -52,7 +55,8 @@ def checks():
     tails = []
     for network in ("scalefree", "groups"):
         counts = run.outcomes(network=network)["offspring"].sum(axis=1)
-        tails.append(ratio_of(counts[:, OFFSPRING_EDGES >= 81].sum(axis=1), counts.sum(axis=1)))
+        sums = {"tail": pairs(counts[:, OFFSPRING_EDGES >= 81].sum(axis=1), counts.sum(axis=1))}
+        tails.append(Sample(Tally((Layer(len(counts), 0, sums),))).ratio("tail"))
     yield exceeds("Share who infect more than 80: scale-free, groups", *tails, "a heavier tail")
 
 

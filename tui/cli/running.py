@@ -41,12 +41,14 @@ def run(
     preset: str, settings: Sequence[str], out: str | None, detach: bool, quiet: bool, **choice: Any
 ) -> None:
     """Run a preset without the console."""
-    from episweep.api.presets import load_preset
+    from episweep.api.presets import load_preset, staging_advice
     from episweep.api.sweeps import Sweep
     from episweep.api.workers import Workers
     from episweep.tui.cli.printing import tell
 
     loaded = load_preset(preset, _overrides(settings), warn=lambda note: tell(f"episweep: note: {note}"))
+    if advice := staging_advice(loaded):
+        tell(f"episweep: note: {advice}")
     workers = Workers(**choice)
     _carry_out([partial(Sweep.create, loaded, workers, out)], workers, detach, quiet)
 

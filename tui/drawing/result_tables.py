@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from episweep.analysis.figure import Figure
 from episweep.analysis.notes import joined, noted
+from episweep.analysis.records import Fit
 from episweep.analysis.results import Results
 from episweep.api.comparison import Comparison
 from episweep.sim.aliases import Row
@@ -16,13 +17,13 @@ def result_tables(results: Results) -> Iterator[Table]:
     settings = [*results.parameter_names, "cutoff", "phi_from", "phi_to"]
     if results.thresholds:
         yield Table("Thresholds", results.thresholds, settings)
-    kinds: dict[str, list[Row]] = {}
-    for row in results.fit_rows:
-        last_fitted = next(name for name in reversed(row) if f"{name}_se" in row)
-        kinds.setdefault(last_fitted.split("_")[0], []).append(row)
-    fitted = {name for row in results.fit_rows for name in row if f"{name}_se" in row}
+    kinds: dict[type[Fit], list[Row]] = {}
+    for fit in results.fitted:
+        kinds.setdefault(type(fit), []).append(fit.row())
     for rows in kinds.values():
-        yield Table("Fits", rows, [name for name in settings if name not in fitted])
+        fitted = list(dict.fromkeys(name for row in rows for name in row if f"{name}_se" in row))
+        title = f"Fits of {fitted[-1]}" if len(kinds) > 1 else "Fits"
+        yield Table(title, rows, [name for name in settings if name not in fitted])
     if results.points:
         yield Table("Points", results.points, settings)
 

@@ -1,13 +1,13 @@
 """Two or more runs side by side."""
 
-import math
 import os
 from dataclasses import dataclass, field
 
 from episweep.analysis import overlay
-from episweep.analysis.estimators import Estimate, columns
+from episweep.analysis.estimators import columns
 from episweep.analysis.figure import Figure, varying
-from episweep.analysis.notes import joined, notes_of
+from episweep.analysis.notes import joined
+from episweep.analysis.records import Finding
 from episweep.analysis.results import Results
 from episweep.api import places
 from episweep.api.export import checked_format, to_csv, to_json
@@ -15,7 +15,7 @@ from episweep.api.runs import Run
 from episweep.presets.checking import AUTOMATIC
 from episweep.presets.noise import denoised
 from episweep.presets.values import spoken
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Row, Value
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
 
@@ -72,6 +72,7 @@ def settings(preset: Preset) -> dict[str, str]:
         "algorithm": preset.algorithm,
         "seed": preset.seed,
         "runs": preset.runs,
+        **preset.economies(),
     }
     found |= {name: spoken(values) for name, values in preset.parameters.items()}
     if threshold := preset.threshold:
@@ -96,33 +97,30 @@ def _differences(first: tuple[str, Results], second: tuple[str, Results]) -> lis
     (a, base), (b, other) = first, second
     if base.preset.model != other.preset.model:
         return []
-    name = base.threshold_name
     shared = [key for key in base.threshold_keys() if key in other.threshold_keys()]
-    keys = [key for key in shared if varying(base.thresholds, [key]) or varying(other.thresholds, [key])]
-    partners: dict[tuple[object, ...], list[Row]] = {}
+    keys = [key for key in shared if varying(base.findings, [key]) or varying(other.findings, [key])]
+    partners: dict[tuple[Value, ...], list[Finding]] = {}
 
-    def key_of(row: Row) -> tuple[object, ...]:
+    def key_of(finding: Finding) -> tuple[Value, ...]:
         """An earlier release saved values with their rounding noise."""
-        return tuple(denoised(row[key]) if isinstance(row[key], float) else row[key] for key in keys)
+        values = (finding[key] for key in keys)
+        return tuple(denoised(value) if isinstance(value, float) else value for value in values)
 
-    for row in base.found:
-        partners.setdefault(key_of(row), []).append(row)
+    for finding in base.found:
+        partners.setdefault(key_of(finding), []).append(finding)
     rows = []
-    for row in other.found:
-        for partner in partners.get(key_of(row), ()):
-            difference = Estimate(
-                row[name] - partner[name], math.hypot(row[f"{name}_se"], partner[f"{name}_se"])
-            )
+    for finding in other.found:
+        for partner in partners.get(key_of(finding), ()):
             # The same seed at the same point gives the same outbreaks, so the errors partly cancel.
-            is_tied = base.preset.seed == other.preset.seed and all(
-                row.get(n) == partner.get(n) for n in base.curve_names
+            is_tied = base.preset.seed == other.preset.seed and not varying(
+                [finding, partner], base.curve_names
             )
             tie = "same seed: not independent" if is_tied else None
             rows.append(
-                {"pair": f"{b} - {a}", **dict(zip(keys, key_of(row), strict=True))}
-                | columns("first", Estimate(partner[name], partner[f"{name}_se"]))
-                | columns("second", Estimate(row[name], row[f"{name}_se"]))
-                | columns("difference", difference)
-                | {"note": joined([tie, *overlay.lettered({a: notes_of(partner), b: notes_of(row)})])}
+                {"pair": f"{b} - {a}", **dict(zip(keys, key_of(finding), strict=True))}
+                | columns("first", partner.threshold)
+                | columns("second", finding.threshold)
+                | columns("difference", finding.threshold.less(partner.threshold))
+                | {"note": joined([tie, *overlay.lettered({a: partner.notes, b: finding.notes})])}
             )
     return rows

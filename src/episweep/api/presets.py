@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from episweep.analysis.idle import idle_parameters
-from episweep.analysis.plans import estimate_work
+from episweep.analysis.plans import estimate_work, is_piloted
 from episweep.analysis.study import get_study
 from episweep.presets import loader
 from episweep.presets.catalogue import catalogue
@@ -18,8 +18,10 @@ from episweep.sim.preset import Preset
 
 BASE_MEMORY = 300_000_000
 """Python, numba and the console."""
-OUTCOME_COPIES = 3
-"""The runner's, a watcher's, and one in passing."""
+OUTCOME_COPIES = 2
+"""The runner's, and one in passing."""
+WORTHWHILE_GAIN, WORTHWHILE_SECONDS = 10, 2
+"""Staged sampling is suggested if it would cut the time by this factor, and by this much."""
 
 
 def load_preset(
@@ -31,6 +33,10 @@ def load_preset(
     preset = loader.load(source, dict(overrides.items()) if is_table(overrides) else {}, warn)
     for idle in idle_parameters(preset):
         warn(f"{idle}.")
+    if preset.sampling == "staged" and not is_piloted(preset):
+        warn(
+            'sampling = "staged" stops no run of this search, since its work lies at the threshold or below.'
+        )
     if preset.figure is None:
         return preset
     try:
@@ -38,6 +44,16 @@ def load_preset(
     except PresetError as error:
         where = "" if isinstance(source, Mapping | Preset) else str(source)
         raise PresetError(error.key, error.problem, where) from error
+
+
+def staging_advice(preset: Preset) -> str | None:
+    if preset.sampling == "staged" or preset.is_search or preset.simulator.why_not_staged:
+        return None
+    full, staged = (estimate_work(one).cpu_seconds for one in (preset, replace(preset, sampling="staged")))
+    if full < max(WORTHWHILE_GAIN * staged, staged + WORTHWHILE_SECONDS):
+        return None
+    gain = float(f"{full / staged:.1g}")
+    return f'With sampling = "staged" this would be about {gain:.0f} times quicker.'
 
 
 def list_presets() -> list[str]:
@@ -69,11 +85,11 @@ def affordable_threads(preset: Preset, asked: int | None) -> int:
 def spare_memory(preset: Preset) -> float:
     """Bytes left once every run's outcomes are held. Raises if they do not fit."""
     runs, allowed = estimate_work(preset).runs, allowed_memory()
-    needed = BASE_MEMORY + OUTCOME_COPIES * runs * preset.simulator.outcomes.itemsize
-    if needed > allowed:
+    needed = BASE_MEMORY + OUTCOME_COPIES * runs * preset.outcomes.itemsize * (preset.keep == "all")
+    if needed > allowed and preset.keep == "all":
         key = "threshold.precision" if preset.is_search else "runs"
         raise InputError(
             f"{preset.name}: {key}: keeping {runs:.3g} runs takes {format_bytes(needed)}, and this process "
-            f"may use {format_bytes(allowed)}. Ask for less, or split the sweep."
+            f'may use {format_bytes(allowed)}. Set keep = "summary", which takes no memory per run.'
         )
     return allowed - needed

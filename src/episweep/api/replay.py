@@ -91,7 +91,7 @@ class Scene:
         if self.selected:
             first = self.take * CANDIDATES
             outcomes = model.simulate([point], seed, first, CANDIDATES, np.zeros(1, np.uint8))[0]
-            run = first + int(outcomes[get_study(model.name).size_outcome].argmax())
+            run = first + int(outcomes[model.size_outcome].argmax())
             caption = f"selected: largest of {len(outcomes)}"
         return Outbreak(label, model.film(point, seed, run), run, caption)
 

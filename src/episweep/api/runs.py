@@ -13,14 +13,16 @@ from typing import Any
 
 from episweep.analysis.figure import varying
 from episweep.analysis.results import Results
-from episweep.analysis.study import get_study, results_of
+from episweep.analysis.study import results_of
 from episweep.api import places
 from episweep.api.export import checked_format, checked_table, export_text, rows_text
 from episweep.presets.noise import denoised
 from episweep.presets.values import as_float, as_int, as_text, fold, spoken
 from episweep.sim.aliases import Array, Row
 from episweep.sim.errors import EpisweepError, InputError, suggest
+from episweep.sim.model import Point
 from episweep.sim.preset import Preset
+from episweep.sim.staging import with_weights
 from episweep.sim.store import files
 from episweep.sim.store.engines import is_reproduced
 from episweep.sim.store.progress import Progress
@@ -115,9 +117,7 @@ class Run:
     @property
     def problems(self) -> list[str]:
         """The error that stopped the run, and the damage found in the files read so far."""
-        return [
-            problem for problem in (self._reader.manifest.error, *self._reader.damage.values()) if problem
-        ]
+        return [problem for problem in (self._reader.manifest.error, *self._reader.damage) if problem]
 
     @property
     def points(self) -> list[Row]:
@@ -134,29 +134,35 @@ class Run:
 
     def outcomes(self, **parameters: object) -> Array:
         """Every run of the one point that has these parameter values, as a record array."""
-        results = self.analysis()
-        outcomes: Array = results.outcomes(self._one_point(parameters))[results.outcome_names].copy()
-        return outcomes
+        if self.preset.keep == "summary":
+            raise InputError(
+                f'{self.name} was run with keep = "summary", so it has no single runs, only the sums '
+                "behind its statistics and figures. To get them, repeat it: "
+                f"episweep run {self.path} --set keep=all"
+            )
+        with self._loading:
+            outcomes = self._reader.outcomes(self._one_point(parameters))
+        if not len(outcomes):
+            raise InputError(" ".join(["That point's runs cannot be read.", *self.problems]))
+        return with_weights(outcomes) if self.preset.sampling == "staged" else outcomes
 
     def chain(self, number: int | None = None, **parameters: object) -> list[Row]:
         """Who infected whom and when, in run `number` of a point. By default, in the largest outbreak."""
-        results = self.analysis()
-        size = get_study(self.preset.model).size_outcome
-        is_picked = results.point_values and (parameters or number is not None)
-        rows = [self._one_point(parameters)] if is_picked else results.point_values
-        if not rows or self.preset.seed is None:
+        summaries = self.analysis().summaries
+        if summaries and (parameters or number is not None):
+            point = self._one_point(parameters, [summary.point for summary in summaries])
+            summaries = [summary for summary in summaries if summary.point == point]
+        if not summaries or self.preset.seed is None:
             raise InputError(f"{self.name} has no outbreaks yet.")
-        row = max(rows, key=lambda row: results.outcomes(row)[size].max())
-        point, outcomes = results.point_of(row), results.outcomes(row)
-        largest = int(outcomes[size].argmax())
-        number = largest if number is None else as_int(number, "number")
-        if not 0 <= number < len(outcomes):
-            raise InputError(f"There is no run {number} of that point. Use 0 to {len(outcomes) - 1}.")
-        if not is_reproduced(self._reader, point, outcomes, number):
+        summary = max(summaries, key=lambda summary: summary.sample.largest)
+        number = summary.sample.largest_run if number is None else as_int(number, "number")
+        if not 0 <= number < summary.runs:
+            raise InputError(f"There is no run {number} of that point. Use 0 to {summary.runs - 1}.")
+        if not is_reproduced(self._reader, summary.point, number):
             raise InputError(
                 f"{self.name} was simulated by another engine, so this outbreak cannot be replayed."
             )
-        if not (cases := results.model.film(point, self.preset.seed, number).chain()):
+        if not (cases := self.preset.simulator.film(summary.point, self.preset.seed, number).chain()):
             raise InputError(f"The {self.preset.model} model does not record who infected whom.")
         return cases
 
@@ -197,12 +203,12 @@ class Run:
         with self._loading:
             if self._results is None or not self._is_current:
                 self._is_current, reader = True, self._reader
-                samples = reader.load()
+                samples, lost = reader.load()
                 basis = (
                     samples.total_runs,
                     reader.manifest.thresholds,
                     reader.preset,
-                    set(reader.lost_outcomes),
+                    lost,
                     reader.state,
                 )
                 if self._results is None or basis != self._basis:
@@ -210,7 +216,7 @@ class Run:
                         reader.preset,
                         samples=samples,
                         findings=reader.manifest.thresholds,
-                        lost_outcomes=reader.lost_outcomes,
+                        lost_outcomes=lost,
                         previous=self._results,
                         state=reader.state,
                         engine=reader.manifest.engine_version,
@@ -218,33 +224,37 @@ class Run:
                     self._basis = basis
             return self._results
 
-    def _one_point(self, parameters: Mapping[str, object]) -> Row:
-        results = self.analysis()
-        rows = results.point_values
+    def _one_point(self, parameters: Mapping[str, object], points: list[Point] | None = None) -> Point:
+        points, names = points or list(self._reader.counts()), self.preset.simulator.point_type.model_fields
         for name, value in parameters.items():
-            if name not in results.parameter_names:
-                raise InputError(f"There is no parameter '{name}'. {suggest(name, results.parameter_names)}")
-            values = sorted({row[name] for row in rows})
-            rows = _having(rows, name, value)
-            if not rows:
+            if name not in names:
+                raise InputError(f"There is no parameter '{name}'. {suggest(name, names)}")
+            values = sorted({getattr(point, name) for point in points})
+            matching = _matching(values, name, value)
+            if points and not matching:
                 raise InputError(
                     f"No point of {self.name} has {name} = {value}. It has: {spoken(values)[:300]}."
                 )
-        if not rows:
-            raise InputError(f"{self.name} has no outbreaks yet.")
-        if len(rows) > 1:
-            needed = ", ".join(varying(rows, results.parameter_names))
-            raise InputError(f"{len(rows)} points of {self.name} match. Pick out one by: {needed}.")
-        return rows[0]
+            points = [point for point in points if getattr(point, name) in matching]
+        if not points:
+            raise InputError(" ".join([f"{self.name} has no outbreaks yet.", *self._read_for_damage()]))
+        if len(points) > 1:
+            needed = ", ".join(varying([point.values() for point in points], names))
+            raise InputError(f"{len(points)} points of {self.name} match. Pick out one by: {needed}.")
+        return points[0]
+
+    def _read_for_damage(self) -> list[str]:
+        self._reader.load()
+        return self._reader.damage
 
 
-def _having(rows: list[Row], name: str, value: object) -> list[Row]:
-    """The rows with exactly this value; failing any, with one that only noise or spelling sets apart."""
-    if not rows or isinstance(rows[0][name], str):
-        return [row for row in rows if fold(row[name]) == fold(str(value))]
-    wanted = as_float(value, name)
-    return [row for row in rows if isinstance(value, Real) and row[name] == float(value)] or [
-        row for row in rows if math.isclose(denoised(row[name]), wanted)
+def _matching(values: list[Any], name: str, wanted: object) -> list[Any]:
+    """Exactly this value; failing that, those that only noise or spelling sets apart from it."""
+    if not values or isinstance(values[0], str):
+        return [value for value in values if fold(value) == fold(str(wanted))]
+    number = as_float(wanted, name)
+    return [value for value in values if isinstance(wanted, Real) and value == float(wanted)] or [
+        value for value in values if math.isclose(denoised(value), number)
     ]
 
 

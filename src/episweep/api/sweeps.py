@@ -116,8 +116,10 @@ class Sweep:
 
 
 def _record_headlines(writer: RunWriter) -> None:
-    results = results_of(writer.preset, samples=writer.samples, findings=list(writer.findings.values()))
-    writer.findings = dict(enumerate(results.thresholds))
+    results = results_of(
+        writer.preset, samples=writer.samples, findings=[one.row() for one in writer.findings.values()]
+    )
+    writer.findings = dict(enumerate(results.findings))
     writer.manifest.fits = results.fits
 
 

@@ -172,7 +172,7 @@ class Explorer(FigureView, can_focus=True):
     def action_replay(self) -> None:
         if self.cursor and self.cursor.series.sources:
             self.post_message(
-                self.Chosen(self.cursor.series.sources[self.cursor.index], self.cursor.series.owner)
+                self.Chosen(self.cursor.series.sources[self.cursor.index].row(), self.cursor.series.owner)
             )
         else:
             notify(self, "Only a simulated point has outbreaks. Move the cursor to one.")

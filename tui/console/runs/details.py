@@ -22,7 +22,7 @@ MOST_ROWS = 40
 def summarised(run: Run, is_ascii: bool) -> tuple[list[Text], Figure | None]:
     """Its headline results, and its first figure. This reads the disk."""
     thresholds, fits = run.saved_headlines
-    if run.progress.runs * run.preset.simulator.outcomes.itemsize < MOST_BYTES_READ:
+    if run.preset.keep == "summary" or run.progress.runs * run.preset.outcomes.itemsize < MOST_BYTES_READ:
         results = Run(run.path).analysis()
     else:
         results = results_of(run.preset, findings=thresholds, state=run.state)
@@ -32,8 +32,9 @@ def summarised(run: Run, is_ascii: bool) -> tuple[list[Text], Figure | None]:
         lines.append(Text(plain(fits["note"]), "dim"))
     table = next(result_tables(results), Table("Thresholds", thresholds, results.parameter_names))
     headline = results.threshold_name if table.title == "Thresholds" else get_study(run.preset.model).headline
-    kept = {*run.preset.swept, headline, f"{headline}_se"} | {"cutoff"} & set(results.choices())
-    rows = [{name: row[name] for name in row if name in kept} for row in table.rows[:MOST_ROWS]]
+    # The result comes first, since a narrow panel cuts the end off.
+    kept = [headline, f"{headline}_se", *run.preset.swept, *{"cutoff"} & set(results.choices())]
+    rows = [{name: row.get(name) for name in kept} for row in table.rows[:MOST_ROWS]]
     lines += [Text(plain(f"Some values: {note}."), "dim") for note in notes_of(*table.rows[:MOST_ROWS])]
     lines += [Text(line, no_wrap=True) for line in Table("", rows).render(is_ascii)[1]]
     if len(table.rows) > MOST_ROWS:

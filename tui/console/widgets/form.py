@@ -12,7 +12,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Input, Label, Static
 
 from episweep.api.comparison import settings
-from episweep.api.presets import affordable_threads, load_preset
+from episweep.api.presets import affordable_threads, load_preset, staging_advice
 from episweep.presets import loader
 from episweep.presets.checking import THRESHOLD_KEYS, allowed
 from episweep.presets.errors import PresetError
@@ -51,7 +51,11 @@ class Form(ModalScreen[Preset | str | None]):
         """`own_name` is given for a preset of the user's, which can be updated."""
         super().__init__()
         self._preset, self._own_name = preset, own_name
-        self._initial = settings(preset) | {name: plain(getattr(preset, name)) for name in TEXT_FIELDS}
+        self._initial = (
+            {"sampling": preset.sampling, "keep": preset.keep}
+            | settings(preset)
+            | {name: plain(getattr(preset, name)) for name in TEXT_FIELDS}
+        )
         self._help = _field_help(preset)
         self._checking = Background(self, self._refuse)
 
@@ -129,7 +133,7 @@ class Form(ModalScreen[Preset | str | None]):
         notes: list[str] = []
         preset = replace(load_preset(document, warn=notes.append), figure=self._preset.figure)
         affordable_threads(preset, None)
-        return preset, " ".join([f"Ready: {words.workload(preset)}.", *notes])
+        return preset, " ".join([f"Ready: {words.workload(preset)}.", *notes, staging_advice(preset) or ""])
 
     def _accept(self, checked: tuple[Preset, str]) -> None:
         self._judge(checked[1], wrong_field=None)
@@ -168,6 +172,11 @@ def _field_help(preset: Preset) -> dict[str, str]:
         )
         help["cutoff"] = "The level of mean size / N that counts as the threshold. With auto it follows L."
         help["precision"] = "Outbreaks are added until each threshold's standard error is below this."
+    if not model.why_not_staged:
+        help["sampling"] = (
+            "full; or staged, which stops most large outbreaks early, and weights the others up."
+        )
+    help["keep"] = "all outbreaks; or a summary, which gives the same tables and figures in constant space."
     if len(MODELS[model.name]) > 1:
         help["algorithm"] = f"One of: {', '.join(MODELS[model.name])}."
     return help | {
