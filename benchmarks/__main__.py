@@ -9,7 +9,7 @@ from pathlib import Path
 from episweep.sim.machine import allowed_cpus
 from tests.support.sandbox import sandbox
 
-PARTS = ("smallworld", "other_models", "scaling", "console", "cluster")
+PARTS = ("smallworld", "other_models", "scaling", "long_sweeps", "console", "cluster")
 
 
 def main(parts):

@@ -31,7 +31,23 @@ def rows():
                 overheads[1],
                 at_most=10,
             )
+        yield from cheapest_outbreaks(cluster)
         yield from ceiling(cluster)
+
+
+def cheapest_outbreaks(cluster):
+    """The workers' seconds for each of the coordinator's, which is how many cores it can feed."""
+    for keep, runs in (("all", 10**8), ("summary", 10**9)):
+        preset = {"model": "smallworld", "runs": runs, "keep": keep, "parameters": {"L": 8, "T": 0.01}}
+        began = time.process_time()
+        with mock.patch.object(executor, "JOBS_PER_SECOND", 1e-3):  # jobs as long as on a large cluster
+            run = episweep.run(preset, cluster=cluster.settings)
+        spent, work = time.process_time() - began, run._reader.manifest.work_seconds
+        run.delete()
+        measured = f"{duration(work)} / {duration(spent)}"
+        yield row(
+            f'Cores fed with the cheapest outbreaks, keep = "{keep}"', measured, work / spent, at_least=1
+        )
 
 
 def ceiling(cluster):

@@ -21,10 +21,14 @@ sys.exit(code)
 
 
 def measured(*arguments, **settings):
+    flags = [word for name, value in settings.items() for word in ("--set", f"{name}={value}")]
+    return peak_of("run", "--quiet", *arguments, *flags)
+
+
+def peak_of(*arguments):
     """Wall seconds, peak megabytes and the exit code."""
     began = time.perf_counter()
-    flags = [word for name, value in settings.items() for word in ("--set", f"{name}={value}")]
-    command = [sys.executable, "-c", METER, *EPISWEEP, "run", "--quiet", *arguments, *flags]
+    command = [sys.executable, "-c", METER, *EPISWEEP, *arguments]
     process = subprocess.run(command, capture_output=True)
     return time.perf_counter() - began, int(process.stdout) / 1024, process.returncode
 

@@ -22,7 +22,10 @@ def blocks(page, language):
 
 def example_commands():
     lines = [
-        line for page in ("commands", "README") for block in blocks(page, "sh") for line in block.splitlines()
+        line
+        for page in ("commands", "long-sweeps", "README")
+        for block in blocks(page, "sh")
+        for line in block.splitlines()
     ]
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("episweep ")]
 
@@ -34,7 +37,7 @@ def test_the_examples(tmp_path):
     for arguments in example_commands():
         result = invoke(*arguments)
         assert result.exit_code == 0, (arguments, result.stderr)
-    for page in ("python-api", "saved-runs"):
+    for page in ("python-api", "saved-runs", "long-sweeps"):
         for code in blocks(page, "python"):
             exec(code, {})
     (tmp_path / "example.toml").write_text(blocks("presets", "toml")[0])

@@ -69,6 +69,24 @@ def test_ten_kills_at_random_moments_change_nothing(preset, tmp_path):
         assert arrays(remnant) == arrays(whole.path) and resumed.thresholds == whole.thresholds
 
 
+@pytest.mark.parametrize(
+    "preset",
+    [grid(400_000, L=100, T=[0.3, 0.4]) | {"sampling": "staged"}, search(0.00007)],
+    ids=["staged grid", "search"],
+)
+def test_kills_change_no_summary(preset, tmp_path):
+    preset = preset | {"keep": "summary"}
+    folder, whole = tmp_path / "run", episweep.run(preset)
+    for kill, arguments in enumerate(
+        [("run", write_preset(tmp_path / "preset.toml", preset), "--out"), ["resume"]]
+    ):
+        with started(*arguments, folder, "--threads", 1 + kill):
+            run = under_way(folder)
+            wait_until(lambda: run.refresh().progress.runs > whole.progress.runs * (1 + kill) / 10)  # noqa: B023
+        assert run.refresh().state == "interrupted"
+    assert arrays(episweep.resume(folder).path) == arrays(whole.path)
+
+
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_pauses_even_inside_one_huge_outbreak(number, tmp_path):
     file = write_preset(tmp_path / "huge.toml", grid(1000, L=12_000, phi=0, T=0.9, infectious_period=50))

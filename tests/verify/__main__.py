@@ -5,7 +5,7 @@ import sys
 
 from tests.support.sandbox import sandbox
 
-PARTS = ("smallworld", "error_bars", "synergy", "superspreader")
+PARTS = ("smallworld", "error_bars", "staging", "synergy", "superspreader")
 
 
 def main(parts):

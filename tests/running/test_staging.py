@@ -1,0 +1,104 @@
+"""sampling = "staged". Its errors are held against the scatter over many seeds in `make verify` too."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import episweep
+from episweep.analysis.sample import Sample
+from episweep.sim.model import get_model
+from episweep.sim.staging import FEWEST_MAJOR, Stages, choose_stages, weights
+from tests.support.helpers import NEVER_STOP, arrays, grid, invoke, search, simulate
+
+STAGED = {"sampling": "staged"}
+SYNERGY = {"model": "synergy", "seed": 2, "runs": 400}
+ABOVE = {
+    "static": grid(400, L=100, T=0.42, rewire_every=0),
+    "dynamic": grid(400, L=100, T=0.42, rewire_every=2),
+    "independent": SYNERGY | {"parameters": {"L": 80, "phi": 0.3, "alpha": 0.8}},
+    "synergy": SYNERGY | {"parameters": {"L": 80, "phi": 0.3, "r_max": 5, "beta": 1, "alpha": 0.8}},
+}
+
+
+@pytest.mark.parametrize("preset", ABOVE.values(), ids=ABOVE)
+def test_a_staged_run_is_the_full_one_with_most_large_outbreaks_stopped(preset):
+    full, staged = episweep.run(preset), episweep.run(preset, STAGED)
+    whole, part, (row,), (known,) = full.outcomes(), staged.outcomes(), staged.points, full.points
+    stopped, names = part["stopped"], list(whole.dtype.names)
+    assert part[names][~stopped].tolist() == whole[~stopped].tolist()
+    assert (whole["size"][stopped] >= part["size"][stopped]).all() and not part["weight"][stopped].any()
+    assert row["stopped"] == stopped.sum() and part["size"].sum() < whole["size"].sum() / 4
+    assert np.count_nonzero(part["stage"][~stopped]) >= FEWEST_MAJOR
+    assert part["weight"].mean() == pytest.approx(1)
+    assert np.load(staged.path / "results.npz")["weight"].tolist() == part["weight"].tolist()
+    assert row["mean_duration"] == pytest.approx(np.mean(part["weight"] * part["duration"]))
+    for name in (name for name in known if f"{name}_se" in known):
+        assert abs(row[name] - known[name]) <= 4 * math.hypot(row[f"{name}_se"], known[f"{name}_se"]), name
+    assert row["mean_size_se"] < 1.3 * known["mean_size_se"]
+
+
+def test_weighted_means_have_no_bias_and_honest_errors_even_with_caps_that_are_far_too_low():
+    model, values = get_model("smallworld"), {"L": 20, "phi": 0.1, "T": 0.36}
+    point, everything = model.point(values), simulate("smallworld", 400_000, **values)
+    stages = Stages((4, 30), (2, 8), lead=40)
+    caps, estimates = stages.caps_of(range(1000)), []
+    for outcomes in everything.reshape(-1, 1000):
+        marked = stages.marked(outcomes, caps)
+        sample = Sample(model.tally(point, marked, 0))
+        assert sample.mean_size().value == pytest.approx(np.mean(weights(marked) * marked["size"]))
+        estimates.append(
+            [sample.mean_size(), sample.mean("duration"), sample.share("major"), sample.weighted_size()]
+        )
+    sizes = everything["size"].astype(float)
+    truths = [
+        sizes.mean(),
+        everything["duration"].mean(),
+        np.mean(sizes > 400 ** (2 / 3)),
+        (sizes**2).sum() / sizes.sum(),
+    ]
+    for (found, errors), truth in zip(np.transpose(estimates, (1, 2, 0)), truths, strict=True):
+        assert abs(found.mean() - truth) < 4 * stats.sem(found)
+        assert 0.85 < found.std(ddof=1) / math.sqrt(np.mean(errors**2)) < 1.15
+
+
+@pytest.mark.parametrize("values", [{"L": 300, "T": 0.2}, {"L": 300, "T": 0.3135}, {"L": 8, "T": 0.6}])
+def test_there_are_no_caps_below_or_at_the_threshold_or_on_a_tiny_lattice(values):
+    model = get_model("smallworld")
+    assert choose_stages(model, model.point(values | {"phi": 0.1}), 1, NEVER_STOP) == Stages()
+
+
+def test_threads_and_extension_change_nothing():
+    preset = grid(3000, L=60, T=[0.3, 0.5, 1]) | STAGED
+    extended = episweep.resume(episweep.run(preset, {"runs": 10}, threads=1), runs=3000)
+    assert arrays(extended.path) == arrays(episweep.run(preset, threads=3).path)
+
+
+def test_a_search_is_staged_where_that_pays_and_says_so_where_not():
+    high = search(L=150, phi=0.3, rewire_every=0) | {"threshold": {"cutoff": 0.2, "precision": 0.002}}
+    staged, full = episweep.run(high, STAGED), episweep.run(high)
+    (found,), (known,) = staged.thresholds, full.thresholds
+    assert any(row["stopped"] for row in staged.points)
+    assert abs(found["T_c"] - known["T_c"]) < 4 * math.hypot(found["T_c_se"], known["T_c_se"])
+    with pytest.warns(UserWarning, match="stops no run of this search"):
+        assert episweep.run(search(), STAGED).thresholds == episweep.run(search()).thresholds
+
+
+@pytest.mark.parametrize(
+    ("preset", "reason"), [("newman-ziff", "no one outbreak"), ("sars-quick", "no final size")]
+)
+def test_what_cannot_be_staged_says_why(preset, reason):
+    with pytest.raises(episweep.InputError, match=f"cannot be staged.*{reason}"):
+        episweep.load_preset(preset, STAGED)
+
+
+def test_run_suggests_staging_where_it_would_gain_tenfold(monkeypatch):
+    monkeypatch.setattr("episweep.tui.cli.running._carry_out", lambda *_: None)
+    said = {name: invoke("run", name).stderr for name in ("paper-full", "paper-fast", "quick", "sars-quick")}
+    assert [name for name in said if 'sampling = "staged"' in said[name]] == ["paper-full"]
+
+
+def test_the_fast_campaign_is_the_full_ones_grid():
+    fast, full = map(episweep.load_preset, ("paper-fast", "paper-full"))
+    assert (fast.parameters, fast.runs) == (full.parameters, full.runs)
