@@ -90,7 +90,8 @@ class Sweep:
         assert writer
 
         def should_stop() -> bool:
-            self._stop_as = self._stop_as or writer.stop_request()
+            if request := writer.stop_request():  # only then: another thread may be calling `stop` just now
+                self.stop(request)
             return self._stop_as is not None
 
         try:
