@@ -1,6 +1,7 @@
 """One outbreak in full, in a form that any model can give and the lattice view can draw."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from episweep.sim.aliases import Array, Row
+from episweep.sim.data import Clock
 
 
 class Seating(NamedTuple):
@@ -16,6 +18,14 @@ class Seating(NamedTuple):
     row: Array
     column: Array
     name: str = ""
+
+
+class Seats(NamedTuple):
+    """Where every node sits, on a square that they need not fill."""
+
+    side: int
+    row: Array
+    column: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +53,16 @@ class Film:
     """Given where the recovered are susceptible again."""
     person: Array | None = None
     infector: Array | None = None
-    """Where the chain is recorded: the infection that caused each one; −1 for the first."""
+    """Where the chain is recorded: the infection that caused each one; −1 for a first case."""
+    seats: Seats | None = None
+    names: Callable[[Array], list[str]] | None = None
+    """Gives people's names, where they have any."""
+    immune: int = 0
+    latent: float = 0.0
+    """For so long after `start`, a case is not yet infectious."""
+    clock: Clock | None = None
+    began: float = 0.0
+    """On the data's own clock, if there is one: the moment that is 0 here."""
 
     @cached_property
     def by_end(self) -> Array:
@@ -68,22 +87,34 @@ class Film:
         ended, begun = self.cases_by(time)
         if self.people:
             return {"S": self.people - begun + ended, "I": begun - ended, "cases": begun}
-        return {"S": self.side**2 - begun, "I": begun - ended, "R": ended}
+        nodes = len(self.seats.row) if self.seats else self.side**2
+        onsets = int(np.searchsorted(self.start, time - self.latent, "right"))
+        exposed = {"E": begun - onsets} if self.latent else {}
+        return {"S": max(0, nodes - self.immune - begun), **exposed, "I": max(0, onsets - ended), "R": ended}
 
     def chain(self) -> list[Row]:
         """Who infected whom, and when: a row per infection. Empty if the model does not record it."""
         if self.infector is None or self.person is None:
             return []
-        offspring = np.bincount(self.infector[1:], minlength=len(self.infector))
-        table = (self.person, self.infector, self.start, self.end, self.marked, offspring)
+        offspring = np.bincount(self.infector[self.infector >= 0], minlength=len(self.infector))
+        people = np.array(self.names(self.person), object) if self.names else self.person
+        table = (
+            people,
+            self.infector,
+            self.began + self.start,
+            self.began + self.end,
+            self.marked,
+            offspring,
+        )
         return [
             {
                 "case": case,
                 "person": person,
                 "infector": infector if infector >= 0 else None,
+                **({"infected_by": people[infector] if infector >= 0 else None} if self.names else {}),
                 "infected_at": start,
                 "recovered_at": end if math.isfinite(end) else None,
-                self.mark_label: marked,
+                **({self.mark_label: marked} if self.mark_label else {}),
                 "infected": count,
             }
             for case, (person, infector, start, end, marked, count) in enumerate(

@@ -5,11 +5,15 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+wide = cast(Callable[[int], int], np.int64)
+"""In a kernel, `int` would leave a 32-bit number as it is."""
 
 # Kernels allocate nothing, so they run without numba's reference counting.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}

@@ -5,14 +5,16 @@ import json
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from functools import cache, partial
 from importlib import import_module
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from episweep.sim.aliases import Array, Row, Value
+from episweep.sim.data import Source
 from episweep.sim.errors import InputError
 from episweep.sim.film import Film
 from episweep.sim.sums import Sums
@@ -28,6 +30,8 @@ MODELS = {
         "with-exposure": "episweep.sim.synergy.model:SynergyWithExposure",
     },
     "superspreader": {"direct": "episweep.sim.superspreader.model:Superspreader"},
+    "network": {"direct": "episweep.sim.network.model:Network"},
+    "contacts": {"direct": "episweep.sim.contacts.model:Contacts"},
 }
 """Each model's algorithms. They are imported when first asked for."""
 
@@ -52,9 +56,10 @@ class Point(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def values(self) -> Row:
-        return dict(self.__dict__)
+        """Without the optional parameters that are not given."""
+        return {name: value for name, value in self.__dict__.items() if value is not None}
 
-    def stream_key(self, seed: int, without: Collection[str] = ()) -> Array:
+    def stream_key(self, seed: object, without: Collection[str] = ()) -> Array:
         """Three words that depend only on the seed and the parameters' values.
 
         Defaults are left out, so that a parameter added later changes no stream.
@@ -85,6 +90,8 @@ class Model(ABC, Generic[P]):
     """Other ways to give the axis; a preset uses exactly one."""
     methods: ClassVar[tuple[str, ...]] = ()
     """The threshold methods that apply."""
+    default_precision: ClassVar[float | str] = 0.0005
+    finest_precision: ClassVar[float] = 1e-6
     default_cutoff: ClassVar[float | None] = None
     """On the default lattice. `scaled_cutoff` carries it to others."""
     sum_sources: ClassVar[Mapping[str, tuple[str, ...]]] = {"histogram": ("size",), "major": ("size",)}
@@ -102,6 +109,17 @@ class Model(ABC, Generic[P]):
     needs: ClassVar[Mapping[str, str]] = {}
     """For parameters that do not always matter: what it takes."""
 
+    unsaid: ClassVar[tuple[str, ...]] = ()
+    """Parameters whose defaults go without saying."""
+
+    data: tuple[Source, ...] = ()
+    """What the values of `graph` stand for, if the model has that parameter."""
+
+    def with_data(self, data: tuple[Source, ...]) -> Self:
+        bound = copy(self)
+        bound.data = data
+        return bound
+
     @property
     def axis_names(self) -> tuple[str, ...]:
         return (self.axis, *self.axis_aliases)
@@ -116,6 +134,10 @@ class Model(ABC, Generic[P]):
     def may_have_changed(self, engine: int, point: P, sizes: Array) -> Array:
         """Which runs of an engine in `corrections` the correction can have touched, by their sizes."""
         return np.ones(len(sizes), bool)
+
+    def cautions(self, point: P) -> list[str]:
+        """Notes on what a result at this point does not mean, whatever its value on the axis."""
+        return []
 
     def tally(self, point: P, outcomes: Array, first: int) -> Tally:
         """Of consecutive runs, the first of which has this number."""
@@ -160,6 +182,10 @@ class Model(ABC, Generic[P]):
     def memory(self, point: P) -> int:
         """The most bytes that one thread needs."""
 
+    def shared_memory(self, point: P) -> int:
+        """The most bytes that all threads need together."""
+        return 0
+
     @abstractmethod
     def film(self, point: P, seed: int, run: int) -> Film:
         """Replay one run in full."""
@@ -175,10 +201,10 @@ def get_model(name: str, algorithm: str = "direct") -> Model[Any]:
 _scratch = threading.local()
 
 
-def scratch(name: str, length: int, dtype: Any) -> Array:
-    """This thread's array of that name, kept between batches. It is zero when new."""
+def scratch(name: str, length: int, dtype: Any, fill: float = 0) -> Array:
+    """This thread's array of that name, kept between batches. It holds `fill` when new."""
     array: Array | None = getattr(_scratch, name, None)
     if array is None or len(array) < length:
-        array = np.zeros(length, dtype)
+        array = np.full(length, fill, dtype) if fill else np.zeros(length, dtype)
         setattr(_scratch, name, array)
     return array[:length]

@@ -53,6 +53,16 @@ def pairs(x: Array, y: Array) -> Array:
     return np.stack([term.sum(axis=0) for term in (x, y, x * x, x * y, y * y)], axis=-1).astype(object)
 
 
+def pairs_by_bin(values: Array, bins: Array, count: int) -> Array:
+    """The sums of a pair for each bin: a value that lies in it, and 1 for being there."""
+    totals, squares, wide = np.zeros(count, np.int64), np.zeros((2, count), np.int64), values.astype(np.int64)
+    np.add.at(totals, bins, wide)
+    for part, half in zip(squares, np.divmod(wide * wide, 1 << 31), strict=True):  # so that neither overflows
+        np.add.at(part, bins, half)
+    (high, low), members = squares.astype(object), np.bincount(bins, minlength=count)
+    return np.stack([totals, members, (high << 31) + low, totals, members], axis=-1)
+
+
 def counts(values: Array, bins: int) -> Array:
     """How many are 0, 1, … bins − 1."""
     return np.bincount(values, minlength=bins)[:bins].astype(object)

@@ -1,0 +1,1 @@
+"""SIR on any network, with links that may be paired afresh."""

@@ -1,0 +1,77 @@
+"""A dataset's links as the model takes them, and as the kernel lays them out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from episweep.sim.aliases import Array
+from episweep.sim.data import Dataset, digest_of
+
+
+def adjacency(dataset: Dataset, directed: bool = False, weighted: bool = False) -> Any:
+    """A sparse matrix with sorted rows.
+
+    Contacts count as weight, and a link given both ways has their mean.
+    """
+    ends, shape = (dataset.source, dataset.target), (dataset.facts.nodes,) * 2
+    is_directed = directed and not dataset.facts.is_symmetric
+    if not weighted:
+        present = sparse.csr_array((np.ones(len(dataset.source), bool), ends), shape)
+        return present if is_directed else present + present.T
+    weights = sparse.csr_array(
+        (dataset.weight if len(dataset.weight) else np.ones(len(dataset.source)), ends), shape
+    )
+    if is_directed:
+        return weights
+    present = sparse.csr_array((np.ones(weights.nnz), weights.indices, weights.indptr), shape)
+    mean = sparse.csr_array((weights + weights.T).multiply((present + present.T).power(-1)))
+    mean.sort_indices()
+    return mean
+
+
+def degrees_of(dataset: Dataset) -> Array:
+    """Numbers of neighbours, whatever the direction or weight."""
+    degrees: Array = dataset.derived("degrees", lambda: np.diff(adjacency(dataset).indptr))
+    return degrees
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """See `kernel.Rules`.
+
+    A node's degree lies beside its ends, so that reaching it costs one miss of the cache.
+    """
+
+    places: Array
+    links: Array
+    weights: Array
+    digest: str
+    """It names the random streams, so they depend on nothing but the network as the model takes it."""
+
+    @cached_property
+    def owners(self) -> Array:
+        return np.repeat(self.places, self.links[self.places] + 1)
+
+
+def layout_of(dataset: Dataset, directed: bool, weighted: bool) -> Layout:
+    return dataset.derived(
+        ("layout", directed, weighted), lambda: _lay_out(adjacency(dataset, directed, weighted), weighted)
+    )
+
+
+def _lay_out(matrix: Any, weighted: bool) -> Layout:
+    from episweep.sim.network.kernel import add_up_weights
+
+    nodes = matrix.shape[0]
+    places = (matrix.indptr[:-1] + np.arange(nodes)).astype(np.int32)
+    is_end, links = np.ones(nodes + matrix.nnz, bool), np.empty(nodes + matrix.nnz, np.int32)
+    is_end[places] = False
+    links[places], links[is_end] = np.diff(matrix.indptr), places[matrix.indices]
+    weights = np.zeros(len(links) if weighted else 0)
+    if weighted:
+        weights[is_end] = matrix.data
+        add_up_weights(links, weights)
+    return Layout(places, links, weights, digest_of(links, weights))
