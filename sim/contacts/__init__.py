@@ -1,0 +1,1 @@
+"""SIR on a recorded list of contacts, and on its blurred pictures."""
