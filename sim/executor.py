@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from episweep.sim.aliases import Array
+from episweep.sim.data import Source
 from episweep.sim.model import Model, get_model
 from episweep.sim.samples import OPEN_ENDED, Chunk, Group, no_outcomes
 from episweep.sim.staging import Stages, choose_stages
@@ -38,6 +39,7 @@ class Job:
     staging: Literal["none", "marks", "pilot"] = "none"
     """With "marks", outcomes have the fields of staged sampling, but no run is stopped."""
     keeps_outcomes: bool = True
+    data: tuple[Source, ...] = ()
 
 
 def perform(job: Job, stop: Array) -> list[Chunk]:
@@ -62,6 +64,7 @@ def _simulate(job: Job, batch: Batch, deadline: float, stop: Array) -> Chunk:
         get_model(job.model, job.algorithm),
         batch,
     )
+    model = model.with_data(job.data)
     if job.staging != "none" and stages is None:
         stages = choose_stages(model, points[0], job.seed, stop) if job.staging == "pilot" else Stages()
     done, parts, tallies = 0, [], [Tally()] * len(points)
@@ -107,8 +110,8 @@ class Executor(ABC):
     """How long a job should take, so that handing it out costs little."""
 
     @abstractmethod
-    def start(self, model: str, algorithm: str) -> None:
-        """Get ready to run this model, without waiting for it."""
+    def start(self, model: Model[Any]) -> None:
+        """Get ready to run this model on its data, without waiting for it."""
 
     @abstractmethod
     def workers(self) -> int:
@@ -145,9 +148,9 @@ class ThreadExecutor(Executor):
         self._stop = np.zeros(1, np.uint8)
         self._warm: Future[None] = Future()
 
-    def start(self, model: str, algorithm: str) -> None:
+    def start(self, model: Model[Any]) -> None:
         compiler = ThreadPoolExecutor(1, "episweep-compiler")  # it holds the GIL, so it must not give way
-        self._warm = compiler.submit(get_model(model, algorithm).warm_up)
+        self._warm = compiler.submit(model.warm_up)
         compiler.shutdown(wait=False)
 
     def workers(self) -> int:

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from itertools import product
 from typing import Any, Literal
 
 import numpy as np
+from pydantic import InstanceOf
 
 from episweep.sim.aliases import Row, Value
+from episweep.sim.data import Source
 from episweep.sim.model import Model, Point, get_model
 from episweep.sim.staging import staged_dtype
 
@@ -22,6 +25,16 @@ class Threshold:
     precision: float | None = None
     follows_L: bool = False
     """Whether `cutoff` is the model's default, which is scaled to each lattice."""
+    is_relative: bool = False
+    """Whether `precision` is a share of the threshold. A document writes it as a percentage."""
+
+    def precision_near(self, value: float) -> float:
+        assert self.precision
+        return self.precision * abs(value) if self.is_relative else self.precision
+
+    @property
+    def written_precision(self) -> float | str | None:
+        return f"{100 * self.precision:.12g}%" if self.precision and self.is_relative else self.precision
 
 
 @dataclass(frozen=True)
@@ -41,9 +54,20 @@ class Preset:
     sampling: Literal["full", "staged"] = "full"
     keep: Literal["all", "summary"] = "all"
 
-    @property
+    input: Mapping[str, Any] = field(default_factory=dict)
+    """How the files in `graph` were read."""
+    data: tuple[InstanceOf[Source], ...] = ()
+
+    @cached_property
     def simulator(self) -> Model[Any]:
-        return get_model(self.model, self.algorithm)
+        model = get_model(self.model, self.algorithm)
+        return model.with_data(self.data) if self.data else model
+
+    @property
+    def parameter_names(self) -> list[str]:
+        """The model's, but for the optional ones that are not given."""
+        fields = self.simulator.point_type.model_fields
+        return [name for name in fields if fields[name].default is not None or name in self.parameters]
 
     @property
     def outcomes(self) -> np.dtype[Any]:
@@ -102,9 +126,15 @@ class Preset:
         keys = ("name", "title", "description", "model", "algorithm", "seed", "runs", "figure")
         document = _compact({key: getattr(self, key) for key in keys})
         document |= self.economies()
-        document["parameters"] = _compact(self.parameters)
+        document["parameters"] = {
+            name: values[0] if len(values) == 1 else list(values) for name, values in self.parameters.items()
+        }
         if self.threshold:
-            document["threshold"] = _compact(asdict(self.threshold))
+            document["threshold"] = _compact(
+                asdict(self.threshold) | {"precision": self.threshold.written_precision, "is_relative": None}
+            )
+        if self.input:
+            document["input"] = dict(self.input)
         return document
 
 

@@ -35,6 +35,7 @@ class Runner:
         self._job = Job(
             preset.model, preset.algorithm, preset.seed, (), 0.0, keeps_outcomes=preset.keep == "all"
         )
+        self._job = replace(self._job, data=tuple(source.bare() for source in preset.data))
         if preset.sampling == "staged":
             self._job = replace(self._job, staging="pilot" if plan.is_piloted else "marks")
         self._running: dict[Future[list[Chunk]], list[tuple[Urgency, Batch]]] = {}
@@ -48,7 +49,7 @@ class Runner:
         """True if the plan is finished, False if it was stopped first."""
         preset, scheduler = self._writer.preset, self._scheduler
         try:
-            self._executor.start(preset.model, preset.algorithm)
+            self._executor.start(preset.simulator)
             while not scheduler.finished and not should_stop():
                 workers = self._executor.workers()
                 if not self._advance():

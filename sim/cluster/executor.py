@@ -9,6 +9,7 @@ import warnings
 from collections import deque
 from concurrent.futures import Future
 from contextlib import AsyncExitStack, suppress
+from typing import Any
 
 from distributed import Client, KilledWorker, Security
 from distributed.client import FutureCancelledError
@@ -19,7 +20,7 @@ from episweep.sim.cluster.settings import ClusterSettings, ExistingScheduler, Sl
 from episweep.sim.cluster.slurm import SlurmJobs, slurm_jobs
 from episweep.sim.errors import EpisweepError
 from episweep.sim.executor import Executor, Job, Machine
-from episweep.sim.model import get_model
+from episweep.sim.model import Model
 from episweep.sim.samples import Chunk
 
 POLL_SECONDS = 0.25
@@ -52,8 +53,8 @@ class DaskExecutor(Executor):
             logging.getLogger(library).setLevel(logging.CRITICAL + 1)
         warnings.filterwarnings("ignore", category=VersionMismatchWarning)
 
-    def start(self, model: str, algorithm: str) -> None:
-        self._engine = get_model(model, algorithm).engine
+    def start(self, model: Model[Any]) -> None:
+        self._engine, self._datasets = model.engine, [source.load() for source in model.data]
         self._thread.start()
 
     def workers(self) -> int:
@@ -103,6 +104,7 @@ class DaskExecutor(Executor):
                     await asyncio.wait([connecting], timeout=POLL_SECONDS)
                 if connecting.done():
                     self._client = await stack.enter_async_context(connecting.result())
+                    await self._share_data(stack)
                     await self._watch(jobs)
         except Exception as error:
             self._failure = self._failure or error
@@ -129,6 +131,18 @@ class DaskExecutor(Executor):
                 f"{error.__cause__ or error}. Check that it is running and, if it uses TLS, the CA file, "
                 "certificate and key."
             ) from error
+
+    async def _share_data(self, stack: AsyncExitStack) -> None:
+        """The scheduler hands a plugin to every worker once, also to those that join later."""
+
+        async def withdraw() -> None:
+            with suppress(Exception):
+                await asyncio.wait_for(self._client.unregister_worker_plugin(self._sweep), 2)
+
+        if self._datasets:
+            self._status = "sending the data to the workers"
+            await self._client.register_plugin(worker.DataPlugin(self._datasets), name=self._sweep)
+            stack.push_async_callback(withdraw)
 
     async def _watch(self, jobs: SlurmJobs | None) -> None:
         client, address = self._client, self._client.scheduler.address

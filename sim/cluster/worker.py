@@ -5,15 +5,26 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from distributed import get_worker
+from distributed import WorkerPlugin, get_worker
 
 from episweep.sim.aliases import Array
+from episweep.sim.data import Dataset, shared
 from episweep.sim.errors import EpisweepError
 from episweep.sim.executor import Job, perform
 from episweep.sim.model import get_model
 from episweep.sim.samples import Chunk
 
 _stop_flags: defaultdict[str, Array] = defaultdict(lambda: np.zeros(1, np.uint8))
+
+
+class DataPlugin(WorkerPlugin):  # type: ignore[misc]
+    """It keeps a sweep's networks in a worker's memory."""
+
+    def __init__(self, datasets: list[Dataset]) -> None:
+        self.datasets = datasets
+
+    def setup(self, worker: Any) -> None:
+        self.datasets = [shared(dataset) for dataset in self.datasets]
 
 
 def work(job: Job, engine: int, sweep: str) -> tuple[str, list[Chunk]]:

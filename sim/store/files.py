@@ -18,7 +18,8 @@ LOCK = "run.lock"
 STOP = "run.stop"
 LOG = "run.log"
 LABEL = "episweep-label.txt"
-ALL = (LABEL, RESULTS, JOURNAL, PROGRESS, STOP, LOG, MANIFEST, LOCK)
+DATA = "episweep-data.npz"
+ALL = (LABEL, DATA, RESULTS, JOURNAL, PROGRESS, STOP, LOG, MANIFEST, LOCK)
 PARTIAL_SUFFIX = ".episweep-partial"
 
 

@@ -2,7 +2,7 @@
 
 import platform
 import socket
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
@@ -16,8 +16,10 @@ from pydantic import AwareDatetime, BaseModel, TypeAdapter, ValidationError
 from episweep.sim.aliases import Row, Value
 from episweep.sim.errors import InputError
 from episweep.sim.model import MODELS
+from episweep.sim.network.parameters import FAMILIES
 from episweep.sim.preset import Preset, Threshold
 from episweep.sim.store import files
+from episweep.sim.store.datafile import described, sources_in
 
 FORMAT_VERSION = 2
 LARGEST_FILE = 16 << 20
@@ -42,6 +44,7 @@ class Manifest(BaseModel):
     fraction_done: float = 0.0
     total_runs: int = 0
     preset: Row
+    data: dict[str, Row] | None = None
     fits: Row = {}
     thresholds: list[dict[str, Value | bool]] = []
 
@@ -56,20 +59,26 @@ class Manifest(BaseModel):
             created=datetime.now(UTC),  # in full, since runs are listed in this order
             updated=now(),
             preset=preset.to_document(),
+            data=described(preset.data) or None,
         )
 
     def to_bytes(self) -> bytes:
         return tomli_w.dumps(without_none(self.model_dump())).encode()
 
-    def resolved_preset(self) -> Preset:
+    def resolved_preset(self, folder: Path) -> Preset:
         """The preset as it was saved. The limits on new presets do not apply to old runs."""
         document = dict(self.preset)
         document["parameters"] = {name: _as_tuple(value) for name, value in document["parameters"].items()}
         if threshold := document.get("threshold"):
-            document["threshold"] = Threshold(
-                **{**threshold, "cutoff": _as_tuple(threshold.get("cutoff", []))}
-            )
-        return Preset(**document)
+            threshold = {**threshold, "cutoff": _as_tuple(threshold.get("cutoff", []))}
+            if isinstance(precision := threshold.get("precision"), str):
+                threshold |= {"precision": percentage(precision), "is_relative": True}
+            document["threshold"] = Threshold(**threshold)
+        return Preset(**document, data=sources_in(folder, self.data or {}))
+
+
+def percentage(text: str) -> float:
+    return float(f"{float(text.strip().removesuffix('%')) / 100:.12g}")
 
 
 def now() -> datetime:
@@ -116,18 +125,22 @@ def parse_manifest(data: bytes, path: Path) -> Manifest:
     check_format(document, path)
     try:
         manifest = Manifest.model_validate(document)
-        preset = _PRESET.validate_python(asdict(manifest.resolved_preset()))
+        preset = _PRESET.validate_python(asdict(replace(manifest.resolved_preset(path.parent), data=())))
         if preset.algorithm not in MODELS.get(preset.model, ()):
             raise InputError(
                 f"{path} is a run of '{preset.model}', which this episweep lacks. Try upgrading."
             )
         preset.sample_point(next(preset.combinations()))
+        if set(preset.parameters.get("graph", ())) - {*FAMILIES, *(manifest.data or ())}:
+            raise files.DamagedFile(path, "it does not describe its data")
         if preset.seed != manifest.seed:
             raise files.DamagedFile(path, "its two seeds differ")
     except ValidationError as error:
         first = error.errors()[0]
         raise files.DamagedFile(path, f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from error
-    except (KeyError, TypeError, AttributeError, StopIteration) as error:
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError, StopIteration) as error:
         raise files.DamagedFile(path, f"its preset is incomplete ({error})") from error
     return manifest
 

@@ -33,7 +33,7 @@ def refuse_to_touch_others(folder: Path) -> None:
 def refuse_names_for_damage(folder: Path) -> None:
     """Before a run exists, a file that looks set aside is the user's, and would be deleted with the run."""
     for path in _entries(folder):
-        if _SET_ASIDE_NAME.fullmatch(path.name) or path.name == files.LABEL:
+        if _SET_ASIDE_NAME.fullmatch(path.name) or path.name in (files.LABEL, files.DATA):
             raise _name_taken(path)
 
 
@@ -67,7 +67,15 @@ def own_files(folder: Path) -> Iterator[Path]:
     for path in _entries(folder):
         if path.name.endswith(files.PARTIAL_SUFFIX) or _SET_ASIDE_NAME.fullmatch(path.name) or _is_log(path):
             yield path
-    for name in (files.LABEL, files.RESULTS, files.JOURNAL, files.PROGRESS, files.STOP, files.MANIFEST):
+    for name in (
+        files.LABEL,
+        files.DATA,
+        files.RESULTS,
+        files.JOURNAL,
+        files.PROGRESS,
+        files.STOP,
+        files.MANIFEST,
+    ):
         yield folder / name
 
 

@@ -97,4 +97,4 @@ class RunReader:
             except files.DamagedFile as second:
                 raise InputError(f"{error}. There is no intact copy of it either: {second}.") from error
             self.manifest_damage = f"{error}. Using the copy kept in {files.RESULTS}."
-        self.preset = self.manifest.resolved_preset()
+        self.preset = self.manifest.resolved_preset(self.folder)

@@ -34,8 +34,7 @@ class LostOutcome(Exception):
 def write_results(path: Path, preset: Preset, samples: Samples, manifest: bytes) -> None:
     chunks = list(samples.chunks()) if isinstance(samples, Summaries) else []
     points = list(dict.fromkeys(chunk.points[0] for chunk in chunks)) or list(samples)
-    names = preset.simulator.point_type.model_fields
-    arrays = {name: np.array([getattr(point, name) for point in points]) for name in names}
+    arrays = {name: np.array([getattr(point, name) for point in points]) for name in preset.parameter_names}
     arrays["runs"] = np.array([samples.count(point) for point in points], np.int64)
     arrays[MANIFEST_COPY] = np.frombuffer(manifest, np.uint8)
     with files.replacing(path) as file, zipfile.ZipFile(file, "w", compresslevel=1) as archive:

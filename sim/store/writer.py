@@ -4,6 +4,7 @@ import socket
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -14,6 +15,7 @@ from episweep.sim.preset import Preset
 from episweep.sim.samples import Chunk, Outcomes
 from episweep.sim.store import files, ownership
 from episweep.sim.store.contents import Contents, samples_to_write
+from episweep.sim.store.datafile import write_data
 from episweep.sim.store.engines import refuse_other_engine
 from episweep.sim.store.journal import JournalWriter
 from episweep.sim.store.lock import Lock
@@ -35,7 +37,7 @@ class RunWriter:
     def __init__(self, folder: Path, lock: Lock, manifest: Manifest) -> None:
         self.folder = folder
         self.manifest = manifest
-        self.preset = manifest.resolved_preset()
+        self.preset = manifest.resolved_preset(folder)
         self.samples = samples_to_write(self.preset)
         self.work_seconds = manifest.work_seconds
         self.findings: dict[int, Reportable] = {}
@@ -52,6 +54,9 @@ class RunWriter:
         with _locked(folder) as lock:
             _refuse_to_overwrite(folder)
             writer = cls(folder, lock, Manifest.new(preset))
+            if preset.data:
+                write_data(folder, preset.data)
+                writer.preset = replace(writer.preset, data=preset.data)
             writer._write_results()
             writer._write_manifest()
         return writer
@@ -77,6 +82,7 @@ class RunWriter:
 
     def begin(self) -> None:
         """Load what is saved, and open the journal."""
+        self._datasets = [source.load() for source in self.preset.data]  # held, so that workers find them
         saved = Contents(self.folder, self.preset, partial(samples_to_write, self.preset))
         samples = saved.load()
         if saved.read_failure:

@@ -1,0 +1,58 @@
+"""A run's own copy of its networks and contact lists, so that it outlives the originals."""
+
+import zipfile
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from episweep.sim.aliases import Row
+from episweep.sim.data import ARRAYS, Dataset, Facts, Source
+from episweep.sim.errors import InputError
+from episweep.sim.store import files
+from episweep.sim.store.archive import opened, read_array, write_arrays
+
+_FACTS = TypeAdapter(Facts)
+
+
+def write_data(folder: Path, sources: Sequence[Source]) -> None:
+    with files.replacing(folder / files.DATA) as file, zipfile.ZipFile(file, "w") as archive:
+        for source in {source.facts.digest: source for source in sources}.values():
+            dataset = source.load()
+            write_arrays(
+                archive, {f"{source.facts.digest}/{name}": getattr(dataset, name) for name in ARRAYS}
+            )
+
+
+def described(sources: Sequence[Source]) -> dict[str, Row]:
+    """The `data` table of run.toml."""
+    return {source.label: {"path": source.path, **asdict(source.facts)} for source in sources}
+
+
+def sources_in(folder: Path, table: Mapping[str, Row]) -> tuple[Source, ...]:
+    """Nothing is read until it is needed."""
+    sources = []
+    for label, entry in table.items():
+        facts = _FACTS.validate_python(entry)
+        fetch = partial(_read, folder.absolute() / files.DATA, facts)
+        sources.append(Source(label, facts, str(entry.get("path", "")), fetch=fetch))
+    return tuple(sources)
+
+
+def _read(path: Path, facts: Facts) -> Dataset:
+    try:
+        with opened(path) as archive:
+            arrays: Row = {name: read_array(archive, f"{facts.digest}/{name}") for name in ARRAYS}
+            dataset = Dataset(**arrays, facts=facts)
+            ends = dataset.source, dataset.target
+            if len(dataset.names) != facts.nodes or any(
+                end.min() < 0 or end.max() >= facts.nodes for end in ends
+            ):
+                raise ValueError("its links do not match its nodes")
+    except files.DamagedFile as error:
+        raise InputError(
+            f"{error}. The results can be read, but going on or replaying needs this copy of the data."
+        ) from error
+    return dataset
