@@ -57,12 +57,16 @@ def read_document(path: Path) -> Row:
     return parse_toml(decode(data))
 
 
+def marked_encoding(data: bytes) -> str | None:
+    """By the byte-order mark; else UTF-16 if it has that look."""
+    unmarked = ("utf-16-be" if data[0] == 0 else "utf-16-le") if b"\0" in data[:2] else None
+    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), unmarked)
+
+
 def decode(data: bytes) -> str:
-    """By its byte-order mark; else UTF-16 if it has that look, UTF-8 if it is valid, or Windows-1252."""
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ("utf-8", "cp1252"):
+    """As it is marked; else as UTF-8 if it is valid, or Windows-1252."""
+    marked = marked_encoding(data)
+    for encoding in [marked] if marked else ("utf-8", "cp1252"):
         try:
             text = data.decode(encoding)
         except UnicodeError:
@@ -108,8 +112,11 @@ def parse_toml(text: str) -> Row:
     return document
 
 
-def parse_typed(text: str) -> object:
+def parse_typed(text: str, key: str = "") -> object:
     """What someone typed after `--set KEY=` or into the form: a TOML value, or else plain text."""
+    is_name = key.rpartition(".")[2].replace("-", "_").lower() in ("first_case", "graph", "groups")
+    if is_name and not text.strip().startswith(("[", '"', "'")):  # a node may be called 1.50
+        return text.strip()
     is_list = ", " in text or re.fullmatch(r"\s*(-?\d+\.\d+,)+-?\d+\.\d+\s*", text)
     for candidate in (text, f"[{text}]") if is_list else (text,):
         try:

@@ -79,6 +79,13 @@ def as_text(value: object, key: str, longest: int) -> str:
     return text
 
 
+def as_bool(value: object, key: str) -> bool:
+    words = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+    if str(value).strip().lower() not in words:
+        raise PresetError(key, f"{shown(value)} is neither true nor false.")
+    return words[str(value).strip().lower()]
+
+
 def as_word(value: object, key: str, choices: Iterable[str]) -> str:
     by_spelling = {fold(choice): choice for choice in choices}
     if not isinstance(value, str) or fold(value) not in by_spelling:
@@ -122,7 +129,7 @@ def expand(value: object, key: str, convert: Callable[[object, str], Value]) -> 
     """A value, a list, a range, or a list of values and ranges."""
     values: list[Value] = []
     typed: set[object] = set()
-    for item in _items(value):
+    for item in items_of(value):
         table = _range_table(item, key)
         for one in [item] if table is None else _range(table, key):
             values.append(convert(one, key))
@@ -138,7 +145,7 @@ def expand(value: object, key: str, convert: Callable[[object, str], Value]) -> 
     return tuple(dict.fromkeys(values))
 
 
-def _items(value: object) -> Iterable[object]:
+def items_of(value: object) -> Iterable[object]:
     """The members of any kind of sequence, or of a list that was typed without TOML's quotes and zeros."""
     if isinstance(value, str):
         if inside := _BRACKETED.fullmatch(value):
@@ -198,7 +205,7 @@ def _range(table: Mapping[str, object], key: str) -> list[Fraction]:
 
 def as_range(values: Sequence[Value]) -> dict[str, Value] | None:
     """The range that gives exactly these values, if there are enough of them to be worth it."""
-    if len(values) < 4 or isinstance(values[0], str):
+    if len(values) < 4 or isinstance(values[0], str | bool):
         return None
     step = exact(values[1], "") - exact(values[0], "")
     table: dict[str, Value] = {"from": values[0], "to": values[-1], "step": type(values[0])(float(step))}
@@ -214,4 +221,4 @@ def spoken(values: Sequence[Value]) -> str:
     """The values in a short form that `expand` reads back, after `parse_typed`."""
     if table := as_range(values):
         return "{from} to {to} by {step}".format_map(table)
-    return ", ".join(map(str, values))
+    return ", ".join(str(value).lower() if isinstance(value, bool) else str(value) for value in values)

@@ -1,0 +1,207 @@
+"""How a table is written: its separator, its comments, what comes before its rows, and its header."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from episweep.presets.data.errors import DataError, ambiguous, bad_line
+from episweep.presets.data.headings import names_both_ends
+from episweep.presets.data.options import SEPARATORS, Options
+from episweep.presets.data.tokens import BLANKS, NUMBER
+
+COMMENT_MARKS = ("#", "%", "//")
+SPACE = " "
+"""As a separator: any run of spaces and tabs."""
+PROBED_LINES, LONGEST_PREAMBLE = 400, 20
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
+_PADDING = ' \t\xa0,;|"'
+
+
+@dataclass
+class Dialect:
+    separator: str
+    width: int = 0
+    header: list[str] | None = None
+    skipped: int = 0
+    """The lines before the first row."""
+    comments: list[str] = field(default_factory=list)
+    """Those among them, without their marks."""
+    has_text_first: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    def split(self, line: str) -> list[str]:
+        if self.separator != SPACE:
+            if '"' not in line:
+                return [text.strip() for text in line.split(self.separator)]
+            try:
+                return [
+                    text.strip()
+                    for text in next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
+                ]
+            except csv.Error:
+                return [line]
+        line = line.partition(" # ")[0].partition("\t# ")[0]
+        return (
+            [quoted.replace('""', '"') or bare for quoted, bare in _WORD.findall(line)]
+            if '"' in line
+            else line.split()
+        )
+
+    def rows(self, lines: Sequence[str], first_number: int) -> Iterator[tuple[int, list[str]]]:
+        """With their line numbers. Among rows of text, one that starts like a comment may be a row: #tag."""
+        for number, line in enumerate(lines, first_number):
+            if not line.strip(_PADDING):
+                continue
+            fields = self.split(line)
+            if not is_comment(line) or (len(fields) == self.width and self._may_be_row(line)):
+                yield number, fields
+
+    def _may_be_row(self, line: str) -> bool:
+        if self.has_text_first:
+            return bool(re.match(r"\s*[#%]\w", line))
+        return self.separator in ",;|" and bool(re.match(rf"[#%][^\W\d]\w*[{self.separator}]\S", line))
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip().startswith(COMMENT_MARKS) or line.startswith('"# ')
+
+
+def is_number(text: str) -> bool:
+    return bool(NUMBER.fullmatch(text))
+
+
+def separated(lines: Sequence[str], options: Options) -> tuple[Dialect, list[tuple[int, list[str]]]]:
+    """The separator and the usual number of fields, and the first rows, among which may be a header."""
+    content = [line for line in lines[: 4 * PROBED_LINES] if line.strip(_PADDING) and not is_comment(line)]
+    if not content:
+        raise DataError("it has no rows. A network needs at least one link, as two names on a line.")
+
+    probe = content[min(LONGEST_PREAMBLE, len(content) // 2) :][:PROBED_LINES]
+    choices = [SEPARATORS[options.separator]] if options.separator else ["\t", ";", ",", "|", SPACE]
+    scores = {separator: _regularity(Dialect(separator), probe) for separator in choices}
+    best = max(scores, key=lambda separator: round(2 * scores[separator][0]))
+    if SPACE in scores and scores[SPACE] > scores[best] and all(map(is_number, probe[-1].split())):
+        best = SPACE  # tabs and spaces mixed, or decimal commas
+    if not scores[best][0]:
+        number = lines.index(probe[0]) + 1
+        raise bad_line(
+            number,
+            "it has one field, and a link needs two. Separate them by a space, tab, comma or semicolon.",
+        )
+    dialect = Dialect(best, scores[best][1])
+    return dialect, list(dialect.rows(lines[: 4 * PROBED_LINES], 1))
+
+
+def find_start(
+    dialect: Dialect, rows: list[tuple[int, list[str]]], lines: Sequence[str], options: Options
+) -> None:
+    """Set the header, and how many lines come before the first row."""
+    body = [
+        fields for _, fields in rows[min(LONGEST_PREAMBLE, len(rows) // 2) :] if len(fields) == dialect.width
+    ]
+    is_numeric = [all(map(_is_number_or_blank, column)) and any(column) for column in zip(*body, strict=True)]
+    has_digits = [
+        all(re.search(r"\d[-/.:]\d", text) for text in column) for column in zip(*body, strict=True)
+    ]
+    dialect.has_text_first = not is_numeric[0]
+
+    def is_row(fields: list[str]) -> bool:
+        if len(fields) != dialect.width or sum(map(bool, fields)) < 2:
+            return False
+        if any(map(is_number, fields)):
+            return True
+        return not any(is_numeric) and all(
+            re.search(r"\d", text) for text, dated in zip(fields, has_digits, strict=True) if dated
+        )
+
+    wanted = {heading for _, heading in options.headings}
+    known = [
+        place
+        for place, (_, fields) in enumerate(rows[:LONGEST_PREAMBLE])
+        if options.header is not False
+        and len(fields) >= dialect.width - 1
+        and (wanted <= set(fields) if wanted else names_both_ends(fields, is_sure=place > 0))
+    ]
+    start = (
+        known[0] + 1
+        if known
+        else next((place for place, (_, fields) in enumerate(rows) if is_row(fields)), 0)
+    )
+    before = rows[:start]
+    if (
+        before
+        and options.header is not False
+        and len(before[-1][1]) >= dialect.width - 1
+        and _is_wordy(before[-1][1])
+    ):
+        dialect.header = before.pop()[1]
+    elif options.header:
+        dialect.header, start = rows[start][1], start + 1
+    if start >= len(rows):
+        raise DataError("it has a header, and no rows.")
+    for number, fields in before:
+        _skip(dialect, number, fields)
+    dialect.skipped = rows[start][0] - 1
+    dialect.comments = [
+        line.strip().lstrip("#%/").strip() for line in lines[: dialect.skipped] if is_comment(line)
+    ]
+    if dialect.header is None and options.header is not False:
+        dialect.header = _commented_header(dialect, wanted)
+    if dialect.header is not None:
+        dialect.header = _padded(dialect, dialect.header)
+    elif options.header is None and len(rows) < 4 * PROBED_LINES - LONGEST_PREAMBLE:
+        _refuse_counts(rows[start:], dialect.width)
+
+
+def _regularity(dialect: Dialect, lines: Sequence[str]) -> tuple[float, int]:
+    """The share of lines that have the most usual number of fields, and that number."""
+    widths = Counter(len(dialect.split(line)) for line in lines)
+    width, times = max(widths.items(), key=lambda item: (item[0] > 1, item[1], item[0]))
+    return (times / len(lines) if width > 1 else 0.0), width
+
+
+def _is_number_or_blank(text: str) -> bool:
+    return is_number(text) or text.lower() in BLANKS
+
+
+def _is_wordy(fields: Sequence[str]) -> bool:
+    return sum(map(bool, fields)) > 1 and not any(map(is_number, fields))
+
+
+def _skip(dialect: Dialect, number: int, fields: list[str]) -> None:
+    numbers = [text for text in fields if is_number(text)]
+    is_size_line = len(numbers) == 1 or (len(numbers) == 3 and numbers[0] == numbers[1])
+    if len(numbers) == len(fields) and not is_size_line:
+        raise bad_line(number, f"it has {len(fields)} fields, and most rows have {dialect.width}.")
+    dialect.notes.append(f"line {number} is skipped, as it is no row")
+
+
+def _commented_header(dialect: Dialect, wanted: set[str]) -> list[str] | None:
+    for comment in reversed(dialect.comments):
+        text = re.sub(r"(?i)^(columns|fields|format)\s*:", "", comment)
+        for fields in (dialect.split(text.strip()), re.split(r"[\s,;]+", text.strip())):
+            if len(fields) == dialect.width and (
+                wanted <= set(fields) if wanted else names_both_ends(fields)
+            ):
+                return fields
+    return None
+
+
+def _padded(dialect: Dialect, header: list[str]) -> list[str]:
+    """R writes no heading over its row names. A header may also name columns that the rows leave out."""
+    if len(header) == dialect.width - 1:
+        return ["", *header]
+    if dialect.separator == SPACE and len(header) > dialect.width:
+        dialect.notes.append("the header has more words than the rows have fields, and is not used")
+        return [f"column {place + 1}" for place in range(dialect.width)]
+    return header[: dialect.width]
+
+
+def _refuse_counts(rows: list[tuple[int, list[str]]], width: int) -> None:
+    (number, first), rest = rows[0], [fields for _, fields in rows[1:]]
+    counts = [str(len({name for fields in rest for name in fields[:2]})), str(len(rest))]
+    if width == 2 and len(rest) > 3 and first == counts:
+        readings = {"the numbers of nodes and links": "true", "a link": "false"}
+        raise ambiguous(f"line {number} can be read in two ways", "header", readings)

@@ -1,0 +1,276 @@
+"""Which column of a table is which. It goes by the header, or else by the first rows; it never guesses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from episweep.presets.data.dates import is_clock, is_date, is_packed_date
+from episweep.presets.data.dialect import Dialect, is_number
+from episweep.presets.data.errors import DataError, ambiguous, option
+from episweep.presets.data.headings import ends_among, folded, other_roles
+from episweep.presets.data.options import ROLES, Options
+from episweep.presets.data.times import unix_unit
+from episweep.presets.data.tokens import BLANKS
+from episweep.sim.errors import suggest
+
+Roles = dict[str, int]
+"""The place of each column that is used. Besides ROLES: clock, type, source_group and target_group."""
+_INDEX_HEADINGS = ("", "index", "unnamed0", "row", "x")
+
+
+@dataclass
+class Column:
+    texts: Sequence[str]
+
+    @cached_property
+    def distinct(self) -> set[str]:
+        return set(self.texts)
+
+    @cached_property
+    def filled(self) -> set[str]:
+        return {text for text in self.distinct if text.lower() not in BLANKS}
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """One stray word in a column of numbers is a bad row, to be named later."""
+        words = sum(not is_number(text) for text in self.filled)
+        return bool(self.filled) and (not words or (words == 1 and sum(map(is_number, self.texts)) > 1))
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        plain = (text.replace(",", ".") for text in self.texts)
+        return (
+            [float(text) for text in plain if text.replace(".", "", 1).isdecimal()] if self.is_numeric else []
+        )
+
+    @cached_property
+    def is_date(self) -> bool:
+        some = sorted(self.filled)[:: 1 + len(self.filled) // 50]
+        return 2 * sum(is_date(text) or is_clock(text) for text in some) > len(some)
+
+    @cached_property
+    def is_moment(self) -> bool:
+        if self.is_date or not self.numbers:
+            return self.is_date
+        return bool(unix_unit(min(self.numbers), max(self.numbers))) or all(
+            map(is_packed_date, self.distinct)
+        )
+
+    @cached_property
+    def is_rising(self) -> bool:
+        return len(set(self.numbers)) > 1 and all(a <= b for a, b in pairwise(self.numbers))
+
+
+def roles_of(dialect: Dialect, columns: Sequence[Column], options: Options) -> Roles:
+    header = dialect.header or []
+    if options.columns:
+        if len(options.columns) > dialect.width:
+            raise DataError(
+                f"input.columns names {len(options.columns)} columns, and its rows have {dialect.width}."
+            )
+        roles = {name: place for place, name in enumerate(options.columns) if name in ROLES}
+    elif options.headings:
+        roles = {role: place_of(heading, header) for role, heading in options.headings}
+    else:
+        roles = _by_header(header, columns) or _by_content(dialect, columns)
+    after = roles.get("time", len(columns)) + 1
+    if (
+        after < len(columns)
+        and after not in roles.values()
+        and _is_date_then_clock(columns[after - 1], columns[after])
+    ):
+        roles["clock"] = after
+    return roles
+
+
+def place_of(heading: str, names: Sequence[str]) -> int:
+    for spelling in (str, folded):
+        if spelling(heading) in (spelt := [spelling(name) for name in names]):
+            return spelt.index(spelling(heading))
+    advice = (
+        suggest(heading, filter(None, names))
+        if names
+        else f"Name them, as in {option('columns', 'time,source,target,' + heading)}"
+    )
+    raise DataError(f"it has no column '{heading}'. {advice}")
+
+
+def _by_header(header: Sequence[str], columns: Sequence[Column]) -> Roles | None:
+    if not header:
+        return None
+    ends = ends_among(header)
+    index = (
+        [0]
+        if folded(header[0]) in _INDEX_HEADINGS and len(columns[0].distinct) == len(columns[0].texts)
+        else []
+    )
+    spoken = other_roles(header, [*(ends or ()), *index])
+    usable = {
+        role: [place for place in places if _suits(role, columns[place])] for role, places in spoken.items()
+    }
+    roles = {role: places[0] for role, places in usable.items() if places}
+    if len(times := usable.get("time", [])) > 1:
+        roles |= _one_time(header, columns, times)
+    rest = [
+        place
+        for place in range(len(header))
+        if place not in (*index, *(ends or ()), *(p for places in spoken.values() for p in places))
+    ]
+    if ends is None:
+        if len(rest) < 2 or not (roles or index or len(header) == 2):
+            return None
+        ends, rest = (rest[0], rest[1]), rest[2:]
+    if "time" not in roles:
+        roles = {
+            "weight" if role == "duration" else role: roles[role]
+            for role in ("duration", "weight", "type")
+            if role in roles
+        }
+        moments = [place for place in rest if columns[place].is_moment]
+        numeric = [
+            place for place in rest if columns[place].is_numeric and not folded(header[place]).endswith("id")
+        ]
+        if moments:
+            roles["time"] = moments[0]
+        elif len(numeric) == 1 and not roles.keys() & {"weight"}:
+            roles["weight"] = numeric[0]
+    return {"source": ends[0], "target": ends[1], **roles}
+
+
+def _suits(role: str, column: Column) -> bool:
+    if role == "type":
+        return {text.lower() for text in column.distinct} <= {
+            "directed",
+            "undirected",
+            "mixed",
+            "true",
+            "false",
+            "",
+        }
+    return column.is_numeric or (role != "weight" and column.is_date)
+
+
+def _one_time(header: Sequence[str], columns: Sequence[Column], places: Sequence[int]) -> Roles:
+    """Of several columns of times: a date with its clock, or else the finest."""
+    for date, clock in ((places[0], places[1]), (places[1], places[0])):
+        if _is_date_then_clock(columns[date], columns[clock]):
+            return {"time": date, "clock": clock}
+    return {"time": max(places, key=lambda place: (len(columns[place].distinct), columns[place].is_date))}
+
+
+def _is_date_then_clock(date: Column, clock: Column) -> bool:
+    return is_date(date.texts[0]) and ":" not in date.texts[0] and is_clock(clock.texts[0])
+
+
+def _by_content(dialect: Dialect, columns: Sequence[Column]) -> Roles:
+    places = [place for place, column in enumerate(columns) if column.distinct != {""}]
+    if len(places) < 2:
+        raise DataError("it has one column, and a link needs two.")
+    first, second, *extra = places
+    is_konect = bool(dialect.comments) and dialect.comments[0].split()[:1] in (["sym"], ["asym"], ["bip"])
+    if is_konect:
+        return dict(zip(("source", "target", "weight", "time"), places, strict=False))
+    moments = [place for place in places if columns[place].is_moment]
+    others = [place for place in places if place not in moments]
+    if moments and len(others) >= 2:
+        return _around_moments(columns, moments, others)
+    if extra and _has_time_first(*(columns[place] for place in places[:3])):
+        return {"time": first, "source": second, "target": extra[0], **_groups(columns, extra[1:])}
+    numeric = [place for place in extra if columns[place].is_numeric]
+    if not numeric:
+        _refuse_node_table(columns[first], columns[second])
+        return {"source": first, "target": second}
+    values, repeats = columns[numeric[0]], _repeats(columns[first], columns[second])
+    could_start = (
+        columns[first].is_rising
+        and _repeats(columns[second], columns[extra[0]]) > 0.25
+        and _overlap(columns[second], columns[extra[0]]) > 0.8 * _overlap(columns[first], columns[second]) > 0
+    )
+    is_sorted_by_it = values.is_rising and len(values.distinct) > 2
+    if len(numeric) == 1 and is_sorted_by_it and repeats > 0.1 and not could_start:
+        return {"source": first, "target": second, "time": numeric[0]}
+    if (
+        not could_start
+        and not is_sorted_by_it
+        and (not repeats or (len(numeric) == len(values.distinct) == 1))
+    ):
+        return {"source": first, "target": second, "weight": numeric[0]}
+    raise _several_readings(len(columns), places, numeric, could_start)
+
+
+def _around_moments(columns: Sequence[Column], moments: list[int], others: list[int]) -> Roles:
+    roles = {"time": moments[0], "source": others[0], "target": others[1], **_groups(columns, others[2:])}
+    stamps = [place for place in moments[1:] if not _is_date_then_clock(columns[place - 1], columns[place])]
+    if len(stamps) == 1 and len(moments) == 2:
+        return roles | {"end": stamps[0]}
+    if stamps:
+        raise DataError(
+            f"it has {len(moments)} columns of times. Say which is which, as in "
+            f"{option('columns', 'source,target,start,end')}"
+        )
+    return roles
+
+
+def _has_time_first(time: Column, one: Column, other: Column) -> bool:
+    """The second and third columns name the same nodes, and the first does not."""
+    if not time.is_numeric:
+        return False
+    if not one.is_numeric and not other.is_numeric:
+        return _overlap(one, other) > 0 or (time.is_rising and not _is_node_table(time, one))
+    is_apart = _overlap(time, one) < _overlap(one, other) / 2 and _overlap(one, other) >= 0.2
+    return is_apart and (time.is_rising or _repeats(one, other) > 0.1)
+
+
+def _groups(columns: Sequence[Column], places: Sequence[int]) -> Roles:
+    """SocioPatterns puts each person's class or role after a contact."""
+    if (
+        len(places) == 2
+        and not any(columns[place].is_numeric for place in places)
+        and _overlap(*(columns[place] for place in places))
+    ):
+        return {"source_group": places[0], "target_group": places[1]}
+    return {}
+
+
+def _overlap(one: Column, other: Column) -> float:
+    return len(one.distinct & other.distinct) / len(one.distinct | other.distinct)
+
+
+def _repeats(one: Column, other: Column) -> float:
+    """The share of rows whose pair has come before."""
+    return 1 - len(set(zip(one.texts, other.texts, strict=True))) / len(one.texts)
+
+
+def _is_node_table(one: Column, other: Column) -> bool:
+    return len(one.distinct) == len(one.texts) >= max(20, 5 * len(other.distinct)) and not _overlap(
+        one, other
+    )
+
+
+def _refuse_node_table(one: Column, other: Column) -> None:
+    if _is_node_table(one, other):
+        raise DataError(
+            "it looks like a table of nodes and their groups, with no links. Give it beside a network, as "
+            f"{option('groups', 'FILE')}; or if its rows are links, {option('columns', 'source,target')}"
+        )
+
+
+def _several_readings(width: int, places: list[int], numeric: list[int], could_start: bool) -> DataError:
+    def spelt(**roles: int) -> str:
+        by_place = {place: role for role, place in roles.items()}
+        return ",".join(by_place.get(place, f"column{place + 1}") for place in range(width))
+
+    ends = {"source": places[0], "target": places[1]}
+    readings = {"a weighted network": spelt(**ends, weight=numeric[0])}
+    readings["contacts, with the time last"] = spelt(**ends, time=numeric[-1])
+    if len(numeric) == 2:
+        readings["contacts, each with a start and an end"] = spelt(**ends, start=numeric[0], end=numeric[1])
+        readings["contacts, each with a start and a duration"] = spelt(
+            **ends, start=numeric[0], duration=numeric[1]
+        )
+    if could_start:
+        readings = {
+            "contacts, with the time first": spelt(time=places[0], source=places[1], target=places[2])
+        } | readings
+    return ambiguous(f"its {width} columns have no headings that say what they are", "columns", readings)

@@ -1,0 +1,224 @@
+"""Lists of links or contacts, a row to a line, read block by block."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from episweep.presets.data import dates
+from episweep.presets.data.dialect import SPACE, Dialect
+from episweep.presets.data.errors import DataError, bad_line, check_size
+from episweep.presets.data.listing import Listing
+from episweep.presets.data.options import Options
+from episweep.presets.data.roles import Column, Roles, place_of, roles_of
+from episweep.presets.data.stream import as_text
+from episweep.presets.data.times import unix_unit
+from episweep.presets.data.tokens import LONGEST_FIELD, Names, as_numbers, tokens_of
+from episweep.presets.errors import shown
+from episweep.sim.aliases import Array
+
+SAMPLED_ROWS = 60_000
+NEWLINE, BLANK, TAB = b"\n \t"
+_NAMED = ("source", "target", "source_group", "target_group")
+_TIMES = ("time", "clock", "end", "duration")
+
+
+def read_table(
+    blocks: Iterator[bytes], head: bytes, dialect: Dialect, options: Options, format: str = ""
+) -> Listing:
+    """`head` is the file's start, and `blocks` are the rest."""
+    body = head.split(b"\n", dialect.skipped)[-1]
+    is_known = options.columns or options.headings or dialect.width == 2
+    lines = as_text(body).split("\n")[: 500 if is_known else SAMPLED_ROWS]
+    sample = [
+        fields for _, fields in islice(dialect.rows(lines, 0), SAMPLED_ROWS) if len(fields) == dialect.width
+    ]
+    columns = [Column(texts) for texts in zip(*sample, strict=True)]
+    roles = roles_of(dialect, columns, options)
+    titles = [*options.columns, *(dialect.header or [])[len(options.columns) :]]
+    limited = {name: _limited_place(name, roles, titles, dialect) for name, _, _ in options.limits}
+    as_dates = {role for role in _TIMES if role in roles and _is_spelt(columns[roles[role]])}
+    reader = _Reader(roles, as_dates, options, limited)
+    for tokens, numbers in fields_of(chain([body], blocks), dialect, {*roles.values(), *limited.values()}):
+        reader.take(tokens, numbers)
+    listing = reader.finish(format or ("contact list" if "time" in roles else "edge list"))
+    meanings = dict.fromkeys(limited.values(), "filter") | {place: role for role, place in roles.items()}
+    titles = dialect.header or [
+        *options.columns,
+        *(f"column {place + 1}" for place in range(len(options.columns), dialect.width)),
+    ]
+    listing.columns = [(title, meanings.get(place, "ignored")) for place, title in enumerate(titles)]
+    listing.notes += dialect.notes
+    if tag := next((text for text in columns[0].texts if text.startswith(("#", "%"))), None):
+        listing.notes.append(f"lines such as that of {shown(tag)} are taken as rows, and not as comments")
+    return listing
+
+
+def fields_of(
+    blocks: Iterator[bytes], dialect: Dialect, places: set[int]
+) -> Iterator[tuple[dict[int, Array], Array]]:
+    """For each block, the tokens of these columns, and the rows' line numbers."""
+    first = dialect.skipped + 1
+    for block in blocks:
+        lines = block.count(b"\n")
+        tokens = _split_regular(block, lines, dialect, places)
+        yield (
+            (tokens, np.arange(first, first + lines)) if tokens else _split_any(block, first, dialect, places)
+        )
+        first += lines
+
+
+def _split_regular(block: bytes, lines: int, dialect: Dialect, places: set[int]) -> dict[int, Array] | None:
+    """All at once, if every line is a row with no quotes, padding or comment."""
+    if not lines or any(mark in block for mark in (b'"', b"#", b"%", b"//", b"\xc2\xa0")):
+        return None
+    data = np.frombuffer(block + bytes(LONGEST_FIELD), np.uint8)
+    text, is_newline = data[: len(block)], data[: len(block)] == NEWLINE
+    if dialect.separator == SPACE:
+        edges = np.flatnonzero(np.diff(is_newline | (text == BLANK) | (text == TAB), prepend=True))
+        starts, ends = edges[::2], edges[1::2]
+    else:
+        ends = np.flatnonzero(is_newline | (text == ord(dialect.separator)))
+        starts = np.concatenate([[0], ends[:-1] + 1])
+    if len(ends) != lines * dialect.width:
+        return None
+    starts, ends, newlines = starts.reshape(lines, -1), ends.reshape(lines, -1), np.flatnonzero(is_newline)
+    if (ends[:, -1] > newlines).any() or (starts[1:, 0] <= newlines[:-1]).any():
+        return None
+    tokens = {}
+    for place in places:
+        start, length = starts[:, place], ends[:, place] - starts[:, place]
+        if length.min() < 1 or (width := int(length.max())) > LONGEST_FIELD:
+            return None
+        if dialect.separator != SPACE and min(data[start].min(), data[start + length - 1].min()) <= BLANK:
+            return None
+        characters = sliding_window_view(data, width)[start] * np.tri(width + 1, width, -1, np.uint8)[length]
+        tokens[place] = characters.view(f"S{width}")[:, 0]
+    return tokens
+
+
+def _split_any(
+    block: bytes, first: int, dialect: Dialect, places: set[int]
+) -> tuple[dict[int, Array], Array]:
+    rows, needed = list(dialect.rows(as_text(block).split("\n"), first)), max(places) + 1
+    for number, fields in rows:
+        if len(fields) != dialect.width and (
+            dialect.separator == SPACE or len(fields) < needed or any(fields[dialect.width :])
+        ):
+            raise bad_line(
+                number,
+                f"it has {len(fields)} field{'s' * (len(fields) > 1)}, and most rows have {dialect.width}.",
+            )
+    tokens = {place: tokens_of(fields[place] for _, fields in rows) for place in places}
+    return tokens, np.array([number for number, _ in rows], np.int64)
+
+
+def _is_spelt(column: Column) -> bool:
+    return column.is_date or all(map(dates.is_packed_date, column.distinct))
+
+
+def _limited_place(name: str, roles: Roles, titles: Sequence[str], dialect: Dialect) -> int:
+    if name in roles:
+        return roles[name]
+    return place_of(name, titles if name in titles else dialect.header or titles)
+
+
+class _Reader:
+    """Turns each block's tokens into codes and numbers."""
+
+    def __init__(
+        self, roles: Roles, as_dates: set[str], options: Options, limited: Mapping[str, int]
+    ) -> None:
+        self._roles, self._as_dates, self._options, self._limited = roles, as_dates, options, limited
+        self._names = Names()
+        self._parts: dict[str, list[Array]] = {role: [] for role in roles}
+        self._dates: dict[str, dict[bytes, tuple[int, int]]] = {role: {} for role in as_dates}
+        """Each distinct text with its code, and the line that first had it."""
+        self._groups: dict[int, str] = {}
+        self._others: list[Array] = []
+        self._rows = self._filtered = 0
+
+    def take(self, tokens: dict[int, Array], lines: Array) -> None:
+        if not len(lines):
+            return
+        self._rows += len(lines)
+        check_size(rows=self._rows)
+        read = {role: self._convert(role, tokens[place], lines) for role, place in self._roles.items()}
+        for end in ("source", "target") if "source_group" in read else ():
+            codes, rows = np.unique(read[end], return_index=True)
+            self._groups |= zip(
+                codes.tolist(), map(as_text, read.pop(f"{end}_group")[rows].tolist()), strict=True
+            )
+        is_kept = np.ones(len(lines), bool)
+        for name, side, limit in self._options.limits:
+            values = as_numbers(tokens[self._limited[name]], lines, name)
+            is_kept &= values <= limit if side == "at_most" else values >= limit
+        if not is_kept.all():
+            self._filtered += int(np.count_nonzero(~is_kept))
+            self._others.append(np.unique([read[end][~is_kept] for end in ("source", "target")]))
+            read = {role: column[is_kept] for role, column in read.items()}
+        for role, column in read.items():
+            self._parts[role].append(column)
+
+    def finish(self, format: str) -> Listing:
+        whole = {
+            role: np.concatenate(self._parts.pop(role)) for role in list(self._parts) if self._parts[role]
+        }
+        if not len(whole["source"]):
+            raise DataError(f"none of its {self._rows:,} rows passes the filter.")
+        for role in self._as_dates:
+            whole[role] = self._seconds(role)[whole[role]]
+        listing = Listing(format, self._names, whole["source"], whole["target"], weight=whole.get("weight"))
+        listing.others = np.concatenate([listing.others, *self._others])
+        listing.is_undirected = whole.get("type", False)
+        listing.groups, listing.filtered = self._groups, self._filtered
+        if (time := whole.get("time")) is not None:
+            listing.time = time + whole["clock"] if "clock" in whole else time
+            listing.end, listing.duration = whole.get("end"), whole.get("duration")
+            unix = unix_unit(time.min(), time.max())
+            listing.unit_seconds = 1.0 if "time" in self._as_dates else unix
+            listing.is_dated = bool(unix) or (
+                "time" in self._as_dates and not dates.is_clock(as_text(next(iter(self._dates["time"]))))
+            )
+        return listing
+
+    def _convert(self, role: str, tokens: Array, lines: Array) -> Array:
+        if role in ("source", "target", "time") and (blank := np.flatnonzero(tokens == b"")).size:
+            raise bad_line(int(lines[blank[0]]), f"its {role} is missing.")
+        if role in _NAMED:
+            return tokens if role.endswith("group") else self._names.codes(tokens)
+        if role == "type":
+            return np.isin(np.strings.lower(tokens), [b"undirected", b"false"])
+        if role in self._as_dates:
+            distinct, first, inverse = np.unique(tokens, return_index=True, return_inverse=True)
+            known = self._dates[role]
+            codes = [
+                known.setdefault(text, (len(known), line))[0]
+                for text, line in zip(distinct.tolist(), lines[first].tolist(), strict=True)
+            ]
+            return np.array(codes, np.int32)[inverse]
+        numbers = as_numbers(tokens, lines, role)
+        if role != "weight" and (blank := np.flatnonzero(np.isnan(numbers))).size:
+            raise bad_line(int(lines[blank[0]]), f"its {role} is missing.")
+        return numbers
+
+    def _seconds(self, role: str) -> Array:
+        known = self._dates[role]
+        try:
+            return np.array(dates.seconds_of(list(map(as_text, known)), self._options.date_order))
+        except dates.BadDate as error:
+            raise bad_line(
+                next(line for text, (_, line) in known.items() if as_text(text) == error.text), str(error)
+            ) from None
+
+
+def without_attributes(block: bytes) -> bytes:
+    """networkx ends each link with a dictionary. Only the weight in it is kept."""
+
+    def weight(attributes: re.Match[bytes]) -> bytes:
+        found = re.search(rb"['\"]weight['\"]: (?:np\.\w+\()?([-+.\deE]+)", attributes[2])
+        return attributes[1] + (found[1] if found else b"1")
+
+    return re.sub(rb"([ \t,;])(\{.*\})[ \t]*$", weight, block, flags=re.MULTILINE)

@@ -1,0 +1,144 @@
+"""Columns of raw fields, as arrays of bytes, turned into names and numbers."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import count
+
+import numpy as np
+
+from episweep.presets.data.errors import DataError, bad_line, check_size
+from episweep.presets.data.stream import as_bytes
+from episweep.presets.errors import shown
+from episweep.sim.aliases import Array
+
+LONGEST_FIELD = 300
+MOST_DIGITS = 18
+BLANKS = ("", "na", "n/a", "nan", "null", "none", "-", ".", "#n/a")
+NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+|\d{1,3}([,.' \xa0\u202f]\d{3})+([.,]\d+)?)([eE][-+]?\d+)?")
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+def tokens_of(texts: Iterable[str]) -> Array:
+    encoded = [as_bytes(text) for text in texts]
+    if len(longest := max(encoded, key=len, default=b"")) > LONGEST_FIELD:
+        raise DataError(
+            f"{shown(longest.decode(errors='replace'))} is longer than the limit of {LONGEST_FIELD} "
+            "bytes for a field."
+        )
+    return np.array(encoded, "S")
+
+
+def as_integers(tokens: Array) -> tuple[Array, Array]:
+    """The values, and which tokens are whole numbers as Python writes them: 7, but not 007, +7 or 7.0."""
+    characters = np.ascontiguousarray(tokens.view(np.uint8).reshape(len(tokens), -1)[:, : MOST_DIGITS + 1].T)
+    digits, is_present = characters - np.uint8(ord("0")), characters != 0
+    is_plain = is_present[0] & ((digits < 10) == is_present).all(axis=0)
+    if len(characters) > 1:
+        is_plain &= (digits[0] != 0) | ~is_present[1]
+    if len(characters) > MOST_DIGITS:
+        is_plain &= ~is_present[MOST_DIGITS]
+    values: Array = np.zeros(len(tokens), np.int32 if len(characters) < 10 else np.int64)
+    if is_plain.any():
+        for digit, present in zip(digits[:MOST_DIGITS], is_present, strict=False):
+            values *= np.uint8(1) + np.uint8(9) * present
+            values += digit * present
+    return values, is_plain
+
+
+def as_numbers(tokens: Array, lines: Array, what: str) -> Array:
+    """Integers if all are, and else floats. A blank, or NA, is NaN."""
+    values, is_plain = as_integers(tokens)
+    if is_plain.all():
+        return values.astype(np.int64)
+    try:
+        if (
+            not (tokens.view(np.uint8) == ord("_")).any()
+            and not np.isinf(numbers := tokens.astype(float)).any()
+        ):
+            return numbers
+    except ValueError:
+        pass
+    distinct, first, inverse = np.unique(tokens, return_index=True, return_inverse=True)
+    texts = [token.decode(errors="replace") for token in distinct.tolist()]
+    with_comma = [text for text in texts if "," in text]
+    has_decimal_comma = any(
+        text.rfind(",") > text.rfind(".")
+        and not re.search(r",\d{3},", text)
+        and not _MAYBE_THOUSANDS.fullmatch(text)
+        for text in with_comma
+    )
+    has_decimal_point = any("." in text for text in texts) or any(text.count(",") > 1 for text in texts)
+    numbers = np.empty(len(texts))
+    for index in np.argsort(first).tolist():
+        text, line = texts[index], int(lines[first[index]])
+        if "," in text and not has_decimal_comma and not has_decimal_point and NUMBER.fullmatch(text):
+            raise bad_line(line, f"the comma in the {what} {shown(text)} is ambiguous. Write 1234 or 1.234.")
+        if text.lower() not in BLANKS and not NUMBER.fullmatch(text):
+            raise bad_line(line, f"the {what} {shown(text)} is not a number.")
+        numbers[index] = np.nan if text.lower() in BLANKS else _spelt_number(text, has_decimal_comma)
+    return np.asarray(numbers[inverse])
+
+
+def _spelt_number(text: str, has_decimal_comma: bool) -> float:
+    text = re.sub(r"[' \xa0\u202f]", "", text).replace("−", "-")
+    if has_decimal_comma and "," in text:
+        return float(text.replace(".", "").replace(",", "."))
+    return float(text.replace(",", "").replace(".", "", max(0, text.count(".") - 1)))
+
+
+class Names:
+    """Gives each distinct token a code: a plain whole number its value, and any other text a negative one."""
+
+    def __init__(self) -> None:
+        self._texts: defaultdict[bytes, int] = defaultdict(count(-1, -1).__next__)
+        self.is_western = False
+        """Whether they turned out not to be UTF-8, and were read as Windows-1252."""
+
+    def codes(self, tokens: Array) -> Array:
+        if not len(tokens):
+            return np.empty(0, np.int32)
+        values, is_plain = as_integers(tokens)
+        if not is_plain.all():
+            others = tokens[~is_plain].tolist()
+            values[~is_plain] = np.fromiter(map(self._texts.__getitem__, others), np.int32, len(others))
+        return values
+
+    def numbered(self, *columns: Array) -> tuple[Array, list[Array]]:
+        """The names in order, numbers before text, and the columns of codes as places in that order."""
+        texts = self._as_utf8()
+        numbers, places = _distinct_numbers(columns)
+        check_size(nodes=len(numbers) + len(texts))
+        if not len(texts):
+            return numbers, places
+        order = np.argsort(texts, kind="stable")
+        rank = np.empty(len(texts), np.int32)
+        rank[order] = len(numbers) + np.arange(len(texts))
+        for column, place in zip(columns, places, strict=True):
+            place[column < 0] = rank[~column[column < 0]]
+        spelt = numbers.astype(f"S{len(str(numbers.max(initial=0)))}")
+        return np.concatenate([spelt, texts[order]]), places
+
+    def _as_utf8(self) -> Array:
+        joined = b"\n".join(self._texts)
+        try:
+            joined.decode()
+        except UnicodeError:
+            self.is_western = True
+            return np.array([text.decode("cp1252", "backslashreplace").encode() for text in self._texts], "S")
+        return np.array(list(self._texts), "S")
+
+
+def _distinct_numbers(columns: tuple[Array, ...]) -> tuple[Array, list[Array]]:
+    """Negative codes get an arbitrary place."""
+    largest = max(int(column.max(initial=0)) for column in columns)
+    if largest > 4 * sum(map(len, columns)) + (1 << 20):
+        numbers = np.unique(np.concatenate([np.unique(column) for column in columns])).astype(np.int64)
+        numbers = numbers[numbers >= 0]
+        return numbers, [np.searchsorted(numbers, column).astype(np.int32) for column in columns]
+    is_used = np.zeros(largest + 2, bool)
+    clipped = [np.maximum(column, -1) for column in columns]
+    for column in clipped:
+        is_used[column] = True
+    place = np.cumsum(is_used[:-1], dtype=np.int32) - 1
+    return np.flatnonzero(is_used[:-1]), [place[column] for column in clipped]
