@@ -1,0 +1,202 @@
+"""From rows as they were listed to a dataset: named nodes in order, no loops, and no repeats."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from episweep.presets.data.errors import DataError
+from episweep.presets.data.listing import Listing
+from episweep.presets.data.options import Options
+from episweep.presets.data.times import ticks_of
+from episweep.sim.aliases import Array
+from episweep.sim.data import Clock, Dataset, Facts, digest_of
+from episweep.sim.network.families import degree_means
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A dataset, and an account of how it came about."""
+
+    dataset: Dataset
+    format: str
+    columns: tuple[tuple[str, str], ...]
+    rows: int
+    filtered: int
+    loops: int
+    merged: int
+    """Rows, or contacts, that repeated another; for a network, in either direction."""
+    one_way: int
+    """Links that are listed in one direction only."""
+    largest_degree: int
+    isolated: int
+    notes: tuple[str, ...]
+
+
+def assemble(listing: Listing, options: Options, groups: Mapping[str, str]) -> Reading:
+    """It empties the listing, to spare memory."""
+    rows = len(listing.source)
+    names, (source, target, _, grouped) = listing.names.numbered(
+        listing.source, listing.target, listing.others, np.array(list(listing.groups), np.int64)
+    )
+    listing.source = listing.target = np.empty(0)
+    is_link, nodes = source != target, len(names)
+    if not is_link.any():
+        raise DataError("it has no link between two different nodes.")
+    loops = rows - int(np.count_nonzero(is_link))
+    kept = is_link if loops else slice(None)
+    if listing.time is None:
+        clock, time, listed = None, np.empty(0, np.int64), rows - loops
+        source, target, weight, why_unweighted = _links(listing, source[kept], target[kept], kept, nodes)
+    else:
+        source, target, time, clock, listed = _contacts(listing, source[kept], target[kept], kept, options)
+        weight, why_unweighted = np.empty(0), ""
+    pairs = _distinct(_pair_keys(np.minimum(source, target), np.maximum(source, target)))
+    degrees = sum(np.bincount(end, minlength=nodes) for end in _ends(pairs))
+    assert isinstance(degrees, np.ndarray)
+    facts = Facts(
+        "",
+        nodes,
+        len(pairs),
+        *degree_means(degrees),
+        summary="",
+        is_symmetric=bool(np.all(listing.is_undirected)) or bool(clock),
+        why_unweighted=why_unweighted,
+        mean_weight=len(time) / len(pairs) or (len(weight) and float(weight.mean())) or 1.0,
+        contacts=len(time),
+        clock=clock,
+    )
+    dataset = Dataset(names, source, target, weight, time, np.empty(0, np.int32), facts)
+    dataset.group = _groups(
+        dataset, dict(zip(grouped.tolist(), listing.groups.values(), strict=True)), groups, listing.notes
+    )
+    notes = [
+        *listing.notes,
+        *["its names are not UTF-8, and were read as Windows-1252"] * listing.names.is_western,
+    ]
+    merged = listed - (len(time) or len(pairs))
+    reading = Reading(
+        dataset,
+        listing.format,
+        tuple(listing.columns),
+        rows + listing.filtered,
+        listing.filtered,
+        loops,
+        merged,
+        2 * len(pairs) - len(source),
+        int(degrees.max()),
+        int(np.count_nonzero(degrees == 0)),
+        tuple(notes),
+    )
+    digest = digest_of(names, source, target, weight, time, dataset.group, facts)
+    dataset.facts = replace(facts, digest=digest, summary=_summary(reading))
+    return reading
+
+
+def _links(
+    listing: Listing, source: Array, target: Array, kept: Array | slice, nodes: int
+) -> tuple[Array, Array, Array, str]:
+    """Weights add within a direction. Among directed links, an undirected one stands for both directions."""
+    weight = None if listing.weight is None else listing.weight[kept].astype(float)
+    fault = ""
+    if weight is not None and not (weight >= 0).all():
+        fault, weight = f"has {'blank' if np.isnan(weight).any() else 'negative'} weights", None
+        listing.notes.append(f"it {fault}, so they cannot be used")
+    if isinstance(listing.is_undirected, np.ndarray) and not listing.is_undirected.all():
+        both = listing.is_undirected[kept]
+        source, target = np.concatenate([source, target[both]]), np.concatenate([target, source[both]])
+        weight = None if weight is None else np.concatenate([weight, weight[both]])
+    keys = _pair_keys(source, target)
+    if weight is None:
+        keys.sort()
+    else:
+        order = np.argsort(keys)
+        keys, weight = keys[order], weight[order]
+    firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+    if len(firsts) < len(keys) and not fault:
+        if weight is not None:  # in rising order, so that the sums do not depend on the order of the rows
+            weight = weight[np.lexsort((weight, keys))]
+        weight = np.add.reduceat(np.ones(len(keys)) if weight is None else weight, firsts)
+    if weight is not None and (weight == 1).all():
+        weight = None
+    return (
+        *_ends(keys[firsts]),
+        np.empty(0) if weight is None else weight,
+        fault or "has no weights" * (weight is None),
+    )
+
+
+def _contacts(
+    listing: Listing, one: Array, other: Array, kept: Array | slice, options: Options
+) -> tuple[Array, Array, Array, Clock, int]:
+    """In order of time. Also how many contacts there were before repeats were merged."""
+    assert listing.time is not None
+    start, length = listing.time[kept], listing.duration if listing.end is None else listing.end
+    length = None if length is None else length[kept]
+    if length is not None and (backward := np.count_nonzero(length < (0 if listing.end is None else start))):
+        listing.notes.append(f"{backward:,} intervals end before they start, and count as one contact each")
+    ticks = ticks_of(start, length, listing.end is not None, options.resolution)
+    keys = _pair_keys(np.minimum(one, other), np.maximum(one, other))
+    keys = keys if ticks.rows is None else keys[ticks.rows]
+    order = np.lexsort((keys, ticks.times))
+    keys, time = keys[order], ticks.times[order]
+    is_new = (np.diff(keys, prepend=-1) != 0) | (np.diff(time, prepend=-1) != 0)
+    clock = Clock(
+        ticks_per_unit=ticks.per_unit,
+        resolution=ticks.resolution / ticks.per_unit,
+        span=int(time[-1]) / ticks.per_unit,
+        longest_pause=int(np.diff(time).max(initial=0)) / ticks.per_unit,
+        origin=ticks.origin,
+        unit_seconds=options.unit_seconds or listing.unit_seconds,
+        is_dated=listing.is_dated and options.unit_seconds in (0, listing.unit_seconds),
+    )
+    return *_ends(keys[is_new]), time[is_new], clock, len(keys)
+
+
+def _pair_keys(source: Array, target: Array) -> Array:
+    return np.asarray(source.astype(np.int64) << 32 | target)
+
+
+def _ends(keys: Array) -> tuple[Array, Array]:
+    return (keys >> 32).astype(np.int32), keys.astype(np.int32)
+
+
+def _distinct(keys: Array) -> Array:
+    keys.sort()
+    return np.asarray(keys[np.diff(keys, prepend=-1) != 0])
+
+
+def _groups(dataset: Dataset, own: dict[int, str], given: Mapping[str, str], notes: list[str]) -> Array:
+    """Each node's group, by number. The nodes that have none are one group."""
+    nodes = np.arange(dataset.facts.nodes)
+    if given:
+        own = {node: given[name] for node, name in enumerate(dataset.names_of(nodes)) if name in given}
+        if not own:
+            raise DataError(
+                "the groups file names none of its nodes. It needs a node and its group on each line."
+            )
+        notes += [f"{len(nodes) - len(own):,} nodes are in no group"] * (len(own) < len(nodes))
+    labels = [own.get(node, "") for node in range(len(nodes))] if own else []
+    return np.unique(labels, return_inverse=True)[1].astype(np.int32)
+
+
+def _summary(reading: Reading) -> str:
+    facts = reading.dataset.facts
+    used = ", ".join(role.replace("_", " ") for _, role in reading.columns)
+    sizes = [
+        f"{facts.nodes:,} nodes",
+        f"{facts.links:,} links",
+        *[f"{facts.contacts:,} contacts"] * bool(facts.contacts),
+    ]
+    changes = {
+        "filtered out": reading.filtered,
+        "dropped as loops": reading.loops,
+        "merged as repeats": reading.merged,
+    }
+    dropped = ", ".join(f"{count:,} {what}" for what, count in changes.items() if count)
+    return "; ".join(
+        filter(
+            None,
+            [f"{reading.format}{f' ({used})' if used else ''}", ", ".join(sizes), dropped, *reading.notes],
+        )
+    )

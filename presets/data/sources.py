@@ -1,0 +1,184 @@
+"""A preset's `graph`: from names, paths and objects to labels and the data that they stand for."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from episweep.presets.data.errors import DataError
+from episweep.presets.data.options import Options, has_unit, seconds_in
+from episweep.presets.errors import PresetError, shown
+from episweep.presets.values import fold, items_of
+from episweep.sim.aliases import Row
+from episweep.sim.contacts.parameters import SCHOOL, TIMES
+from episweep.sim.data import Source
+from episweep.sim.errors import InputError, suggest
+from episweep.sim.network.parameters import FAMILIES
+from episweep.sim.preset import Preset
+
+if TYPE_CHECKING:
+    from episweep.presets.data.assembly import Reading
+
+GENERATED = (*FAMILIES, SCHOOL)
+FAMILY_DEFAULTS = {"N": 10_000, "degree": 6.0}
+DEFAULT_RING_REWIRING = 0.1
+WHERE = "parameters.graph"
+
+
+class Unread(InputError):
+    """A file was not read, since it is larger than the caller cared to wait for."""
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """Where a document's paths lead, and the data that it came with."""
+
+    folder: Path = field(default_factory=Path)
+    known: Sequence[Source] = ()
+    known_input: Mapping[str, Any] = field(default_factory=dict)
+    """How the known data were read. With any other [input], they are read again."""
+    most_bytes: float = float("inf")
+
+    @classmethod
+    def of(cls, preset: Preset) -> "Surroundings":
+        return cls(known=preset.data, known_input=preset.input)
+
+
+def resolve(
+    given: object, table: Row, surroundings: Surroundings
+) -> tuple[tuple[str, ...], tuple[Source, ...]]:
+    """The label of each value, and the data of those that are not families."""
+    from episweep.presets.data.formats import is_in_memory
+
+    if isinstance(given, str) and "," in given and not _is_known(given, surroundings):
+        given = [part.strip(" '\"") for part in given.strip("[]").split(",")]
+    is_several = not isinstance(given, str | os.PathLike) and not is_in_memory(given)
+    values = list(items_of(given)) if is_several else [given]
+    if not values:
+        raise PresetError(WHERE, "the list is empty. Give at least one network.")
+    sources: list[Source] = []
+    labels: list[str] = []
+    for value in values:
+        family = next(
+            (name for name in FAMILIES if isinstance(value, str) and fold(value) == fold(name)), None
+        )
+        source = None if family else _source(value, table, surroundings)
+        label = family or _unused(source.label if source else "", [*labels, *FAMILIES])
+        if label in labels or (source and source.path and source.path in [other.path for other in sources]):
+            raise PresetError(WHERE, f"{shown(str(value))} is listed twice. Keep one.")
+        labels.append(label)
+        sources += [Source(label, source.facts, source.path, source.held, source.fetch)] if source else []
+    return tuple(labels), tuple(sources)
+
+
+def with_defaults(parameters: Row, labels: Sequence[str], model: str) -> Row:
+    """The parameters of generated networks, where there are any."""
+    is_generated = bool(set(labels) & set(FAMILIES))
+    if is_generated and model != "network":
+        raise PresetError(WHERE, f"a generated network has no times. Give a contact list, or '{SCHOOL}'.")
+    defaults = FAMILY_DEFAULTS | (
+        {"ring_rewiring": DEFAULT_RING_REWIRING} if "watts-strogatz" in labels else {}
+    )
+    for name in {*FAMILY_DEFAULTS, "ring_rewiring"} & parameters.keys() if not is_generated else ():
+        raise PresetError(
+            f"parameters.{name}", "is for generated networks, and these data fix it. Remove it."
+        )
+    return (defaults if is_generated else {}) | parameters
+
+
+def in_data_units(parameters: Row, sources: Sequence[Source]) -> Row:
+    """Times that carry a unit, as numbers in the unit of the data."""
+    units = {source.facts.clock.unit_seconds if source.facts.clock else 0 for source in sources}
+
+    def converted(value: object, key: str) -> object:
+        if not has_unit(value):
+            return value
+        seconds = seconds_in(str(value), key)
+        if len(units) != 1 or not min(units):
+            raise PresetError(
+                key,
+                f"{shown(value)} has a unit, and "
+                f"{'the data have several' if min(units, default=0) else 'that of the data is not known'}. "
+                'Say what one unit of their time is, as in --set input.time_unit="1 s", or give a '
+                "bare number.",
+            )
+        return float(f"{seconds / min(units):.12g}")
+
+    with_units = [
+        name for name in TIMES if name in parameters and any(map(has_unit, items_of(parameters[name])))
+    ]
+    return parameters | {
+        name: [converted(one, f"parameters.{name}") for one in items_of(parameters[name])]
+        for name in with_units
+    }
+
+
+def located(path: str | os.PathLike[str], folder: Path) -> Path:
+    return Path(os.path.abspath(folder / os.path.expanduser(path)))  # noqa: PTH100, PTH111
+
+
+def _is_known(text: str, surroundings: Surroundings) -> bool:
+    return os.path.lexists(located(text, surroundings.folder)) or any(
+        one.label == text for one in surroundings.known
+    )
+
+
+def _source(value: object, table: Row, surroundings: Surroundings) -> Source:
+    known = next((one for one in surroundings.known if isinstance(value, str) and one.label == value), None)
+    if known and table == surroundings.known_input:
+        return known
+    if known and not known.path and known.label != SCHOOL:
+        raise PresetError("input", f"cannot be changed, since {known.label} was not read from a file.")
+    value = known.path or known.label if known else value
+    label, reading = reading_of(value, table, surroundings)
+    is_file = isinstance(value, str | os.PathLike) and label != SCHOOL
+    path = _printable(located(str(value), surroundings.folder)) if is_file else ""
+    return Source(label, reading.dataset.facts, path, held=reading.dataset)
+
+
+def reading_of(value: object, table: Row, surroundings: Surroundings | None = None) -> "tuple[str, Reading]":
+    """The label of a file, an object or the school, and what was read."""
+    from episweep.presets.data import formats, school
+
+    options, surroundings = Options.of(table), surroundings or Surroundings()
+    if isinstance(value, str) and fold(value) == fold(SCHOOL):
+        if table:
+            raise PresetError("input", f"says how to read a file, and {SCHOOL} is none. Remove it.")
+        return SCHOOL, school.synthetic_school()
+    if formats.is_in_memory(value):
+        with _named("graph"):
+            return "graph", formats.read_object(value, options)
+    if not isinstance(value, str | os.PathLike):
+        raise PresetError(WHERE, f"{shown(value)} is not a file, a generated network or a graph in memory.")
+    path = located(value, surroundings.folder)
+    if os.path.isdir(path):  # noqa: PTH112
+        raise PresetError(WHERE, f"{path} is a folder. Give the file in it that holds the network.")
+    if not os.path.exists(path):  # noqa: PTH110
+        is_word = re.fullmatch(r"[\w -]+", os.fspath(value))
+        advice = suggest(str(value), GENERATED) if is_word else "Check the path."
+        raise PresetError(WHERE, f"there is no file {path}. {advice}")
+    if path.stat().st_size > surroundings.most_bytes:
+        raise Unread(f"{path.name} is large, so it is read only when the preset is started or edited.")
+    with _named(str(path)):
+        return _printable(path.name), formats.read_file(path, options)
+
+
+@contextmanager
+def _named(name: str) -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{name}: {error}") from None
+
+
+def _printable(name: object) -> str:
+    return str(name).encode(errors="replace").decode()
+
+
+def _unused(label: str, taken: Sequence[str]) -> str:
+    return next(
+        name for name in (label, *(f"{label} ({n})" for n in range(2, len(taken) + 3))) if name not in taken
+    )
