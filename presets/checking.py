@@ -4,14 +4,31 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, get_args
 
+import numpy as np
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
+from episweep.presets.data import sources
+from episweep.presets.data.options import INPUT_KEYS, checked_input
+from episweep.presets.data.sources import Surroundings
 from episweep.presets.errors import PresetError, shown
-from episweep.presets.values import MOST_POINTS, as_float, as_int, as_text, as_word, expand, fold, known_keys
+from episweep.presets.values import (
+    MOST_POINTS,
+    as_bool,
+    as_float,
+    as_int,
+    as_text,
+    as_word,
+    expand,
+    fold,
+    items_of,
+    known_keys,
+)
 from episweep.sim.aliases import Row, Value
+from episweep.sim.data import Source
 from episweep.sim.model import MODELS, Model, ParameterError, get_model
 from episweep.sim.preset import Preset, Threshold
+from episweep.sim.store.manifest import percentage
 
 TOP_KEYS = (
     "name",
@@ -26,6 +43,7 @@ TOP_KEYS = (
     "figure",
     "parameters",
     "threshold",
+    "input",
 )
 THRESHOLD_KEYS = ("method", "cutoff", "precision", "follows_L")
 AUTOMATIC = "auto"
@@ -33,7 +51,6 @@ AUTOMATIC = "auto"
 SAMPLINGS, KEEPINGS = ("full", "staged"), ("all", "summary")
 MOST_RUNS, MOST_SUMMARISED_RUNS = 10**9, 10**15
 MOST_SEARCHES = 10_000
-DEFAULT_PRECISION = 0.0005
 
 Warn = Callable[[str], None]
 
@@ -57,26 +74,33 @@ def tidy_keys(document: Mapping[str, object], model: Model[Any]) -> Row:
 
     top = belongs(TOP_KEYS, "to the top, above any [table]")
     parameter, search = belongs(fields, "under [parameters]"), belongs(THRESHOLD_KEYS, "under [threshold]")
-    tidy: Row = known_keys(document, "", TOP_KEYS, parameter | search)
+    reading = belongs(INPUT_KEYS, "under [input]") if "graph" in fields else {}
+    top |= reading
+    tidy: Row = known_keys(document, "", TOP_KEYS, parameter | search | reading)
     tidy["parameters"] = known_keys(
         tidy.get("parameters", {}), "parameters", fields, {**top, **search, **model.hints}
     )
     if "threshold" in tidy:
         tidy["threshold"] = known_keys(tidy["threshold"], "threshold", THRESHOLD_KEYS, top | parameter)
+    if "input" in tidy:
+        tidy["input"] = known_keys(tidy["input"], "input", INPUT_KEYS, parameter | search)
     return tidy
 
 
-def check(document: Row, model: Model[Any], name: str, warn: Warn) -> Preset:
+def check(document: Row, model: Model[Any], name: str, warn: Warn, surroundings: Surroundings) -> Preset:
     """`document` has been through `tidy_keys`."""
     name = as_text(document.get("name", name), "name", 255)
     threshold = _threshold(document["threshold"], model, warn) if "threshold" in document else None
+    parameters, reading, data = _with_data(document, model, surroundings)
     preset = Preset(
         name=name,
         title=as_text(document.get("title", name), "title", 300),
         description=as_text(document.get("description", ""), "description", 5000),
         model=model.name,
         algorithm=model.algorithm,
-        parameters=_parameters(document["parameters"], model, threshold),
+        parameters=_parameters(parameters, model, threshold),
+        input=reading,
+        data=data,
         seed=_whole(document, "seed", 0, 2**63 - 1),
         runs=_whole(document, "runs", 1, MOST_SUMMARISED_RUNS),
         sampling=as_word(document.get("sampling", "full"), "sampling", SAMPLINGS),  # type: ignore[arg-type]
@@ -89,6 +113,26 @@ def check(document: Row, model: Model[Any], name: str, warn: Warn) -> Preset:
     _check_size(preset)
     _check_points(preset)
     return preset
+
+
+def _with_data(
+    document: Row, model: Model[Any], surroundings: Surroundings
+) -> tuple[Row, Row, tuple[Source, ...]]:
+    """The parameters with `graph` as labels, the checked [input], and the data."""
+    parameters, reading = document["parameters"], checked_input(document.get("input", {}))
+    if "graph" not in model.point_type.model_fields:
+        if reading:
+            raise PresetError("input", f"the {model.name} model reads no data. Remove the table.")
+        return parameters, {}, ()
+    if "graph" not in parameters:
+        raise PresetError(
+            "parameters.graph", f"is missing. Give a file, or one of: {', '.join(sources.GENERATED)}."
+        )
+    if "groups" in reading:
+        reading["groups"] = str(sources.located(reading["groups"], surroundings.folder))
+    labels, data = sources.resolve(parameters["graph"], reading, surroundings)
+    parameters = sources.with_defaults(parameters | {"graph": labels}, labels, model.name)
+    return sources.in_data_units(parameters, data) if model.name == "contacts" else parameters, reading, data
 
 
 def _whole(document: Row, key: str, least: int, most: int) -> int | None:
@@ -108,10 +152,19 @@ def _threshold(table: Row, model: Model[Any], warn: Warn) -> Threshold:
     for key in sorted(unused & table.keys() - {"follows_L"}):
         warn(f'threshold.{key} has no effect with method = "{method}".')
     cutoffs, follows_L = ((), False) if "cutoff" in unused else _cutoffs(table, model)
-    precision = as_float(table.get("precision", DEFAULT_PRECISION), "threshold.precision")
-    if not 1e-6 <= precision <= 0.1:
-        raise PresetError("threshold.precision", f"{precision:g} is out of range. Use 0.000001 to 0.1.")
-    return Threshold(method, cutoffs, None if "precision" in unused else precision, follows_L)
+    if "precision" in unused:
+        return Threshold(method, cutoffs, None, follows_L)
+    given = table.get("precision", model.default_precision)
+    is_relative = isinstance(given, str) and given.strip().endswith("%")
+    precision = as_float(given.strip()[:-1] if is_relative else given, "threshold.precision")
+    precision = percentage(repr(precision)) if is_relative else precision
+    if not (1e-5 if is_relative else model.finest_precision) <= precision <= 0.1:
+        finest = np.format_float_positional(model.finest_precision)
+        raise PresetError(
+            "threshold.precision",
+            f'{shown(given)} is out of range. Use {finest} to 0.1, or "0.001%" to "10%".',
+        )
+    return Threshold(method, cutoffs, precision, follows_L, is_relative)
 
 
 def unused_threshold_keys(method: object) -> set[str]:
@@ -139,27 +192,45 @@ def _cutoffs(table: Row, model: Model[Any]) -> tuple[tuple[float, ...], bool]:
 def _parameters(table: Row, model: Model[Any], threshold: Threshold | None) -> dict[str, tuple[Value, ...]]:
     """In the model's order, with its defaults filled in."""
     chooses_sizes = threshold is not None and threshold.method == "infinite"
-    parameters = {}
+    parameters: dict[str, tuple[Value, ...]] = {}
     for name, field in model.point_type.model_fields.items():
-        if name in table:
+        if name in table and kind_of(field) is str:
+            parameters[name] = _texts(table[name], f"parameters.{name}")
+        elif name in table:
             parameters[name] = values = expand(table[name], f"parameters.{name}", _converter(field))
             _check_bounds(name, field, values)
-        elif not field.is_required() and not (name == "L" and chooses_sizes):
+        elif not field.is_required() and field.default is not None and not (name == "L" and chooses_sizes):
             parameters[name] = (field.default,)
     return parameters
 
 
+def kind_of(field: FieldInfo) -> Any:
+    """Its type, whether or not it is optional."""
+    return get_args(field.annotation)[0] if field.default is None else field.annotation
+
+
+def _texts(value: object, key: str) -> tuple[str, ...]:
+    """Names may hold commas, and look like ranges."""
+    return tuple(
+        dict.fromkeys(
+            as_text(one, key, 4096) for one in ([value] if isinstance(value, str) else items_of(value))
+        )
+    )
+
+
 def _converter(field: FieldInfo) -> Callable[[object, str], Value]:
-    if choices := get_args(field.annotation):
+    if choices := get_args(kind_of(field)):
         return partial(as_word, choices=choices)
-    return as_int if field.annotation is int else as_float
+    converters: dict[type, Callable[[object, str], Value]] = {int: as_int, bool: as_bool, float: as_float}
+    return converters[kind_of(field)]
 
 
 def allowed(field: FieldInfo) -> str:
     """The values that a parameter may take, in words."""
-    if choices := get_args(field.annotation):
+    if choices := get_args(kind_of(field)):
         return ", ".join(choices)
-    bounds = _bounds(field)
+    if not (bounds := _bounds(field)):
+        return "true, false" if kind_of(field) is bool else "text"
     return f"{bounds['ge']:,} to {bounds['le']:,}"
 
 

@@ -4,6 +4,8 @@ import os
 import re
 import shutil
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,19 +13,26 @@ import tomli_w
 
 from episweep.presets.catalogue import SHIPPED, catalogue, user_folder
 from episweep.presets.checking import TOP_KEYS, Warn, check, model_of, tidy_keys
+from episweep.presets.data.options import INPUT_KEYS, checked_input
+from episweep.presets.data.sources import GENERATED, Surroundings, located, resolve
+from episweep.presets.defaults import default_study
 from episweep.presets.errors import PresetError, shown
 from episweep.presets.noise import verbatim
 from episweep.presets.overrides import overridden
 from episweep.presets.reading import read_document
 from episweep.presets.values import as_range, fold, known_keys
 from episweep.sim.aliases import Row
+from episweep.sim.data import Source as DataSource
 from episweep.sim.errors import AlreadyExists, InputError, suggest
-from episweep.sim.model import Model
+from episweep.sim.model import Model, get_model
 from episweep.sim.preset import Preset
 from episweep.sim.store import files
+from episweep.sim.store.datafile import sources_in
 from episweep.sim.store.manifest import check_format
 
-Source = str | os.PathLike[str] | Mapping[str, Any] | Preset
+Source = str | os.PathLike[str] | Mapping[str, Any] | Preset | Any
+"""The last is for a network in memory."""
+_NAMES_A_MODEL = re.compile(rb"^\W*model\W? *=|^\[parameters\]", re.MULTILINE | re.IGNORECASE)
 
 
 def expand_path(path: str | os.PathLike[str]) -> Path:
@@ -46,46 +55,120 @@ def find(name_or_path: str | os.PathLike[str]) -> Path:
     raise InputError(f"There is no preset or file '{word}'. {suggest(word.removesuffix('.toml'), known)}")
 
 
-def load(source: Source, overrides: Mapping[str, object], warn: Warn) -> Preset:
-    where, name = "", "custom"
+def load(
+    source: Source, overrides: Mapping[str, object], warn: Warn, surroundings: Surroundings | None = None
+) -> Preset:
+    """A network or a contact list, in a file or in memory, stands for its default study."""
+    where, name, surroundings = "", "custom", surroundings or Surroundings()
     try:
         document: Any
         if isinstance(source, Preset):
             document = verbatim(source.to_document())
-        elif isinstance(source, Mapping):
+            surroundings = replace(surroundings, known=source.data, known_input=source.input)
+        elif isinstance(source, Mapping) and not hasattr(source, "tocoo"):
             document = dict(source)
         elif not isinstance(source, str | os.PathLike):
-            raise InputError(f"A preset is a name, a path, a dictionary or a Preset, not {shown(source)}.")
+            document, surroundings = _for_data(source, overrides, surroundings)
+        elif not is_preset_file(path := find(source)):
+            document, surroundings = _for_data(path, overrides, surroundings)
+            name = re.sub(r"^out\.|(\.\w{1,7})+$", "", document["parameters"]["graph"])[:200] or "data"
         else:
-            path = find(source)
             where, name = path.stem if path.parent == SHIPPED else str(path), path.stem
-            document = read_document(path)
+            document, surroundings = read_document(path), replace(surroundings, folder=path.parent)
         if "format_version" in document:  # a saved run's run.toml
             check_format(document, where)
+            saved = _saved_data(document, surroundings.folder)
             document = verbatim(known_keys(document.get("preset"), "preset", TOP_KEYS))
+            surroundings = replace(surroundings, known=saved, known_input=document.get("input", {}))
         choice = {
             key: value
             for key, value in overrides.items()
             if fold(str(key)) in ("model", "algorithm") and value is not None
         }
         model = model_of({**document, **choice})
-        return _checked(tidy_keys(document, model), overrides, model, name, warn)
+        document = _with_full_paths(tidy_keys(document, model), surroundings)
+        return _checked(document, overrides, model, name, warn, replace(surroundings, folder=Path()))
     except PresetError as error:
         raise PresetError(error.key, error.problem, where) from error
 
 
+def is_preset_file(path: Path) -> bool:
+    """By its ending, or else by whether it names a model."""
+    if path.suffix.lower() == ".toml" or not path.is_file():
+        return True
+    with suppress(OSError), path.open("rb") as file:
+        return bool(_NAMES_A_MODEL.search(file.read(20_000).replace(b"\0", b"")))
+    return True
+
+
+def read_input(overrides: Mapping[str, object]) -> Row:
+    """The checked [input] table that these overrides make."""
+    keys = [*INPUT_KEYS, "input"]
+    own = {
+        key: value for key, value in overrides.items() if fold(str(key).partition(".")[0]) in map(fold, keys)
+    }
+    table = checked_input(overridden({}, own, get_model("contacts")).get("input", {}))
+    return table | ({"groups": str(located(table["groups"], Path()))} if "groups" in table else {})
+
+
+def _for_data(
+    data: object, overrides: Mapping[str, object], surroundings: Surroundings
+) -> tuple[Row, Surroundings]:
+    from episweep.presets.data.formats import is_in_memory
+
+    if not isinstance(data, Path) and not is_in_memory(data):
+        raise InputError(
+            f"A preset is a name, a path, a dictionary, a Preset or a network, not {shown(data)}."
+        )
+    table = read_input(overrides)
+    (label,), (source,) = resolve(data, table, surroundings)
+    document = default_study(label, source.facts, overrides) | ({"input": table} if table else {})
+    return document, replace(surroundings, known=[source], known_input=table)
+
+
+def _saved_data(manifest: Row, folder: Path) -> tuple[DataSource, ...]:
+    try:
+        return sources_in(folder, manifest.get("data", {}))
+    except (ValueError, AttributeError) as error:
+        raise PresetError("data", "is damaged, so the run's copy of its data cannot be used.") from error
+
+
+def _with_full_paths(document: Row, surroundings: Surroundings) -> Row:
+    """A preset file's paths start from its folder, and those among the overrides from the current one."""
+
+    def full(value: object) -> object:
+        names = [*GENERATED, *(source.label for source in surroundings.known)]
+        if isinstance(value, list):
+            return list(map(full, value))
+        is_name = not isinstance(value, str) or fold(value) in map(fold, names) or not value.strip()
+        return value if is_name else located(str(value), surroundings.folder)
+
+    if surroundings.folder != Path():
+        for table, key in (("parameters", "graph"), ("input", "groups")):
+            if key in document.get(table, {}):
+                document[table][key] = full(document[table][key])
+    return document
+
+
 def _checked(
-    document: Row, overrides: Mapping[str, object], model: Model[Any], name: str, warn: Warn
+    document: Row,
+    overrides: Mapping[str, object],
+    model: Model[Any],
+    name: str,
+    warn: Warn,
+    surroundings: Surroundings,
 ) -> Preset:
     """A table among the overrides is merged into the preset's. If they clash, it may stand alone."""
     merged = overridden(document, overrides, model)
     try:
-        return check(merged, model, name, warn)
+        return check(merged, model, name, warn, surroundings)
     except PresetError as clash:
         if not any(fold(str(key)) in ("parameters", "threshold") for key in overrides):
             raise
         try:
-            preset = check(overridden(document, overrides, model, merge=False), model, name, warn)
+            preset = check(
+                overridden(document, overrides, model, merge=False), model, name, warn, surroundings
+            )
         except PresetError:
             raise clash from None
         warn(f"The given table replaces the preset's, since the two do not go together ({clash})")
@@ -112,6 +195,8 @@ def save(preset: Preset, name: str, overwrite: bool = False) -> Path:
         del document["threshold"]["cutoff"]
     for key, values in preset.parameters.items():
         document["parameters"][key] = as_range(values) or document["parameters"][key]
+    if preset.data:
+        document["parameters"]["graph"] = _origins(preset)
     path = taken or user_folder() / f"{name}.toml"
     with files.writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -120,6 +205,14 @@ def save(preset: Preset, name: str, overwrite: bool = False) -> Path:
     with files.replacing(path) as file:
         tomli_w.dump(document, file)
     return path
+
+
+def _origins(preset: Preset) -> list[str] | str:
+    paths = {source.label: source.path for source in preset.data if source.label not in GENERATED}
+    if missing := [label for label, path in paths.items() if not files.signature(Path(path)) or not path]:
+        raise InputError(f"A preset names its data by their file, and that of {missing[0]} is not there.")
+    origins = [paths.get(str(label), str(label)) for label in preset.parameters["graph"]]
+    return origins if len(origins) > 1 else origins[0]
 
 
 def delete(name: str) -> None:

@@ -1,9 +1,10 @@
 """Changes to a preset's document, as `--set` and the API's `overrides` give them."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from episweep.presets.checking import THRESHOLD_KEYS, TOP_KEYS, tidy_keys, unused_threshold_keys
+from episweep.presets.data.options import INPUT_KEYS
 from episweep.presets.values import known_keys
 from episweep.sim.aliases import Row
 from episweep.sim.model import Model
@@ -14,7 +15,10 @@ def overridden(document: Row, overrides: Mapping[str, object], model: Model[Any]
     document = {key: dict(value) if isinstance(value, dict) else value for key, value in document.items()}
     changed = set()
     for table, key, value in _changes(overrides, model, merge):
-        if value is None:
+        if table == "input" and isinstance(value, _Entry):
+            inner = document.setdefault(table, {}).get(key)
+            document[table][key] = {**(inner if isinstance(inner, dict) else {}), value.name: value.value}
+        elif value is None:
             (document.get(table, {}) if table else document).pop(key, None)
         elif table:
             document.setdefault(table, {})[key] = value
@@ -34,6 +38,13 @@ def overridden(document: Row, overrides: Mapping[str, object], model: Model[Any]
     return document
 
 
+class _Entry(NamedTuple):
+    """As a value: one entry of a table within [input], as `input.at_most.distance` gives it."""
+
+    name: str
+    value: object
+
+
 _TABLE = object()
 """As a value: this table is to exist."""
 
@@ -43,9 +54,18 @@ def _changes(
 ) -> Iterator[tuple[str, str, object]]:
     """The table ("" for the top), the key and the value of each."""
     tables = {"parameters": list(model.point_type.model_fields), "threshold": list(THRESHOLD_KEYS)}
+    if "graph" in model.point_type.model_fields:
+        tables["input"] = list(INPUT_KEYS)
     homes = dict.fromkeys(TOP_KEYS, "") | {key: table for table, keys in tables.items() for key in keys}
     for path, value in overrides.items():
         table, _, word = str(path).rpartition(".")
+        if "input" in tables and (inner_table := table.removeprefix("input.")) in (
+            "at_most",
+            "at_least",
+            "columns",
+        ):
+            yield "input", inner_table, _Entry(word, value)
+            continue
         table = table and next(iter(known_keys({table: None}, "", tables)))
         (key,) = known_keys({word: None}, table, tables.get(table, homes), model.hints)
         if key not in tables or value is None:
