@@ -65,6 +65,14 @@ class Sample:
         """⟨s²⟩ / ⟨s⟩: the size of the outbreak that a random case belongs to."""
         return self._ratio("size", lambda powers: powers[[1, 0, 3, 2, 1]])
 
+    def variability(self) -> Estimate:
+        """The size's standard deviation over its mean."""
+        first, second = self._moment(1), self._moment(2)
+        if not second > first**2:
+            return Estimate(0.0, 0.0) if self.runs > 1 and self.has("size") else MISSING
+        value = math.sqrt(second - first**2) / first
+        return Estimate(value, self._polynomial([-2 * second / first**3, first**-2]).error / (2 * value))
+
     def concentration(self) -> Estimate:
         """⟨s²⟩² / ⟨s⟩⟨s³⟩: about 1/3 to 1/2 below a threshold and 1 above it, on any scale."""
         first, second, third = (self._moment(power) for power in (1, 2, 3))

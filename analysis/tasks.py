@@ -8,6 +8,7 @@ from episweep.analysis.records import Finding
 from episweep.analysis.results import Results
 from episweep.analysis.study import get_study
 from episweep.sim.aliases import Row
+from episweep.sim.preset import Threshold
 
 WAITING, DONE = "waiting", "done"
 
@@ -46,7 +47,7 @@ def _searches(results: Results) -> list[Row]:
         for cutoff in preset.cutoffs(values) or (None,):
             row = values | {"cutoff": cutoff}
             if finding := findings.get((*values.values(), cutoff)):
-                rows.append(row | _standing(finding, preset.threshold.precision))
+                rows.append(row | _standing(finding, preset.threshold))
             else:
                 rows.append(
                     row | {"state": "locating" if tuple(values[key] for key in shared) in begun else WAITING}
@@ -54,8 +55,9 @@ def _searches(results: Results) -> list[Row]:
     return rows
 
 
-def _standing(finding: Finding, precision: float) -> Row:
+def _standing(finding: Finding, wanted: Threshold) -> Row:
     name, estimate = finding.headline()
+    precision = wanted.precision_near(finite(finding.threshold.value) or 1.0)
     state = DONE if estimate.is_known else "not found"
     return {
         "state": "refining" if {STILL_RUNNING, STOPPED_SHORT} & set(finding.notes) else state,

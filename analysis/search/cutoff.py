@@ -89,16 +89,18 @@ def cutoff_search(search: Search[F]) -> Steps[F]:
             None, "no crossing: on so small a lattice the cutoff is above 1, so use L = 10 or more"
         )
     low, high = yield from find_flanks(curve, level)
-    lowest, highest = search.study.axis_range
+    lowest, highest = search.range
     for end, side, words in ((lowest, 1, "above"), (highest, -1, "below")):
         if end in (low, high) and (yield from compare(curve, end, Level(level, 0.01))) == side:
-            return search.report(None, f"no crossing: still {words} the cutoff at {axis} = {end:g}")
+            return search.report(
+                None, f"no crossing: still {words} the cutoff at {axis} = {search.value(end):g}"
+            )
 
     def finding(fit: LocalFit, x: float) -> F:
         error = fit.error_along_axis(x)
         if x in (fit.low, fit.high) or not math.isfinite(error):
             return search.report(None, "no crossing: the mean size does not rise through the cutoff")
-        return search.report(Estimate(x, error), search.shortfall(error))
+        return search.measured(Estimate(x, error))
 
     return (yield from refine(curve, low, high, lambda fit: fit.crossing(level), finding))
 
@@ -119,7 +121,7 @@ def refine(
 ) -> Steps[F]:
     """Spend runs where `aim` points, and a few on the flanks, until the error along the axis is small."""
     search = curve.search
-    lowest, highest = search.study.axis_range
+    lowest, highest = search.range
     if high - low < 1e-5:
         low, high = max(lowest, tidy(low - 1e-5)), min(highest, tidy(high + 1e-5))
     centre, total, extra, widenings = tidy((low + high) / 2), FIRST_RUNS, FIRST_RUNS, 0

@@ -84,7 +84,7 @@ def mean_field_search(search: Search[F], side: int, small_side: int) -> Steps[F]
             continue
         target = search.precision * math.sqrt(max(0.25, 1 - (root.systematic / search.precision) ** 2))
         target = max(target, root.systematic / 2)  # beyond this, more runs would hardly change the error
-        row = search.report(root.estimate, search.shortfall(root.estimate.error))
+        row = search.measured(root.estimate)
         factor = search.growth(
             root.statistical if work > FIRST_WORK * size else math.inf, large.runs[near], row, target
         )

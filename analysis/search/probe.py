@@ -34,6 +34,8 @@ class Guide(Protocol):
 
     @property
     def axis_range(self) -> tuple[float, float]: ...
+    @property
+    def is_axis_logarithmic(self) -> bool: ...
     def cost(self, preset: Preset, point: Any) -> float: ...
     def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]: ...
     @property
@@ -42,20 +44,38 @@ class Guide(Protocol):
 
 
 class Search(Generic[F]):
-    """The search for one threshold: its settings, and what it has to report so far."""
+    """The search for one threshold: its settings, and what it has to report so far.
+
+    It works in a coordinate x: the value on the axis, or its logarithm if the axis spans decades.
+    """
 
     def __init__(
         self, preset: Preset, study: Guide, samples: Samples, fixed: Row, cutoff: float | None
     ) -> None:
         assert preset.threshold and preset.threshold.precision
         self.preset, self.samples, self.fixed, self.cutoff = preset, samples, fixed, cutoff
-        self.method, self.precision = preset.threshold.method, preset.threshold.precision
+        self.method, self._wanted = preset.threshold.method, preset.threshold
         self.model, self.study = preset.simulator, study
+        lowest, highest = (
+            tidy(math.log(end)) if study.is_axis_logarithmic else end for end in study.axis_range
+        )
+        self.range = lowest, highest
+        self.near = highest
+        """Where the threshold is thought to be."""
         self._curves: list[Curve] = []
         seconds, runs = study.search_work(preset, fixed)
         self._later = seconds / max(1, len(preset.threshold.cutoff))
         self._most_runs = max(MOST_RUNS, PATIENCE * runs) if preset.keep == "summary" else MOST_RUNS
         self._finding: F | None = None
+
+    @property
+    def precision(self) -> float:
+        """The error in x to reach."""
+        value = self.value(self.near)
+        return self._wanted.precision_near(value) / (value if self.study.is_axis_logarithmic else 1)
+
+    def value(self, x: float) -> float:
+        return float(f"{math.exp(x):.7g}") if self.study.is_axis_logarithmic else x
 
     def curve(self, **changes: int) -> "Curve":
         self._curves.append(Curve(self, {**self.fixed, **changes}))
@@ -65,6 +85,8 @@ class Search(Generic[F]):
         return Stage(list(demands), self._later, self._finding)
 
     def report(self, estimate: Estimate | None, note: str | None = None) -> F:
+        if estimate and self.study.is_axis_logarithmic:
+            estimate = Estimate(1.0, estimate.error).times(math.exp(estimate.value))
         cutoff = {} if self.cutoff is None else {"cutoff": self.cutoff}
         finding: F = self.study.finding_type.at(self.model, {**self.fixed, **cutoff}, estimate)
         return replace(finding, runs=sum(sum(curve.runs.values()) for curve in self._curves)).noted(note)
@@ -86,7 +108,12 @@ class Search(Generic[F]):
         return factor
 
     def shortfall(self, error: float) -> str | None:
-        return None if error <= self.precision else "short of the asked precision: a larger L may help"
+        advice = "a larger L" if "L" in self.model.point_type.model_fields else 'keep = "summary"'
+        return None if error <= self.precision else f"short of the asked precision: {advice} may help"
+
+    def measured(self, estimate: Estimate) -> F:
+        self.near = estimate.value
+        return self.report(estimate, self.shortfall(estimate.error))
 
 
 class Curve:
@@ -97,12 +124,12 @@ class Curve:
         self.runs: dict[float, int] = {}
         self._fixed = fixed
         self._points: dict[float, tuple[Point, float]] = {}
-        self.nodes = search.model.nodes(self.point(search.study.axis_range[0]))
+        self.nodes = search.model.nodes(self.point(search.range[0]))
 
     def point(self, x: float) -> Point:
         if x not in self._points:
             search = self.search
-            point = search.model.point({**self._fixed, search.model.axis: x})
+            point = search.model.point({**self._fixed, search.model.axis: search.value(x)})
             self._points[x] = point, search.study.cost(search.preset, point)
         return self._points[x][0]
 
@@ -111,6 +138,7 @@ class Curve:
 
     def demands(self, runs: Mapping[float, float]) -> list[Demand]:
         """Raise these points' runs to at least the given totals."""
+        self.search.near = max(runs, key=runs.__getitem__, default=self.search.near)
         for x, count in runs.items():
             self.runs[x] = max(self.runs.get(x, 0), math.ceil(count))
         return [Demand((self.point(x),), self.runs[x], self.cost(x)) for x in runs]
@@ -176,7 +204,7 @@ def compare(curve: Curve, x: float, level: Level) -> Steps[int]:
 
 def locate(curve: Curve, level: Level) -> Steps[float]:
     """Bisect for the level. Gives an end of the axis's range if the level lies beyond it."""
-    lowest, highest = low, high = curve.search.study.axis_range
+    lowest, highest = low, high = curve.search.range
     for _ in range(18):
         middle = tidy((low + high) / 2)
         side = yield from compare(curve, middle, level)
