@@ -62,7 +62,7 @@ def along_axis(
         return None
     selection = Selection()
     rows = _without_probes(results, selection)
-    numeric = [name for name in preset.swept if not isinstance(preset.parameters[name][0], str)]
+    numeric = [name for name in preset.swept if not isinstance(preset.parameters[name][0], str | bool)]
     is_along_axis = (
         preset.is_search or not numeric or any(name in results.model.axis_names for name in numeric)
     )

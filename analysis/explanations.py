@@ -98,3 +98,44 @@ SUPERSPREADER = {
     "infections": _text("The mean number of transmissions by the end, reinfections too.", _SUPER),
     "extinction": _text("The share of outbreaks that have no patient left at the end.", _SUPER),
 }
+
+_OWN_T = (
+    "T is the mean chance that a static link passes the infection on, over the whole illness. A finite "
+    "network has no sharp threshold T_c, so the table names the definition that was used."
+)
+_ESTIMATES = (
+    "Two estimates need no simulation. <k>/<k(k-1)> knows only the numbers of neighbours k. The "
+    "non-backtracking one knows the whole network, and is a lower bound."
+)
+_MOBILE = (
+    "phi is the share of links that are mobile: their ends are paired off at random, so every node keeps its "
+    "number of neighbours. If static they are paired once, and else afresh after each rewire_every."
+)
+_VARIABILITY = "How much outbreaks differ in size. It peaks where some take off and most die out."
+_P = "p is the chance that one contact transmits, and p_c the value at which outbreaks start to spread."
+_TIMINGS = (
+    "recorded takes the contacts as listed. rhythm keeps how often each pair meets, and the days and nights, "
+    "but forgets who meets when. static keeps only how often each pair meets."
+)
+_ON_DATA = _OF_SIZES | {
+    "immunity": _text("The share infected, against the share immune: any nodes, or the best connected."),
+    "fraction": _text("The mean outbreak size as a share of all N nodes, the immune ones included."),
+}
+
+NETWORK = _ON_DATA | {
+    "thresholds": _text(_OWN_T, _MOBILE),
+    "rewiring": _text("The faster links move, the more nodes a case can reach.", _MOBILE, _OWN_T),
+    "estimates": _text("A network on the line is as its degrees foretell.", _ESTIMATES, _OWN_T),
+    "size": _text("The mean number ever infected, the first case too.", _OWN_T, _ESTIMATES),
+    "variability": _text(_VARIABILITY, _OWN_T, _ESTIMATES),
+}
+
+CONTACTS = _ON_DATA | {
+    "ratio": _text("r says how many static contacts a timed one is worth.", _TIMINGS, _P),
+    "thresholds": _text(_P, _TIMINGS),
+    "size": _text("The mean number ever infected, the first case too.", _P, _TIMINGS),
+    "start": _text(
+        "An outbreak that starts before a night, or near the data's end, has less time.", _TIMINGS
+    ),
+    "variability": _text(_VARIABILITY, _P, _TIMINGS),
+}

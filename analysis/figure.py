@@ -173,10 +173,12 @@ def evenly(values: Sequence[Value], count: int) -> list[Value]:
 
 
 def describe(values: Mapping[str, Value]) -> str:
-    return " ".join(
-        f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}"
-        for name, value in values.items()
-    )
+    def spelt(value: Value) -> str:
+        if isinstance(value, bool):
+            return str(value).lower()
+        return f"{value:g}" if isinstance(value, float) else str(value)
+
+    return " ".join(f"{name}={spelt(value)}" for name, value in values.items())
 
 
 def join_labels(*parts: str) -> str:

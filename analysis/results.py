@@ -34,7 +34,7 @@ class Interpreter(Protocol):
     def figures(self) -> Mapping[str, Callable[[Any], Figure | None]]: ...
     @property
     def explanations(self) -> Mapping[str, str]: ...
-    def summarise(self, point: Any, sample: Sample) -> Any: ...
+    def summarise(self, model: Any, point: Any, sample: Sample) -> Any: ...
     def reviewed(self, preset: Preset, finding: Any) -> Any: ...
     def grid_thresholds(self, results: Any) -> list[Any]: ...
     def fits(self, results: Any) -> Sequence[Fit]: ...
@@ -75,7 +75,7 @@ class Results(Generic[S, F]):
 
     @property
     def parameter_names(self) -> list[str]:
-        return list(self.model.point_type.model_fields)
+        return self.preset.parameter_names
 
     @property
     def curve_names(self) -> list[str]:
@@ -97,7 +97,8 @@ class Results(Generic[S, F]):
     def caveats(self) -> list[str]:
         """What holds for the whole run, or for whole curves of it."""
         flaws = (self._flaw(point, tally) for point, tally in self._tallies.items())
-        return list(dict.fromkeys(filter(None, [self._partial, *map(str, self._idle), *flaws])))
+        cautions = (caution for point in self._tallies for caution in self.model.cautions(point))
+        return list(dict.fromkeys(filter(None, [self._partial, *map(str, self._idle), *flaws, *cautions])))
 
     @cached_property
     def findings(self) -> list[F]:
@@ -105,7 +106,8 @@ class Results(Generic[S, F]):
             found = [self._as_left(row) for row in self._saved_findings]
         else:
             found = self.study.grid_thresholds(self)
-        found = [self._with_caveats(self.study.reviewed(self.preset, finding)) for finding in found]
+        found = [self.study.reviewed(self.preset, finding) for finding in found]
+        found = [self._with_caveats(one.noted(*self.model.cautions(one.point))) for one in found]
         keys = self.threshold_keys(found)
         return sorted(found, key=lambda finding: [finding[name] for name in keys])
 
@@ -227,8 +229,8 @@ class Results(Generic[S, F]):
 
     def _summarise(self, point: Point, tally: Tally) -> S:
         sample = Sample(tally, self.lost)
-        summary: S = self.study.summarise(point, sample)
+        summary: S = self.study.summarise(self.model, point, sample)
         if self.preset.sampling == "staged":
             summary = replace(summary, stopped=sample.stopped)
         unsound = None if sample.is_sound else "biased low: no outbreak went on past the highest cap"
-        return summary.noted(unsound, self._flaw(point, tally))
+        return summary.noted(unsound, self._flaw(point, tally), *self.model.cautions(point))

@@ -23,6 +23,8 @@ STUDIES = {
     "smallworld": "episweep.analysis.smallworld.study:SmallWorldStudy",
     "synergy": "episweep.analysis.synergy.study:SynergyStudy",
     "superspreader": "episweep.analysis.superspreader.study:SuperspreaderStudy",
+    "network": "episweep.analysis.network.study:NetworkStudy",
+    "contacts": "episweep.analysis.contacts.study:ContactsStudy",
 }
 
 
@@ -34,13 +36,14 @@ class Study(ABC, Generic[S, F]):
     """One for each figure."""
     axis_range: ClassVar[tuple[float, float]] = (0.0, 1.0)
     """Where threshold searches look."""
+    is_axis_logarithmic: ClassVar[bool] = False
     headline: ClassVar[str] = "mean_size"
     """The statistic that stands for a point."""
     knobs: ClassVar[Mapping[str, float]]
     """Two parameters that the lattice view lets one nudge, each with its step."""
 
     @abstractmethod
-    def summarise(self, point: Any, sample: Sample) -> S: ...
+    def summarise(self, model: Any, point: Any, sample: Sample) -> S: ...
 
     @abstractmethod
     def cost(self, preset: Preset, point: Any) -> float:
@@ -53,6 +56,13 @@ class Study(ABC, Generic[S, F]):
     @abstractmethod
     def contrast(self, values: Row) -> dict[str, Row]:
         """Labelled variants of a point, to be watched side by side."""
+
+    def nudged(self, values: Row, name: str, direction: int) -> float:
+        """A knob's next value. A step above 1 is a factor."""
+        step = self.knobs[name]
+        if step > 1:
+            return float(f"{values[name] * step**direction:.3g}")
+        return float(round(max(0, values[name] + direction * step), 9))
 
     def watchable(self, values: Row) -> Row:
         """The values to change, if any, so that a replay stays quick and within some 150 MB."""

@@ -61,7 +61,7 @@ class SmallWorldStudy(Study[SmallWorldSummary, SmallWorldFinding]):
     explanations = explanations.SMALL_WORLD
     knobs = {"T": 0.005, "phi": 0.025}
 
-    def summarise(self, point: SmallWorldPoint, sample: Sample) -> SmallWorldSummary:
+    def summarise(self, model: object, point: SmallWorldPoint, sample: Sample) -> SmallWorldSummary:
         return SmallWorldSummary.of(point, sample, point.nodes)
 
     def cost(self, preset: Preset, point: SmallWorldPoint) -> float:
@@ -96,7 +96,7 @@ class SmallWorldStudy(Study[SmallWorldSummary, SmallWorldFinding]):
 
     def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]:
         assert preset.threshold and preset.threshold.precision
-        effort = (2e-4 / preset.threshold.precision) ** 2
+        effort = (2e-4 / preset.threshold.precision_near(0.3)) ** 2
         if preset.threshold.method == "infinite":
             return 2.0 + 4.0 * effort, 2e5 + 4e5 * effort
         runs = max(1e4 + 1.4e4 * effort * (PAPER_SIDE / fixed["L"]), preset.runs or 0)

@@ -50,7 +50,7 @@ class SuperspreaderStudy(Study[SuperspreaderSummary, Finding]):
         cases = min(unchecked, point.people * point.t_end)
         return SECONDS_PER_RUN + SECONDS_PER_CASE * cases + SECONDS_PER_LINK * point.new_links * point.people
 
-    def summarise(self, point: SuperspreaderPoint, sample: Sample) -> SuperspreaderSummary:
+    def summarise(self, model: object, point: SuperspreaderPoint, sample: Sample) -> SuperspreaderSummary:
         has_theory = point.network != "scalefree"  # the theory takes every degree to be the mean
         summary = SuperspreaderSummary(
             settings=point.values(),

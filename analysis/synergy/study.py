@@ -48,7 +48,7 @@ class SynergyStudy(Study[SynergySummary, SynergyFinding]):
     explanations = explanations.SYNERGY
     knobs = {"alpha": 0.02, "beta": 0.5}
 
-    def summarise(self, point: SynergyPoint, sample: Sample) -> SynergySummary:
+    def summarise(self, model: object, point: SynergyPoint, sample: Sample) -> SynergySummary:
         none, one, both = (sample.share("spans", axes) for axes in range(3))
         mass = sample.weighted_size().times(1 / point.nodes)
         return SynergySummary.of(
@@ -103,7 +103,7 @@ class SynergyStudy(Study[SynergySummary, SynergyFinding]):
     def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]:
         assert preset.threshold and preset.threshold.precision
         point = _sample({**fixed, "L": _sides(preset, fixed)[-1]})
-        effort = (0.003 / preset.threshold.precision) ** 2
+        effort = (0.003 / preset.threshold.precision_near(0.6)) ** 2
         runs = {
             "infinite": 2000 + 600 * effort,
             "collapse": 9000 + 6000 * effort,

@@ -1,0 +1,1 @@
+"""What the contacts model's outcomes mean."""

@@ -1,0 +1,1 @@
+"""What the network model's outcomes mean, and what it shares with the contacts model."""
