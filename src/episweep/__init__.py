@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from episweep.api.comparison import compare as compare
+    from episweep.api.inspection import inspect as inspect
     from episweep.api.presets import list_presets as list_presets
     from episweep.api.presets import load_preset as load_preset
     from episweep.api.runs import Run as Run
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "api.comparison": ("compare",),
+    "api.inspection": ("inspect",),
     "api.presets": ("list_presets", "load_preset"),
     "api.runs": ("Run", "list_runs", "open_run"),
     "api.sweeps": ("resume", "run"),

@@ -6,6 +6,7 @@ import signal
 import sys
 import time
 from contextlib import suppress
+from itertools import islice
 
 import click
 
@@ -14,11 +15,9 @@ from episweep.api.sweeps import Sweep
 from episweep.sim.errors import EpisweepError
 from episweep.sim.store.files import holds_run
 from episweep.tui import hangup
-from episweep.tui.cli.printing import print_results, tell
+from episweep.tui.cli.printing import bar, print_figures, print_results, tell
 from episweep.tui.drawing import words
 from episweep.tui.drawing.text import plain
-
-BAR_WIDTH = 20
 
 
 class Supervisor:
@@ -57,6 +56,8 @@ class Supervisor:
         for run in self.see_through():
             if not self._quiet and run.state == "finished":
                 print_results(run)
+                if "graph" in run.preset.parameters:
+                    print_figures(islice(run.analysis().each_figure(), 1))
 
     def _on_stop(self, number: int, _: object) -> None:
         self._signal = number
@@ -97,5 +98,4 @@ class Supervisor:
 
 
 def _bar(run: Run) -> str:
-    filled = int(BAR_WIDTH * run.progress.fraction)
-    return plain(f"[{'#' * filled:-<{BAR_WIDTH}}] {words.percent(run):>4} {words.activity(run)}")
+    return plain(f"{bar(run.progress.fraction)} {words.percent(run):>4} {words.activity(run)}")

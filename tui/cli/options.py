@@ -1,11 +1,12 @@
 """Options that several commands share."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import click
 
+from episweep.sim.errors import InputError
 from episweep.tui.drawing.look import Look, detect
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -32,6 +33,31 @@ def ascii_option(command: Command) -> Command:
     return click.option(
         "--ascii/--unicode", default=None, expose_value=False, callback=_note_ascii, help=help
     )(command)
+
+
+def settings_option(help: str, name: str = "--set", into: str = "settings") -> Callable[[Command], Command]:
+    return click.option(name, into, multiple=True, metavar="KEY=VALUE", help=help)
+
+
+def parse_settings(settings: Sequence[str], option: str = "--set") -> dict[str, object]:
+    from episweep.presets.checking import TOP_KEYS
+    from episweep.presets.reading import parse_typed
+    from episweep.presets.values import fold
+
+    overrides: dict[str, object] = {}
+    typed: dict[str, str] = {}
+    for setting in settings:
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not equals or not key:
+            raise InputError(f"{option} {setting}: write KEY=VALUE, as in {option} L=200.")
+        name = fold(key.rpartition(".")[2])
+        if key in overrides:
+            is_single = name in (*TOP_KEYS, "method", "precision") or option != "--set"
+            advice = "." if is_single else f", or give a list: '{key}=[{typed[key]}, {text.strip('[]')}]'."
+            raise InputError(f"{option} {key} is given twice. Keep one{advice}")
+        typed[key] = text.strip("[]")
+        overrides[key] = parse_typed(text, key) if text else None
+    return overrides
 
 
 def current_look() -> Look:

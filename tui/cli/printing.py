@@ -1,14 +1,18 @@
 """Results to standard output, messages to standard error."""
 
 import shutil
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
 
 import click
 from rich.console import Console
 
 from episweep.analysis.figure import Figure
 from episweep.api.runs import Run
+from episweep.presets.data.stream import on_progress
 from episweep.sim.errors import InputError, suggest
 from episweep.tui.cli.options import current_look
 from episweep.tui.drawing.look import to_ascii
@@ -16,7 +20,7 @@ from episweep.tui.drawing.result_tables import result_tables
 from episweep.tui.drawing.table import Table
 from episweep.tui.drawing.text import plain
 
-MOST_POINT_ROWS = 30
+MOST_POINT_ROWS, BAR_WIDTH = 30, 20
 
 
 def say(text: str = "", bold: bool = False, err: bool = False) -> None:
@@ -37,6 +41,31 @@ def hint(message: str) -> None:
 def emit(content: bytes) -> None:
     """Data for another program, exactly as given."""
     click.echo(content, nl=False)
+
+
+def bar(share: float) -> str:
+    return f"[{'#' * int(BAR_WIDTH * share):-<{BAR_WIDTH}}]"
+
+
+@contextmanager
+def reading_bar() -> Iterator[None]:
+    """Shows how much of a data file has been read, if that takes a while. A log gets a line per quarter."""
+    is_terminal, shown, began = sys.stderr.isatty(), [0], cache(time.monotonic)
+
+    def show(share: float) -> None:
+        step = int(share * (100 if is_terminal else 4))
+        if began() + 0.3 < time.monotonic() and step != shown[0]:
+            shown[0], text = step, f"{bar(share)} {share:4.0%} reading"
+            with suppress(OSError):
+                click.echo(f"\r{text}" if is_terminal else text, err=True, nl=not is_terminal)
+
+    token = on_progress.set(show)
+    try:
+        yield
+    finally:
+        on_progress.reset(token)
+        if shown[0] and is_terminal:
+            tell("")
 
 
 def print_table(table: Table) -> None:

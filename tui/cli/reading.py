@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from episweep.sim.errors import EpisweepError, InputError
-from episweep.tui.cli.options import Subcommand, ascii_option, worker_options
+from episweep.tui.cli.options import Subcommand, ascii_option, parse_settings, settings_option, worker_options
 
 if TYPE_CHECKING:
     from episweep.api.runs import Run
@@ -24,28 +24,59 @@ force_option = click.option("--force", is_flag=True, help="Replace the file if i
 @ascii_option
 def presets(name: str | None) -> None:
     """List the presets, or print one to copy and edit."""
-    from episweep.api.presets import list_presets, load_preset
+    from episweep.api.presets import AT_A_GLANCE, list_presets, load_preset, load_within
     from episweep.presets import loader, reading
     from episweep.presets.catalogue import catalogue, user_folder
+    from episweep.presets.data.sources import Unread
     from episweep.tui.cli.printing import emit, print_table, tell
     from episweep.tui.drawing.table import Table
     from episweep.tui.drawing.text import plain
     from episweep.tui.drawing.words import rough_time
 
     if name:
+        if not loader.is_preset_file(loader.find(name)):
+            raise InputError(f"{name} is no preset. To see how it is read: episweep inspect {name}")
         load_preset(name)
         emit(plain(reading.decode(loader.find(name).read_bytes()), keep_lines=True).encode())
         return
     rows = []
     for known in list_presets():
         try:
-            preset = load_preset(catalogue()[known], warn=tell)
+            preset = load_within(AT_A_GLANCE, catalogue()[known], None, tell)
             rows.append({"name": known, "time": rough_time(preset), "title": preset.title})
+        except Unread as reason:
+            rows.append({"name": known, "title": str(reason)})
         except InputError as error:
             tell(f"episweep: {error}")
     print_table(Table("", rows))
     if sys.stdout.isatty():  # piped, it would print over a pager, or end up among the rows
         tell(f"\nYour own presets go in {user_folder()}")
+
+
+@click.command(cls=Subcommand)
+@click.argument("file")
+@settings_option("How to read it, as in input.columns=time,source,target.")
+@click.option("--format", type=click.Choice(["text", "json"], case_sensitive=False), default="text")
+@ascii_option
+def inspect(file: str, settings: Sequence[str], format: str) -> None:
+    """Say what a network or contact file is read as."""
+    from episweep.api.export import to_json
+    from episweep.api.inspection import inspection
+    from episweep.presets.errors import PresetError
+    from episweep.tui.cli import printing
+
+    try:
+        with printing.reading_bar():
+            found = inspection(file, parse_settings(settings))
+    except PresetError as error:
+        raise InputError(error.problem) if error.key == "parameters.graph" else error from None
+    if format == "json":
+        printing.emit(to_json(found.row()).encode())
+        return
+    printing.say(found.label, bold=True)
+    for heading, text in found.lines():
+        printing.say(f"{heading:<11}{text}")
+    printing.print_figures([found.figure()])
 
 
 @click.command(cls=Subcommand)
@@ -148,16 +179,28 @@ def compare(
 )
 @click.option(
     "--table",
-    type=click.Choice(["points", "thresholds", "fits", "chain"], case_sensitive=False),
+    type=click.Choice(["points", "thresholds", "fits", "chain", "nodes"], case_sensitive=False),
     help="[default: points for CSV, all for JSON]",
+)
+@settings_option("For the tables chain and nodes: the point, as in T=0.4.", "--at", "at")
+@click.option(
+    "--runs", metavar="N", help="For the table nodes: outbreaks per node.  [default: some seconds' worth]"
 )
 @click.option("--figure", "key", metavar="KEY", help="The figure for an image.  [default: the first]")
 @output_option
 @force_option
 def export(
-    name: str, format: str | None, table: str | None, key: str | None, output: str | None, force: bool
+    name: str,
+    format: str | None,
+    table: str | None,
+    at: Sequence[str],
+    runs: str | None,
+    key: str | None,
+    output: str | None,
+    force: bool,
 ) -> None:
     """Write results as JSON or CSV, or a figure as an image."""
+    from episweep.api.export import ON_DEMAND
     from episweep.api.runs import open_run
     from episweep.tui.cli import printing
     from episweep.tui.drawing import files
@@ -175,12 +218,14 @@ def export(
         )
     if is_image and not output and sys.stdout.isatty():
         raise InputError(f"An image needs a file: add --output figure.{format}")
-    run = open_run(name)
+    if (runs and table != "nodes") or (at and table not in ON_DEMAND):
+        raise InputError("--at goes with --table chain or nodes, and --runs with --table nodes.")
+    run, choices = open_run(name), parse_settings(at, "--at") | ({"runs": runs} if runs else {})
     if is_image:
         figures = printing.choose_figures(run.analysis().figures, [key or "all"])
         content = files.content(run, next(iter(figures), None), format)
     else:
-        content = run.export(format, table).encode()
+        content = run.export(format, table, **choices).encode()
     if output:
         printing.tell(f"Wrote {files.write(output, content, force)}")
     else:
@@ -222,7 +267,7 @@ def theory(format: str, **given: Sequence[str]) -> None:
         printing.emit(export.rows_text(rows, format).encode())
 
 
-COMMANDS = (presets, runs, show, compare, export, theory)
+COMMANDS = (presets, inspect, runs, show, compare, export, theory)
 
 
 def _runs_or_presets(names: Sequence[str], choice: dict[str, Any]) -> list["Run"]:

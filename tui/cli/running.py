@@ -10,7 +10,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from episweep.sim.errors import InputError
-from episweep.tui.cli.options import Subcommand, ascii_option, current_look, worker_options
+from episweep.tui.cli.options import (
+    Subcommand,
+    ascii_option,
+    current_look,
+    parse_settings,
+    settings_option,
+    worker_options,
+)
 from episweep.tui.hangup import STOP_SIGNALS
 
 if TYPE_CHECKING:
@@ -25,13 +32,7 @@ quiet_option = click.option("--quiet", "-q", is_flag=True, help="No progress bar
 
 @click.command(cls=Subcommand)
 @click.argument("preset", metavar="PRESET_OR_FILE")
-@click.option(
-    "--set",
-    "settings",
-    multiple=True,
-    metavar="KEY=VALUE",
-    help="Change a value: L=200, seed=3, 'phi=[0.1, 0.2]'. KEY= removes one.",
-)
+@settings_option("Change a value: L=200, seed=3, 'phi=[0.1, 0.2]'. KEY= removes one.")
 @click.option("--out", metavar="DIR", help="The run's folder.  [default: a new one among your runs]")
 @worker_options
 @detach_option
@@ -40,13 +41,18 @@ quiet_option = click.option("--quiet", "-q", is_flag=True, help="No progress bar
 def run(
     preset: str, settings: Sequence[str], out: str | None, detach: bool, quiet: bool, **choice: Any
 ) -> None:
-    """Run a preset without the console."""
+    """Run a preset without the console; or the default study of a network or contact file."""
     from episweep.api.presets import load_preset, staging_advice
     from episweep.api.sweeps import Sweep
     from episweep.api.workers import Workers
-    from episweep.tui.cli.printing import tell
+    from episweep.tui.cli.printing import reading_bar, tell
 
-    loaded = load_preset(preset, _overrides(settings), warn=lambda note: tell(f"episweep: note: {note}"))
+    with reading_bar():
+        loaded = load_preset(
+            preset, parse_settings(settings), warn=lambda note: tell(f"episweep: note: {note}")
+        )
+    for source in loaded.data:
+        tell(f"{source.label}: {source.facts.summary}.")
     if advice := staging_advice(loaded):
         tell(f"episweep: note: {advice}")
     workers = Workers(**choice)
@@ -129,26 +135,6 @@ def open_console(watching: str | None, choice: dict[str, Any]) -> None:
     from episweep.tui.cli.console import launch
 
     launch(current_look(), choice, watching)
-
-
-def _overrides(settings: Sequence[str]) -> dict[str, object]:
-    from episweep.presets.checking import TOP_KEYS
-    from episweep.presets.reading import parse_typed
-    from episweep.presets.values import fold
-
-    overrides: dict[str, object] = {}
-    typed: dict[str, str] = {}
-    for setting in settings:
-        key, equals, text = (part.strip() for part in setting.partition("="))
-        if not equals or not key:
-            raise InputError(f"--set {setting}: write KEY=VALUE, as in --set L=200.")
-        if key in overrides:
-            is_single = fold(key.rpartition(".")[2]) in (*TOP_KEYS, "method", "precision")
-            advice = "." if is_single else f", or give a list: '{key}=[{typed[key]}, {text.strip('[]')}]'."
-            raise InputError(f"--set {key} is given twice. Keep one{advice}")
-        typed[key] = text.strip("[]")
-        overrides[key] = parse_typed(text) if text else None
-    return overrides
 
 
 def _carry_out(

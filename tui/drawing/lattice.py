@@ -16,7 +16,8 @@ from episweep.tui.drawing.look import Look
 
 SUSCEPTIBLE, REMOVED, INFECTIOUS, MARKED = 0, 2, 8, 9
 """Pixel codes, in rising order of what must not be hidden. 1 sets every other group off."""
-CODES = MARKED + 1
+VACANT = MARKED + 1
+CODES = VACANT + 1
 SHADE_STEPS = (0.0, 0.1, 0.3, 0.5, 0.7, 0.9)
 """The shares removed at which the six shades begin. Their lightness is in proportion to their middles."""
 MOST_LIT, MOST_MARKED = 0.08, 0.02
@@ -26,12 +27,12 @@ FEW_MARKS = 40
 FEWEST_NODES = 8
 
 # Of the terminal's 256, whose codes are half as long as true colour's: a slow link gets twice the frames.
-_ON_DARK = (17, 18, 236, 238, 241, 245, 249, 252, 214, 201)
-_ON_LIGHT = (195, 159, 254, 252, 249, 245, 241, 237, 166, 127)
+_ON_DARK = (17, 18, 236, 238, 241, 245, 249, 252, 214, 201, 16)
+_ON_LIGHT = (195, 159, 254, 252, 249, 245, 241, 237, 166, 127, 231)
 _GLYPH_BLUE = 25
-_SIXTEEN = ("blue", "blue", *["white"] * 6, "bright_yellow", "bright_magenta")
-_SIXTEEN_ON_LIGHT = ("cyan", "cyan", *["black"] * 6, "red", "magenta")
-_GLYPHS, _ASCII_GLYPHS = "· :░░▒▓▓█*", ". ,:-=+%#*"
+_SIXTEEN = ("blue", "blue", *["white"] * 6, "bright_yellow", "bright_magenta", "black")
+_SIXTEEN_ON_LIGHT = ("cyan", "cyan", *["black"] * 6, "red", "magenta", "white")
+_GLYPHS, _ASCII_GLYPHS = "· :░░▒▓▓█* ", ". ,:-=+%#* "
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,13 @@ class Raster:
             offset = (np.arange(film.side) - first) % film.side
             return np.where(offset < span, offset * cells // span, -1).astype(np.int32)
 
-        row, column = cell_of(top)[seating.row], cell_of(left)[seating.column]
-        # What is out of view goes to one more cell; marked infections are counted in a second row of cells.
-        key = np.where((row < 0) | (column < 0), cells**2, row * cells + column) + film.marked * np.int32(
-            cells**2 + 1
-        )
+        def cells_at(rows: Array, columns: Array) -> Array:
+            """What is out of view goes to one more cell."""
+            row, column = cell_of(top)[rows], cell_of(left)[columns]
+            return np.where((row < 0) | (column < 0), cells**2, row * cells + column)
+
+        # Marked infections are counted in a second row of cells.
+        key = cells_at(seating.row, seating.column) + film.marked * np.int32(cells**2 + 1)
         self._keys = key[film.by_end], key
         self._counts, self._counted = np.zeros((2, 2 * cells**2 + 2), np.int64), (0, 0)
         self._keeps_marks = np.count_nonzero(film.marked) <= FEW_MARKS
@@ -81,6 +84,9 @@ class Raster:
             // (film.block or film.side)
         )
         self._ground = np.add.outer(*middles).ravel() % 2
+        if film.seats:
+            seated = np.bincount(cells_at(film.seats.row, film.seats.column), minlength=cells**2 + 1)[:-1]
+            self._nodes, self._ground = np.maximum(seated, 1), np.where(seated, SUSCEPTIBLE, VACANT)
 
     def frame(self, time: float) -> Array:
         """Pixel codes. A thin front never vanishes, and a scattered one does not cover everything."""
@@ -130,6 +136,7 @@ def to_cells(pixels: Array, look: Look) -> Array:
     upper, lower = pixels[0::2], pixels[1::2]
     if not uses_glyphs(look):
         return np.asarray(upper * CODES + lower)
+    upper, lower = np.where(upper == VACANT, lower, upper), np.where(lower == VACANT, upper, lower)
     weightier, lighter = np.maximum(upper, lower), np.minimum(upper, lower)
     is_shade = (weightier >= REMOVED) & (weightier < INFECTIOUS)
     return np.where(is_shade, (weightier + np.maximum(lighter, REMOVED)) // 2, weightier) * (CODES + 1)
@@ -150,7 +157,7 @@ def key(film: Film, look: Look, short: bool = False) -> Text:
     width = 1 if short else 2
     swatches = ([SUSCEPTIBLE] * width, [INFECTIOUS] * width, shades, [MARKED] * width)
     text = Text()
-    for name, codes in zip((*names, film.mark_label), swatches, strict=True):
+    for name, codes in zip(filter(None, (*names, film.mark_label)), swatches, strict=False):
         for code in codes:
             glyph, style = _appearance(code * (CODES + 1), look)
             text.append("█" if glyph == " " else glyph, style)

@@ -15,17 +15,19 @@ from episweep.tui.drawing.table import Table
 def result_tables(results: Results) -> Iterator[Table]:
     """The tables that have rows, made as they are asked for. Fits of different kinds each get their own."""
     settings = [*results.parameter_names, "cutoff", "phi_from", "phi_to"]
+    fields = results.model.point_type.model_fields
+    unsaid = {name: fields[name].default for name in results.model.unsaid if name in fields}
     if results.thresholds:
-        yield Table("Thresholds", results.thresholds, settings)
+        yield Table("Thresholds", results.thresholds, settings, unsaid=unsaid)
     kinds: dict[type[Fit], list[Row]] = {}
     for fit in results.fitted:
         kinds.setdefault(type(fit), []).append(fit.row())
     for rows in kinds.values():
         fitted = list(dict.fromkeys(name for row in rows for name in row if f"{name}_se" in row))
         title = f"Fits of {fitted[-1]}" if len(kinds) > 1 else "Fits"
-        yield Table(title, rows, [name for name in settings if name not in fitted])
+        yield Table(title, rows, [name for name in settings if name not in fitted], unsaid=unsaid)
     if results.points:
-        yield Table("Points", results.points, settings)
+        yield Table("Points", results.points, settings, unsaid=unsaid)
 
 
 def comparison_tables(comparison: Comparison) -> list[Table]:

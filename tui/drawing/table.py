@@ -2,8 +2,8 @@
 
 import operator
 import re
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from rich.cells import cell_len
 
@@ -34,6 +34,9 @@ class Table:
     pinned: Collection[str] = ()
     """Columns that, like the settings, say which row is which."""
 
+    unsaid: Mapping[str, object] = field(default_factory=dict)
+    """Defaults that the caption leaves out."""
+
     def csv(self, delimiter: str = ",") -> str:
         return to_csv(self.rows, delimiter)
 
@@ -56,7 +59,8 @@ class Table:
             for name in present
             if name not in constant and name.removesuffix("_se") not in {*present} - {name}
         ]
-        caption = plain(f"{self.title}  {describe(constant)}".strip())  # type: ignore[arg-type]
+        said: Row = {name: value for name, value in constant.items() if self.unsaid.get(name) != value}
+        caption = plain(f"{self.title}  {describe(said)}".strip())
         return caption, sorted(columns, key=lambda name: name == "note")
 
     def render(self, ascii: bool = False) -> tuple[str, list[str]]:
@@ -93,7 +97,7 @@ def cell(row: Row, name: str, ascii: bool) -> str:
         return format_estimate(value, row.get(f"{name}_se")).replace("±", "+/-" if ascii else "±")
     if value is None:
         return "" if name == "note" else "-"
-    return plain(value) if isinstance(value, str) else str(value)
+    return plain(value) if isinstance(value, str) else str(value).lower()
 
 
 def unknown_column(text: str, columns: Sequence[str]) -> str | None:

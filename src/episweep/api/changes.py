@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from episweep.api.comparison import settings
-from episweep.api.presets import load_preset
+from episweep.api.presets import AT_A_GLANCE, load_within
 from episweep.api.runs import Run
 from episweep.presets.catalogue import catalogue
 from episweep.sim.errors import InputError
@@ -21,7 +21,7 @@ def changes(runs: Sequence[Run]) -> dict[Path, dict[str, str]]:
         own = {run.path: settings(run.preset) for run in namesakes}
         bases = list(own.values())
         with suppress(InputError, KeyError):
-            bases = [settings(load_preset(listed[name], warn=lambda _: None))]
+            bases = [settings(load_within(AT_A_GLANCE, listed[name], None, lambda _: None))]
         keys = dict.fromkeys(key for table in (*own.values(), *bases) for key in table)
         known = {key: {base.get(key) for base in bases} for key in keys}
         for path, table in own.items():

@@ -75,11 +75,12 @@ def settings(preset: Preset) -> dict[str, str]:
         **preset.economies(),
     }
     found |= {name: spoken(values) for name, values in preset.parameters.items()}
+    found |= {f"input.{key}": value for key, value in preset.input.items()}
     if threshold := preset.threshold:
         found |= {
             "method": threshold.method,
             "cutoff": AUTOMATIC if threshold.follows_L else spoken(threshold.cutoff),
-            "precision": threshold.precision,
+            "precision": threshold.written_precision,
         }
     return {name: str(value) for name, value in found.items() if value not in (None, "")}
 

@@ -11,6 +11,8 @@ from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError, suggest
 
 TABLES = ("points", "thresholds", "fits")
+ON_DEMAND = ("chain", "nodes")
+"""Tables that are simulated when they are asked for."""
 
 
 def checked_format(format: object) -> str:
@@ -20,8 +22,8 @@ def checked_format(format: object) -> str:
 
 
 def checked_table(table: object) -> str | None:
-    if table is not None and str(table).lower() not in (*TABLES, "chain"):
-        raise InputError(f"There is no table '{table}'. {suggest(str(table), (*TABLES, 'chain'))}")
+    if table is not None and str(table).lower() not in TABLES + ON_DEMAND:
+        raise InputError(f"There is no table '{table}'. {suggest(str(table), TABLES + ON_DEMAND)}")
     return None if table is None else str(table).lower()
 
 

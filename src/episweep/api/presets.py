@@ -1,5 +1,6 @@
 """Presets, loaded and checked against the models and against this machine."""
 
+import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,12 +11,15 @@ from episweep.analysis.study import get_study
 from episweep.presets import loader
 from episweep.presets.catalogue import catalogue
 from episweep.presets.checking import Warn
+from episweep.presets.data.sources import Surroundings
 from episweep.presets.errors import PresetError, shown
 from episweep.presets.values import as_int, as_word, is_table
 from episweep.sim.errors import InputError
 from episweep.sim.machine import allowed_cpus, allowed_memory, format_bytes
 from episweep.sim.preset import Preset
 
+AT_A_GLANCE = Surroundings(most_bytes=2_000_000)
+"""For a list of presets, which must not wait for large files."""
 BASE_MEMORY = 300_000_000
 """Python, numba and the console."""
 OUTCOME_COPIES = 2
@@ -27,12 +31,23 @@ WORTHWHILE_GAIN, WORTHWHILE_SECONDS = 10, 2
 def load_preset(
     source: loader.Source, overrides: Mapping[str, object] | None = None, *, warn: Warn = warnings.warn
 ) -> Preset:
-    """A preset by name, path or dictionary. `overrides` has the keys that `--set` takes."""
+    """A preset by name, path or dictionary; or the default study of a network or a contact list.
+
+    `overrides` has the keys that `--set` takes.
+    """
+    return load_within(Surroundings(), source, overrides, warn)
+
+
+def load_within(
+    surroundings: Surroundings, source: loader.Source, overrides: Mapping[str, object] | None, warn: Warn
+) -> Preset:
     if overrides is not None and not is_table(overrides) and overrides:
         raise InputError(f'overrides is a dictionary, such as {{"L": 200}}, not {shown(overrides)}.')
-    preset = loader.load(source, dict(overrides.items()) if is_table(overrides) else {}, warn)
-    for idle in idle_parameters(preset):
-        warn(f"{idle}.")
+    preset = loader.load(source, dict(overrides.items()) if is_table(overrides) else {}, warn, surroundings)
+    points = map(preset.sample_point, preset.corners(preset.parameters)) if preset.data else ()
+    cautions = dict.fromkeys(caution for point in points for caution in preset.simulator.cautions(point))
+    for note in (*idle_parameters(preset), *cautions):
+        warn(f"{note}.")
     if preset.sampling == "staged" and not is_piloted(preset):
         warn(
             'sampling = "staged" stops no run of this search, since its work lies at the threshold or below.'
@@ -42,7 +57,7 @@ def load_preset(
     try:
         return replace(preset, figure=as_word(preset.figure, "figure", get_study(preset.model).figures))
     except PresetError as error:
-        where = "" if isinstance(source, Mapping | Preset) else str(source)
+        where = str(source) if isinstance(source, str | os.PathLike) else ""
         raise PresetError(error.key, error.problem, where) from error
 
 
@@ -71,7 +86,9 @@ def affordable_threads(preset: Preset, asked: int | None) -> int:
         study.search_memory(preset, corner) if preset.is_search else model.memory(model.point(corner))
         for corner in preset.corners(preset.parameters)
     )
-    room = spare_memory(preset)
+    corners = preset.corners(preset.parameters) if "graph" in preset.parameters else ()
+    shared = max((model.shared_memory(preset.sample_point(corner)) for corner in corners), default=0)
+    room = max(0, spare_memory(preset) - shared)
     fitting = int(room // max(1, per_thread))
     if fitting < (asked or 1):
         raise InputError(

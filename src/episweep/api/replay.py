@@ -1,20 +1,22 @@
 """Choosing an outbreak worth watching, and replaying it. It is a run of the sweep's own streams."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from episweep.analysis.figure import Figure, describe, line
 from episweep.analysis.study import get_study
-from episweep.api.presets import load_preset
+from episweep.api.presets import load_within
+from episweep.presets.data.sources import Surroundings
 from episweep.sim.aliases import Row
 from episweep.sim.film import Film
-from episweep.sim.model import get_model
+from episweep.sim.model import Model, get_model
 from episweep.sim.preset import Preset
 
 CANDIDATES = 100
-STATE_COLOURS = (0, 1, 6)
+STATE_COLOURS = {"S": 0, "E": 2, "I": 1, "R": 6, "cases": 6}
 """Blue, orange and grey, as on the lattice."""
 
 
@@ -35,6 +37,10 @@ class Scene:
     take: int = 0
     selected: bool = True
 
+    @property
+    def model(self) -> Model[Any]:
+        return _direct(self.preset)
+
     @classmethod
     def of(cls, preset: Preset) -> "Scene":
         return cls(preset, get_study(preset.model).typical_point(preset))
@@ -42,10 +48,10 @@ class Scene:
     @classmethod
     def at(cls, preset: Preset, row: Row) -> "Scene":
         """At a row of the run's points, thresholds or fits. What the row does not say is as in `of`."""
-        model = get_model(preset.model)
+        model = _direct(preset)
         own = {name: row[name] for name in model.point_type.model_fields if row.get(name) is not None}
         if threshold := row.get(f"{model.axis}_c") or row.get("T_theory"):
-            own[model.axis] = round(threshold, 5)
+            own[model.axis] = float(f"{threshold:.5g}")
         usual = cls.of(preset).values
         given = {name: value for name, value in usual.items() if name not in model.axis_aliases}
         if own.keys() & set(model.axis_aliases):
@@ -57,22 +63,30 @@ class Scene:
 
     def with_values(self, changes: Mapping[str, object]) -> "Scene":
         """The same scene at other parameter values, which are checked as a preset's are."""
-        model = get_model(self.preset.model)
+        model, preset = self.model, self.preset
         given = {name: value for name, value in self.values.items() if name not in model.axis_aliases}
-        changed = load_preset({"model": model.name, "runs": 1, "parameters": given}, changes)
-        return Scene(
-            self.preset, model.point(next(changed.combinations())).values(), self.take, self.selected
-        )
+        document = {"model": model.name, "runs": 1, "parameters": given, "input": dict(preset.input)}
+        changed = load_within(Surroundings.of(preset), document, changes, lambda _: None)
+        values = model.point(next(changed.combinations())).values()
+        data = {source.label: source for source in (*preset.data, *changed.data)}
+        return replace(self, preset=replace(preset, data=tuple(data.values())), values=values)
+
+    def nudged(self, knob: int, direction: int) -> "Scene":
+        study = get_study(self.preset.model)
+        name = list(study.knobs)[knob]
+        return self.with_values({name: study.nudged(self.values, name, direction)})
 
     def summary(self) -> str:
         """The knobs, then the other values that the variants share, defaults last."""
-        study, model = get_study(self.preset.model), get_model(self.preset.model)
+        study, model = get_study(self.preset.model), self.model
         variants = study.contrast(self.values).values()
         shared = [
             name for name, value in self.values.items() if all(other[name] == value for other in variants)
         ]
         names = [name for name in dict.fromkeys([*study.knobs, *shared]) if name not in model.axis_aliases]
         fields = model.point_type.model_fields
+        idle = [name for name in model.unsaid if name in fields and self.values[name] == fields[name].default]
+        names = [name for name in names if name in study.knobs or name not in idle]
         unusual = sorted(
             names, key=lambda name: name not in study.knobs and self.values[name] == fields[name].default
         )
@@ -84,7 +98,7 @@ class Scene:
         return [self._outbreak(*variant) for variant in (variants if both else own[:1])]
 
     def _outbreak(self, label: str, values: Row) -> Outbreak:
-        model, seed = get_model(self.preset.model), self.preset.seed or 0
+        model, seed = self.model, self.preset.seed or 0
         if cuts := get_study(model.name).watchable(values):
             values, label = values | cuts, f"{label}, cut to {describe(cuts)}"
         point, run, caption = model.point(values), self.take, "not selected"
@@ -96,6 +110,11 @@ class Scene:
         return Outbreak(label, model.film(point, seed, run), run, caption)
 
 
+def _direct(preset: Preset) -> Model[Any]:
+    """Whatever algorithm the sweep used, a replay simulates directly."""
+    return get_model(preset.model).with_data(preset.data)
+
+
 def time_course(outbreaks: list[Outbreak], until: float) -> Figure:
     """The counts up to now, on axes that hold the whole outbreak."""
     end = max(outbreak.film.duration for outbreak in outbreaks)
@@ -103,8 +122,8 @@ def time_course(outbreaks: list[Outbreak], until: float) -> Figure:
     for index, outbreak in enumerate(outbreaks):
         times = np.linspace(0, min(until, outbreak.film.duration), 80)
         counts = [outbreak.film.counts(time) for time in times]
-        for colour, name in zip(STATE_COLOURS, counts[0], strict=True):
-            values = [count[name] for count in counts]
+        for name in counts[0]:
+            values, colour = [count[name] for count in counts], STATE_COLOURS[name]
             series.append(
                 line(f"{name} {outbreak.label}", times, values, colour, "dashed" if index else "line")
             )

@@ -15,7 +15,8 @@ from episweep.analysis.figure import varying
 from episweep.analysis.results import Results
 from episweep.analysis.study import results_of
 from episweep.api import places
-from episweep.api.export import checked_format, checked_table, export_text, rows_text
+from episweep.api.export import ON_DEMAND, checked_format, checked_table, export_text, rows_text
+from episweep.api.presets import load_preset
 from episweep.presets.noise import denoised
 from episweep.presets.values import as_float, as_int, as_text, fold, spoken
 from episweep.sim.aliases import Array, Row
@@ -150,8 +151,12 @@ class Run:
         """Who infected whom and when, in run `number` of a point. By default, in the largest outbreak."""
         summaries = self.analysis().summaries
         if summaries and (parameters or number is not None):
-            point = self._one_point(parameters, [summary.point for summary in summaries])
-            summaries = [summary for summary in summaries if summary.point == point]
+            points = [summary.point for summary in summaries]
+            is_any = number is None and "graph" in self.preset.parameters
+            chosen = (
+                self._matching_points(parameters, points) if is_any else [self._one_point(parameters, points)]
+            )
+            summaries = [summary for summary in summaries if summary.point in chosen]
         if not summaries or self.preset.seed is None:
             raise InputError(f"{self.name} has no outbreaks yet.")
         summary = max(summaries, key=lambda summary: summary.sample.largest)
@@ -166,11 +171,29 @@ class Run:
             raise InputError(f"The {self.preset.model} model does not record who infected whom.")
         return cases
 
-    def export(self, format: str = "json", table: str | None = None) -> str:
-        """All tables as JSON, or one of "points", "thresholds", "fits" and "chain" as CSV."""
+    def nodes(self, runs: int | None = None, **parameters: object) -> list[Row]:
+        """The mean outbreak that each node starts, from so many runs each, at the points that match.
+
+        After a search these are its thresholds, unless a value on the axis is given.
+        """
+        from episweep.api import nodes
+
+        if "graph" not in self.preset.parameters:
+            raise InputError(f"The {self.preset.model} model's nodes are all alike, and have no table.")
+        if runs is not None and not 1 <= (runs := as_int(runs, "runs")) <= 10**9:
+            raise InputError(f"runs: {runs:,} is out of range. Use 1 to 1,000,000,000.")
+        results = self.analysis()
+        return nodes.node_rows(results, self._points_at(parameters, nodes.places(results)), runs)
+
+    def export(self, format: str = "json", table: str | None = None, **choices: Any) -> str:
+        """All tables as JSON, or one as CSV. `choices` are the arguments of `chain` or `nodes`."""
         format, table = checked_format(format), checked_table(table)
-        if table == "chain":
-            return rows_text(self.chain(), format)
+        if table in ON_DEMAND:
+            return rows_text(getattr(self, table)(**choices), format)
+        if choices:
+            raise InputError(
+                f"{', '.join(choices)}: a point is chosen only for the tables {spoken(ON_DEMAND)}."
+            )
         return export_text(self.analysis(), format, table)
 
     def refresh(self) -> "Run":
@@ -224,8 +247,29 @@ class Run:
                     self._basis = basis
             return self._results
 
+    def _points_at(self, parameters: Mapping[str, object], points: list[Point]) -> list[Point]:
+        """Those that match. In a search, any value on the axis will do."""
+        preset, model = self.preset, self.preset.simulator
+        on_axis = {name: parameters[name] for name in model.axis_names if name in parameters}
+        if preset.is_search and on_axis:
+            given = {name: as_float(value, name) for name, value in on_axis.items()}
+            grid = load_preset(preset, {"threshold": None, "runs": 1, **given}, warn=lambda _: None)
+            points = [model.point(values) for values in grid.combinations()]
+        elif preset.is_search and not points:
+            raise InputError(
+                f"{self.name} has found no threshold. Give a value, as in --at {model.axis}=0.3."
+            )
+        return self._matching_points(parameters, points)
+
     def _one_point(self, parameters: Mapping[str, object], points: list[Point] | None = None) -> Point:
-        points, names = points or list(self._reader.counts()), self.preset.simulator.point_type.model_fields
+        points = self._matching_points(parameters, points or list(self._reader.counts()))
+        if len(points) > 1:
+            needed = ", ".join(varying([point.values() for point in points], self.preset.parameter_names))
+            raise InputError(f"{len(points)} points of {self.name} match. Pick out one by: {needed}.")
+        return points[0]
+
+    def _matching_points(self, parameters: Mapping[str, object], points: list[Point]) -> list[Point]:
+        names = self.preset.parameter_names
         for name, value in parameters.items():
             if name not in names:
                 raise InputError(f"There is no parameter '{name}'. {suggest(name, names)}")
@@ -238,10 +282,7 @@ class Run:
             points = [point for point in points if getattr(point, name) in matching]
         if not points:
             raise InputError(" ".join([f"{self.name} has no outbreaks yet.", *self._read_for_damage()]))
-        if len(points) > 1:
-            needed = ", ".join(varying([point.values() for point in points], names))
-            raise InputError(f"{len(points)} points of {self.name} match. Pick out one by: {needed}.")
-        return points[0]
+        return points
 
     def _read_for_damage(self) -> list[str]:
         self._reader.load()
@@ -250,8 +291,9 @@ class Run:
 
 def _matching(values: list[Any], name: str, wanted: object) -> list[Any]:
     """Exactly this value; failing that, those that only noise or spelling sets apart from it."""
-    if not values or isinstance(values[0], str):
-        return [value for value in values if fold(value) == fold(str(wanted))]
+    if not values or isinstance(values[0], str | bool):
+        exact = [value for value in values if value == wanted]
+        return exact or [value for value in values if fold(str(value)) == fold(str(wanted))]
     number = as_float(wanted, name)
     return [value for value in values if isinstance(wanted, Real) and value == float(wanted)] or [
         value for value in values if math.isclose(denoised(value), number)

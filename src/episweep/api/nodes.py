@@ -1,0 +1,107 @@
+"""The mean outbreak that each node starts. It is simulated when asked for, on streams of its own."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from episweep.analysis.curves import OutbreakSummary
+from episweep.analysis.estimators import finite
+from episweep.analysis.notes import noted
+from episweep.analysis.results import Results
+from episweep.api.presets import affordable_threads
+from episweep.sim.aliases import Array, Row
+from episweep.sim.errors import InputError
+from episweep.sim.model import NO_CAPS, Point
+from episweep.sim.network.model import DataModel
+
+FIRST_RUN = 1 << 61
+USUAL_CASES, MOST_UNASKED_CASES = 100_000_000, 10_000_000_000
+"""Some seconds, and some minutes."""
+FEWEST_RUNS, MOST_USUAL_RUNS, MOST_ROWS = 30, 10_000, 20_000_000
+RUNS_AT_ONCE = 1 << 16
+ROUGH = 0.25
+ROUGH_NOTE = "too few runs: rare large outbreaks may be missing, so the mean and its error may be too low"
+
+
+def places(results: Results) -> list[Point]:
+    """Where the table can be had: at a search's thresholds, or a grid's points."""
+    model = results.model
+    if not results.preset.is_search:
+        return [summary.point for summary in results.summaries]
+    others = results.curve_names
+    return [
+        model.point({name: one[name] for name in others} | {model.axis: float(f"{one.threshold.value:.4g}")})
+        for one in results.found
+    ]
+
+
+def node_rows(results: Results, points: Sequence[Point], runs: int | None) -> list[Row]:
+    preset, model = results.preset, results.model
+    assert isinstance(model, DataModel) and preset.seed is not None
+    sizes = [model.nodes(point) for point in points]
+    if sum(sizes) > MOST_ROWS:
+        raise InputError(
+            f"That would be {sum(sizes):,} rows, and the limit is {MOST_ROWS:,}. Choose one point."
+        )
+    cases = sum(nodes * (1 + _mean_size(results, point)) for nodes, point in zip(sizes, points, strict=True))
+    if runs is None:
+        if FEWEST_RUNS * cases > MOST_UNASKED_CASES:
+            raise InputError(
+                f"Each run per node takes about {cases:.0e} infections here. Say how many you want, as in "
+                "--runs 30, or choose one point with --at."
+            )
+        runs = int(min(MOST_USUAL_RUNS, max(FEWEST_RUNS, float(f"{USUAL_CASES / cases:.1g}"))))
+    shown = list(dict.fromkeys([*preset.swept, model.axis]))
+    rows = []
+    with ThreadPoolExecutor(affordable_threads(preset, None)) as pool:
+        for point, nodes in zip(points, sizes, strict=True):
+            where = {name: getattr(point, name) for name in shown}
+            means, errors = _by_node(model, point, preset.seed, runs, pool.map)
+            is_rough = not math.sqrt(np.sum(errors**2) / np.sum(means**2)) < ROUGH
+            notes = [*model.cautions(point), ROUGH_NOTE if is_rough else None]
+            names = model.dataset(point, preset.seed).names_of(np.arange(nodes))
+            rows += [
+                noted(
+                    {"node": name, **where, "runs": runs, "mean_size": mean, "mean_size_se": finite(error)},
+                    *notes,
+                )
+                for name, mean, error in zip(names, means.tolist(), errors.tolist(), strict=True)
+            ]
+    return rows
+
+
+def _mean_size(results: Results[Any], point: Point) -> float:
+    """At the nearest point of the same curve."""
+    axis = results.model.axis
+    same = {name: getattr(point, name) for name in results.curve_names}
+    curve: list[OutbreakSummary] = [one for one in results.summaries if one.has(same)]
+    nearest = min(curve, key=lambda one: abs(float(one[axis]) - getattr(point, axis)), default=None)
+    return nearest.mean_size.value if nearest else 1.0
+
+
+def _by_node(
+    model: DataModel[Any], point: Point, seed: int, runs: int, each: Callable[..., Any]
+) -> tuple[Array, Array]:
+    """Run i starts at node i mod N. So more runs leave the earlier ones as they were."""
+    nodes, stop = model.nodes(point), np.zeros(1, np.uint8)
+
+    def batch(first: int) -> tuple[Array, Array]:
+        named = np.arange(first, min(first + RUNS_AT_ONCE, runs * nodes)) % nodes
+        out, done = np.zeros(len(named), model.outcomes), 0
+        while done < len(out) and not stop[0]:
+            done += model.fill(point, seed, FIRST_RUN + first + done, NO_CAPS, named[done:], out[done:], stop)
+        return named, out["size"].astype(float)
+
+    total, squares, starts = np.zeros(nodes), np.zeros(nodes), range(0, runs * nodes, RUNS_AT_ONCE)
+    try:
+        for group in range(0, len(starts), 256):
+            for named, size in each(batch, starts[group : group + 256]):
+                np.add.at(total, named, size)
+                np.add.at(squares, named, size**2)
+    finally:
+        stop[0] = 1
+    variance = np.maximum(0, squares - total**2 / runs) / (runs - 1) if runs > 1 else np.full(nodes, np.nan)
+    return total / runs, np.sqrt(variance / runs)
