@@ -13,7 +13,10 @@ from episweep.tui.console.theme import look_of
 from episweep.tui.console.widgets.background import announcer
 from episweep.tui.console.widgets.bars import KeyHints
 from episweep.tui.console.widgets.dialogs import export_prompt
+from episweep.tui.drawing.text import plain
 
+ORIGIN = -1
+"""Stands for whoever infected the first cases."""
 FIRST_SHOWN = 30
 """The first generations open by themselves, until about this many cases show."""
 
@@ -46,12 +49,17 @@ class Chain(ModalScreen[None]):
         self._outbreak, self._cases = outbreak, outbreak.film.chain()
         self._infected: dict[int, list[int]] = {}
         self._descendants = [0] * len(self._cases)
-        for case in reversed(self._cases[1:]):
-            self._infected.setdefault(case["infector"], []).insert(0, case["case"])
-            self._descendants[case["infector"]] += 1 + self._descendants[case["case"]]
+        for case in self._cases:
+            self._infected.setdefault(ORIGIN if case["infector"] is None else case["infector"], []).append(
+                case["case"]
+            )
+        for case in reversed(self._cases):
+            if case["infector"] is not None:
+                self._descendants[case["infector"]] += 1 + self._descendants[case["case"]]
 
     def compose(self) -> ComposeResult:
-        tree = ChainTree(self._label(0), 0)
+        firsts = len(self._infected[ORIGIN])
+        tree = ChainTree(self._label(0), 0) if firsts == 1 else ChainTree(f"{firsts:,} first cases", ORIGIN)
         tree.border_title = f"Chain of infection: outbreak {self._outbreak.run}, {len(self._cases):,} cases"
         waiting, shown = [tree.root], 1
         while waiting and shown < FIRST_SHOWN:
@@ -77,9 +85,12 @@ class Chain(ModalScreen[None]):
                 node.add(self._label(number), number, allow_expand=number in self._infected)
 
     def _label(self, number: int) -> Text:
-        case, mark = self._cases[number], self._outbreak.film.mark_label
-        text = Text(f"t={case['infected_at']:.2f} person {case['person']}")
-        if case[mark]:
+        case, film = self._cases[number], self._outbreak.film
+        mark, time = film.mark_label, case["infected_at"]
+        text = Text(
+            f"{film.clock.moment(time) if film.clock else f't={time:.2f}'} person {plain(case['person'])}"
+        )
+        if case.get(mark):
             text.append(f" {mark}", f"bold {look_of(self).colour(1)}".removesuffix(" none"))
         if case["infected"]:
             text.append(f"  infected {case['infected']}, led to {self._descendants[number]}", "dim")

@@ -7,7 +7,6 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 
-from episweep.analysis.study import get_study
 from episweep.api.replay import Outbreak, Scene, time_course
 from episweep.presets.reading import parse_typed
 from episweep.sim.aliases import Row
@@ -146,13 +145,8 @@ class OutbreakPane(Pane):
 
     def action_nudge(self, knob: int, direction: int) -> None:
         if self.scene:
-            name, step = list(get_study(self.scene.preset.model).knobs.items())[knob]
             try:
-                self._film(
-                    self.scene.with_values(
-                        {name: round(max(0, self.scene.values[name] + direction * step), 9)}
-                    )
-                )
+                self._film(self.scene.nudged(knob, direction))
             except InputError as error:
                 notify(self, error)
 
@@ -165,7 +159,7 @@ class OutbreakPane(Pane):
             pairs = [part.partition("=") for part in "=".join(map(str.strip, text.split("="))).split()]
             if not pairs or not all(value for _, _, value in pairs):
                 raise InputError("Write name=value, with a space before the next one.")
-            chosen.append(scene.with_values({name: parse_typed(value) for name, _, value in pairs}))
+            chosen.append(scene.with_values({name: parse_typed(value, name) for name, _, value in pairs}))
             return text
 
         question = f"Set any of: {', '.join(scene.values)}"

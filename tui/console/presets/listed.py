@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -35,6 +35,10 @@ class Listed:
     def is_shipped(self) -> bool:
         return self.path.parent == SHIPPED
 
+    @property
+    def has_own_data(self) -> bool:
+        return not self.is_shipped and self.model in ("network", "contacts")
+
     @classmethod
     def glance(cls, path: Path) -> Listed:
         """Quick, and with no heavy import. Whatever is wrong shows when it is read."""
@@ -53,14 +57,16 @@ class Listed:
 
 @lru_cache(maxsize=512)
 def _read(path: Path, _edition: object) -> Listed:
-    from episweep.api.presets import load_preset
+    from episweep.api.presets import AT_A_GLANCE, load_within
+    from episweep.presets.data.sources import Unread
     from episweep.tui.drawing import words
 
     notes: list[str] = []
     try:
-        preset = load_preset(path, warn=notes.append)
+        preset = load_within(AT_A_GLANCE, path, None, notes.append)
     except InputError as error:
-        return Listed(path, notes=(str(error),), time="error")
+        time = "?" if isinstance(error, Unread) else "error"
+        return replace(Listed.glance(path), notes=(str(error),), time=time)
     return Listed(
         path,
         preset.title,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -32,7 +33,7 @@ class PresetsPane(Picker[Listed]):
     BINDINGS = [
         Binding("enter", "open", "Start", key_display="enter", tooltip="Start the preset, or queue it"),
         Binding("e", "edit", "Edit", tooltip="Edit its values, then start it or save it"),
-        Binding("o", "open_file", "Open file", tooltip="Open a preset file from anywhere"),
+        Binding("o", "open_file", "Open file", tooltip="Open a network, a contact list or a preset file"),
         Binding("v", "view", show=False, tooltip="Replay one of its outbreaks, without starting it"),
         Binding("d,delete", "delete", show=False, key_display="d", tooltip="Delete a preset of your own"),
         *MARK_KEYS,
@@ -41,6 +42,7 @@ class PresetsPane(Picker[Listed]):
 
     def compose(self) -> ComposeResult:
         self._files: dict[str, Path] = {}
+        self._last_data = ""
         self._reading, self._details = Background(self), Details(id="about")
         yield self.filter
         with Row():
@@ -99,31 +101,45 @@ class PresetsPane(Picker[Listed]):
         self._details.describe(self.selected)
 
     def action_open(self) -> None:
-        if preset := self._chosen():
-            self.post_message(messages.Launch(preset))
+        self._with_chosen(lambda preset: self.post_message(messages.Launch(preset)))
 
     def action_edit(self) -> None:
         from episweep.tui.console.widgets.form import Form
 
-        if preset := self._chosen():
-            self.app.push_screen(Form(preset, self._own_name()), self._edited)
+        name = self._own_name()
+        self._with_chosen(lambda preset: self.app.push_screen(Form(preset, name), self._edited))
 
     def action_view(self) -> None:
-        if preset := self._chosen():
-            self.post_message(messages.Replay(preset))
+        self._with_chosen(lambda preset: self.post_message(messages.Replay(preset)))
 
     def action_open_file(self) -> None:
         from episweep.api.presets import load_preset
         from episweep.presets import loader
+        from episweep.tui.console.presets.opened import Opened, Studies, path_and_options
         from episweep.tui.console.widgets.dialogs import Prompt
 
-        def locate(name: str) -> str:
-            load_preset(name, warn=lambda _: None)
-            return str(loader.find(name).absolute())
+        read: dict[str, Opened] = {}
 
-        self.app.push_screen(
-            Prompt("Path of a preset file, or of a sweep to repeat", "", locate), self._add_file
+        def locate(text: str) -> str:
+            name, options = path_and_options(text)
+            if options or not loader.is_preset_file(path := loader.find(name)):
+                read[text] = Opened.read(name, options)
+                return text
+            load_preset(name, warn=lambda _: None)
+            return str(path.absolute())
+
+        def show(text: str | None) -> None:
+            if text in read:
+                self._last_data = text
+                self.app.push_screen(Studies(read[text]), self._edited)
+            elif text:
+                self._files[text] = Path(text)
+                self.reload(text)
+
+        question = (
+            "Path of a network or a contact list, with any --set options; or of a preset file or a sweep"
         )
+        self.app.push_screen(Prompt(question, self._last_data, locate), show)
 
     def action_delete(self) -> None:
         from episweep.presets import loader
@@ -143,16 +159,18 @@ class PresetsPane(Picker[Listed]):
         key, entry = self.selected_key, self.selected
         return key if entry and not entry.is_shipped and key not in self._files else None
 
-    def _chosen(self) -> Preset | None:
-        entry = self.selected
-        if entry and not entry.preset and entry.notes:
-            notify(self, InputError(entry.notes[0]))
-        return entry.preset if entry else None
+    def _with_chosen(self, act: Callable[[Preset], object]) -> None:
+        """The user's data are read afresh, since they may be large or have changed."""
+        from episweep.api.presets import load_preset
 
-    def _add_file(self, path: str | None) -> None:
-        if path:
-            self._files[path] = Path(path)
-            self.reload(path)
+        if not (entry := self.selected):
+            return
+        if entry.has_own_data:
+            Background(self).submit(partial(load_preset, entry.path, warn=lambda _: None), act)
+        elif entry.preset:
+            act(entry.preset)
+        elif entry.notes:
+            notify(self, InputError(entry.notes[0]))
 
     def _edited(self, result: Preset | str | None) -> None:
         if isinstance(result, str):

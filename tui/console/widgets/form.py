@@ -1,5 +1,6 @@
 """A preset's values in a form that is checked as one types. Its fields come from the model's."""
 
+import json
 from dataclasses import replace
 from functools import partial
 
@@ -12,9 +13,10 @@ from textual.screen import ModalScreen
 from textual.widgets import Input, Label, Static
 
 from episweep.api.comparison import settings
-from episweep.api.presets import affordable_threads, load_preset, staging_advice
+from episweep.api.presets import affordable_threads, load_within, staging_advice
 from episweep.presets import loader
-from episweep.presets.checking import THRESHOLD_KEYS, allowed
+from episweep.presets.checking import THRESHOLD_KEYS, allowed, kind_of
+from episweep.presets.data.sources import Surroundings
 from episweep.presets.errors import PresetError
 from episweep.presets.reading import parse_typed
 from episweep.sim.aliases import Row
@@ -54,6 +56,7 @@ class Form(ModalScreen[Preset | str | None]):
         self._initial = (
             {"sampling": preset.sampling, "keep": preset.keep}
             | settings(preset)
+            | _names(preset)
             | {name: plain(getattr(preset, name)) for name in TEXT_FIELDS}
         )
         self._help = _field_help(preset)
@@ -120,18 +123,20 @@ class Form(ModalScreen[Preset | str | None]):
     def _document(self) -> Row:
         typed = {str(field.name): field.value.strip() for field in self.query(Field) if field.value.strip()}
         document: Row = {"name": self._preset.name, "model": self._preset.model, "parameters": {}}
+        document |= {"input": dict(self._preset.input)} if self._preset.input else {}
         for name, text in typed.items():
             table = document
             if name in self._preset.simulator.point_type.model_fields:
                 table = document["parameters"]
             elif name in THRESHOLD_KEYS:
                 table = document.setdefault("threshold", {}) if "method" in typed else {}
-            table[name] = text if name in TEXT_FIELDS else parse_typed(text)
+            table[name] = text if name in TEXT_FIELDS else parse_typed(text, name)
         return document
 
     def _check(self, document: Row) -> tuple[Preset, str]:
         notes: list[str] = []
-        preset = replace(load_preset(document, warn=notes.append), figure=self._preset.figure)
+        preset = load_within(Surroundings.of(self._preset), document, None, notes.append)
+        preset = replace(preset, figure=self._preset.figure)
         affordable_threads(preset, None)
         return preset, " ".join([f"Ready: {words.workload(preset)}.", *notes, staging_advice(preset) or ""])
 
@@ -156,13 +161,20 @@ class Form(ModalScreen[Preset | str | None]):
             field.parent.set_class(field.name == wrong_field, "-wrong")
 
 
+def _names(preset: Preset) -> dict[str, str]:
+    """Several names go in a list, since a name may hold a comma."""
+    names = preset.parameters.get("first_case", ())
+    is_plain = len(names) == 1 and parse_typed(str(names[0]), "first_case") == names[0]
+    return {"first_case": json.dumps(names, ensure_ascii=False)} if names and not is_plain else {}
+
+
 def _field_help(preset: Preset) -> dict[str, str]:
     model = preset.simulator
     fields = model.point_type.model_fields
     lists = {int: "10, 20 or 10 to 50 by 10", float: "0.1, 0.2 or 0 to 1 by 0.1"}
     help = {
         name: f"{field.description}: {allowed(field)}. To sweep, write "
-        f"{lists.get(field.annotation or str, 'several, with commas')}."
+        f"{lists.get(kind_of(field), 'several, with commas')}."
         for name, field in fields.items()
     }
     help["runs"] = "Outbreaks per point. A threshold search needs none."
@@ -171,7 +183,9 @@ def _field_help(preset: Preset) -> dict[str, str]:
             f"How to find thresholds: {', '.join(model.methods)}. Clear it to list {model.axis} yourself."
         )
         help["cutoff"] = "The level of mean size / N that counts as the threshold. With auto it follows L."
-        help["precision"] = "Outbreaks are added until each threshold's standard error is below this."
+        help["precision"] = (
+            "Outbreaks are added until each threshold's standard error is below this: 0.001, or 1%."
+        )
     if not model.why_not_staged:
         help["sampling"] = (
             "full; or staged, which stops most large outbreaks early, and weights the others up."
