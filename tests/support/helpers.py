@@ -45,7 +45,10 @@ def write_preset(path, document):
 
 
 def simulate(model, runs, seed=1, first=0, algorithm="direct", **values):
-    simulator = get_model(model, algorithm)
+    return simulate_with(get_model(model, algorithm), runs, seed, first, **values)
+
+
+def simulate_with(simulator, runs, seed=1, first=0, **values):
     point, parts, done = simulator.point(values), [], 0
     while done < runs:
         parts.append(simulator.simulate([point], seed, first + done, runs - done, NEVER_STOP)[0])

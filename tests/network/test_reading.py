@@ -1,0 +1,254 @@
+"""Networks and contact lists, as people have them."""
+
+import bz2
+import csv
+import gzip
+import io
+import json
+import lzma
+import zipfile
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import episweep
+from episweep.presets.data import stream
+from tests.support.helpers import invoke
+
+
+def dataset_of(source, **options):
+    if isinstance(source, str | bytes):
+        path = Path(f"data{len(list(Path().iterdir()))}")
+        path.write_bytes(source if isinstance(source, bytes) else source.encode())
+        source = path
+    overrides = {f"input.{key}": value for key, value in options.items()}
+    return episweep.load_preset(source, overrides, warn=lambda _: None).data[0].load()
+
+
+def links_of(source, **options):
+    """Each pair of names with its weight."""
+    dataset = dataset_of(source, **options)
+    pairs = zip(dataset.names_of(dataset.source), dataset.names_of(dataset.target), strict=True)
+    weights = dataset.weight.tolist() or [1] * len(dataset.source)
+    return {frozenset(pair): weight for pair, weight in zip(pairs, weights, strict=True)}
+
+
+def contacts_of(source, **options):
+    dataset = dataset_of(source, **options)
+    pairs = map("".join, zip(dataset.names_of(dataset.source), dataset.names_of(dataset.target), strict=True))
+    return list(zip((dataset.time / dataset.facts.clock.ticks_per_unit).tolist(), pairs, strict=True))
+
+
+def as_csv(graph, path):
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([("Source", "Target", "Weight"), *graph.edges(data="weight")])
+
+
+WRITERS = {
+    "gml": nx.write_gml,
+    "graphml": nx.write_graphml,
+    "gexf": nx.write_gexf,
+    "pajek": nx.write_pajek,
+    "csv": as_csv,
+    "matrix": lambda graph, path: nx.to_pandas_adjacency(graph, nonedge=np.nan).to_csv(path, na_rep="NA"),
+}
+NAMES = st.sampled_from(["007", "7", "NA", "1.50", "a b", "x,y", "é", "猫", "R&D", "-1", "nan", "#tag", "k"])
+LINKS = st.dictionaries(
+    st.frozensets(NAMES, min_size=2, max_size=2), st.sampled_from([0.5, 1, 12]), min_size=3
+)
+
+
+@pytest.mark.parametrize("format", WRITERS)
+@settings(max_examples=25)
+@given(links=LINKS)
+def test_each_format_is_written_and_read_back(format, links):
+    graph = nx.Graph((*sorted(pair), {"weight": weight}) for pair, weight in links.items())
+    WRITERS[format](graph, Path("written"))
+    assert links_of(Path("written").read_bytes()) == links == links_of(graph)
+
+
+@given(
+    pairs=st.lists(st.tuples(st.integers(0, 40), st.integers(41, 10**12)), min_size=3, unique=True),
+    separator=st.sampled_from([" ", "\t", ",", ";", "|", ", ", "  "]),
+    end=st.sampled_from(["\n", "\r\n", "\r"]),
+    top=st.sampled_from(
+        ["", "# a remark\n\n", "% sym\n% 3 4 4\n", "\ufeff", "from{0}to\n", "# node1{0}node2\n"]
+    ),
+    pack=st.sampled_from([bytes, gzip.compress, bz2.compress, lzma.compress]),
+)
+def test_an_edge_list_is_read_however_it_is_written(pairs, separator, end, top, pack):
+    text = top.format(separator) + "\n".join(f"{a}{separator}{b}" for a, b in pairs)
+    assert links_of(pack(text.replace("\n", end).encode())) == {
+        frozenset(map(str, pair)): 1 for pair in pairs
+    }
+
+
+@settings(max_examples=20)
+@given(seed=st.integers(0, 99), is_dense=st.booleans(), symmetry=st.sampled_from(["general", "symmetric"]))
+def test_matrix_market_is_written_and_read_back(seed, is_dense, symmetry):
+    graph, file = nx.gnm_random_graph(9, 12, seed), io.BytesIO()
+    matrix = 2.5 * nx.to_scipy_sparse_array(graph)
+    scipy.io.mmwrite(file, matrix.toarray() if is_dense else matrix, symmetry=symmetry)
+    assert links_of(file.getvalue()) == {frozenset((str(a + 1), str(b + 1))): 2.5 for a, b in graph.edges}
+    assert dataset_of(file.getvalue()).facts.nodes == 9
+
+
+def zipped(**members):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return file.getvalue()
+
+
+PATH = {frozenset("01"): 1, frozenset("12"): 1}
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        zipped(readme="Hello", links="0 1\n1 2"),
+        "0 1\n1 2\n".encode("utf-16"),
+        "0 1 {}\n1 2 {'colour': 3}\n",
+        ',source,target\n0,"0","1"\n1,1,2\n,,\n',
+        "graph [ node [ id 0 ] node [ id 1 ] node [ id 2 ] edge [ source 0 target 1 ] edge [ source "
+        "2 target 1 ] ]",
+        np.array([[0, 1], [1, 2]]),
+        [(0, 1), (1, 2)],
+        pd.DataFrame({"to": [1, 2], "from": [0, 1]}),
+        nx.to_scipy_sparse_array(nx.path_graph(3)),
+        nx.to_pandas_adjacency(nx.path_graph(3)),
+    ],
+    ids=range(10),
+)
+def test_other_shapes_of_a_network(source):
+    assert links_of(source) == PATH
+
+
+def test_loops_and_repeats_are_counted_and_weights_merge_by_direction():
+    Path("links").write_text("source target weight\na b 1\na b 2\nb a 5\nc c 1\nb d 1\n")
+    found = json.loads(invoke("inspect", "links", "--format", "json").stdout)
+    assert found == episweep.inspect("links")
+    counts = [found[key] for key in ("kind", "nodes", "links", "loops", "merged", "isolated")]
+    assert counts == ["network", 4, 2, 1, 2, 1]
+    assert "1 dropped as loops, 2 merged as repeats" in invoke("inspect", "links").stdout
+    from episweep.sim.network.graphs import adjacency
+
+    assert adjacency(dataset_of(Path("links")), weighted=True)[0, 1] == 4
+    assert adjacency(dataset_of(Path("links")), directed=True, weighted=True)[0, 1] == 3
+
+
+THREE = [(0, "ab"), (60, "bc"), (180, "ab")]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("20 a b\n80 b c\n200 b a\n200 a b\n", {}),
+        ("a b 1600000180\nb c 1600000060\na b 1600000000\n", {}),
+        ("% sym\na b 1 0\nb c 1 60\na b 1 180\n", {}),
+        ("# t i j\n0 a b\n60 b c\n180 a b\n", {}),
+        (",time,day,id1,id2\n0,0,1,a,b\n1,60,1,b,c\n2,180,1,a,b\n", {}),
+        ("a,b,2024-02-28T23:59:00Z\nb,c,2024-02-29 00:00\na,b,2024-02-29T01:02:00+01:00\n", {}),
+        ("when;from;to\n31.01.2024 23:59;a;b\n01.02.2024 00:00;b;c\n01.02.2024 00:02;a;b\n", {}),
+        (
+            "date,time,i,j\n1/2/24,11:59 PM,a,b\n1/3/24,12:00 AM,b,c\n1/3/24,12:02 AM,a,b\n",
+            {"date_order": "mdy"},
+        ),
+        (
+            "0,a,b,1\n60,b,c,2\n70,a,c,9\n180,a,b,0\n",
+            {"columns": "time,source,target,m", "at_most": {"m": 2}},
+        ),
+        (
+            "p|q|at|rssi\na|b|0|-5\nb|c|60|-6\na|c|9|-70\na|b|180|0",
+            {
+                "columns": {"source": "p", "target": "q", "time": "at"},
+                "at_least": {"rssi": -9},
+                "separator": "bar",
+            },
+        ),
+        ("x y z\n0 a b\n60 b c\n180 a b\n", {"columns": ["time", "source", "target"], "header": True}),
+    ],
+)
+def test_contact_lists_of_every_kind(text, options):
+    assert contacts_of(text, **options) == THREE
+
+
+def test_intervals_are_cut_into_steps_and_units_are_recognised():
+    steps = [(0, "ab"), (10, "ab"), (20, "ab"), (20, "bc")]
+    assert contacts_of("i,j,start,end\na,b,100,130\nb,c,120,120\n") == steps
+    assert contacts_of("i,j,onset,duration\na,b,100,25\nb,c,120,1\n", resolution=10) == steps
+    frame = pd.DataFrame(
+        {"i": ["a", "b"], "j": ["b", "c"], "seen": pd.to_datetime(["2024-01-01", "2024-01-03"])}
+    )
+    assert [episweep.inspect(frame)[key] for key in ("span", "unit_seconds")] == [172_800, 1]
+    assert dataset_of("a b 1600000000000\nb c 1600000000500\n").facts.clock.unit_seconds == 1e-3
+
+
+def test_groups_seat_people_together():
+    Path("classes").write_text("a red\nb blue\nc red\nd blue\n")
+    from episweep.sim.network.seating import seats_of
+
+    seats = seats_of(dataset_of("a b\nb c\nc d\n", groups="classes"))
+    a, b, c, d = np.column_stack([seats.row, seats.column])
+    assert np.abs(a - c).sum() == np.abs(b - d).sum() == 1 < min(np.abs(a - b).sum(), np.abs(c - d).sum())
+    lattice = dataset_of(nx.convert_node_labels_to_integers(nx.grid_2d_graph(20, 30)))
+    seats = seats_of(lattice)
+    assert len(set(zip(seats.row, seats.column, strict=True))) == 600
+    assert np.hypot(*(place[lattice.source] - place[lattice.target] for place in seats[1:])).mean() < 2
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        (
+            "1 2 5\n2 3 1\n1 2 7\n3 1 2\n",
+            r"(?s)weighted network: --set input\.columns=source,target,weight.*time last",
+        ),
+        ("1/2/2024,a,b\n1/3/2024,b,c\n", r"(?s)could be swapped.*input\.date_order=dmy.*mdy"),
+        ("0 1 1\n1 0 1\n1 1 0\n".replace("1 1 0", "1 2 0"), "input.format=matrix"),
+        ("a b\nb c\nc\nc d\n", "line 3: it has 1 field"),
+        ("# x\ni,j,weight\na,b,1\nb,c,2\nc,d,heavy\n", "line 5: the weight .heavy. is not a number"),
+        ("t,i,j\n2024-01-01,a,b\n2024-02-30,b,c\n", "line 3: .* is no day"),
+        ("".join(f"{node} class{node % 2} F\n" for node in range(30)), "table of nodes and their groups"),
+        ("", "no rows"),
+        ("a a\nb b\n", "no link between two different"),
+        ("<!DOCTYPE html><html>", "web page"),
+        ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY e SYSTEM "x">]><graphml/>', "entity"),
+        ("%%MatrixMarket matrix coordinate pattern general\n9999999999 9999999999 1\n1 2\n", "the limit"),
+        ("*Vertices 2\n*Edges\n1 3\n", "line 3: there is no vertex"),
+        (gzip.compress(b"1 2\n" * 999)[:-9], "cannot be read to its end"),
+        (zipped(a="1 2", b="1 2"), "must hold one data file"),
+        (b"\x89PNG\0\0", "not text"),
+    ],
+    ids=range(16),
+)
+def test_what_is_unclear_or_wrong_is_named(source, message):
+    with pytest.raises(episweep.InputError, match=message):
+        dataset_of(source)
+
+
+def test_a_choice_of_format_settles_a_small_square():
+    assert len(links_of("0 1 1\n1 0 1\n1 2 0\n", format="matrix")) == 3
+
+
+def test_a_file_that_unpacks_beyond_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(stream, "FREE_BYTES", 1000)
+    with pytest.raises(episweep.InputError, match="unpacks to over"):
+        dataset_of(gzip.compress(b"1 2\n" * 500_000))
+
+
+def test_a_bad_row_deep_in_a_large_file_has_its_line_and_progress_is_told():
+    rows, shares = [f"{node}\t{node + 1}\r\n" for node in range(400_000)], []
+    token = stream.on_progress.set(shares.append)
+    assert dataset_of("".join(rows)).facts.links == 400_000
+    stream.on_progress.reset(token)
+    assert len(shares) > 3 and shares == sorted(shares) and shares[-1] == 1
+    rows[345_677] = "12\r\n"
+    with pytest.raises(episweep.InputError, match="line 345,678"):
+        dataset_of("".join(rows))
