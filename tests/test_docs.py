@@ -20,13 +20,8 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.DOTALL)
 
 
-def example_commands():
-    lines = [
-        line
-        for page in ("commands", "long-sweeps", "README")
-        for block in blocks(page, "sh")
-        for line in block.splitlines()
-    ]
+def example_commands(pages=("commands", "long-sweeps", "README", "own-data")):
+    lines = [line for page in pages for block in blocks(page, "sh") for line in block.splitlines()]
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("episweep ")]
 
 
@@ -34,6 +29,9 @@ def test_the_examples(tmp_path):
     """A preset of one's own hides a shipped one, which keeps this quick."""
     rough = episweep.load_preset("thresholds", {"phi": [0.1, 0.2, 0.3], "precision": 0.002})
     write_preset(tmp_path / "config/episweep/presets/thresholds.toml", rough.to_document())
+    exec(blocks("own-data", "python")[0], {})
+    (tmp_path / "own.toml").write_text(blocks("own-data", "toml")[0])
+    assert len(episweep.run("own.toml").points) == 6
     for arguments in example_commands():
         result = invoke(*arguments)
         assert result.exit_code == 0, (arguments, result.stderr)

@@ -19,8 +19,10 @@ from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
 from episweep.sim.cluster import executor, slurm
 from episweep.sim.cluster.settings import Slurm
+from episweep.sim.data import Dataset
 from episweep.sim.samples import Counts
 from episweep.sim.scheduler import Scheduler
+from tests.network import data
 from tests.support.dask_cluster import LoopbackCluster
 from tests.support.helpers import arrays, grid, invoke, search, wait_until, write_preset
 
@@ -54,6 +56,15 @@ def started(preset, cluster):
 def test_every_model_gives_the_local_arrays(preset, shared):
     local, remote = episweep.run(preset), episweep.run(preset, cluster=shared.settings)
     assert arrays(local.path) == arrays(remote.path) and local.thresholds == remote.thresholds
+
+
+def test_data_reach_each_worker_once_and_not_with_every_job(shared, monkeypatch):
+    pickled, plain = [], Dataset.__getstate__
+    monkeypatch.setattr(Dataset, "__getstate__", lambda self: pickled.append(1) or plain(self))
+    preset = episweep.load_preset(data.network_file(), {"precision": "5%"})
+    local, remote = episweep.run(preset), episweep.run(preset, cluster=shared.settings)
+    assert arrays(local.path) == arrays(remote.path) and local.thresholds == remote.thresholds
+    assert 1 <= len(pickled) <= 2
 
 
 def test_a_run_moves_between_here_and_a_named_cluster(shared, tmp_path):
