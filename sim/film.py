@@ -113,6 +113,11 @@ class Film:
                 "infector": infector if infector >= 0 else None,
                 **({"infected_by": people[infector] if infector >= 0 else None} if self.names else {}),
                 "infected_at": start,
+                **(
+                    {"infected_on": self.clock.moment(start)}
+                    if self.clock and self.clock.unit_seconds
+                    else {}
+                ),
                 "recovered_at": end if math.isfinite(end) else None,
                 **({self.mark_label: marked} if self.mark_label else {}),
                 "infected": count,

@@ -45,15 +45,19 @@ def simulate(
     listed = int(np.searchsorted(all_times, window))
     make = _by_contact if point.timing == "recorded" else _by_link
     lists = dataset.derived((make, listed), lambda: make(dataset, listed))
+    laps = max(1, point.infectious_period / point.cycle) if point.cycle else 1
+    is_dense = point.timing == "recorded" and point.p * laps * listed > kernel.PAIR_COST * dataset.facts.links
+    paired = listed if is_dense else 0
     places = dataset.derived("places", lambda: np.arange(nodes, dtype=np.int32))
     course = outbreaks.course_of(
-        point, dataset, places, clock.ticks(point.latent_period), clock.ticks(point.infectious_period)
+        point, dataset, places, "", clock.ticks(point.latent_period), clock.ticks(point.infectious_period)
     )
     arrival = scratch("contacts_arrival", nodes, np.float64, fill=math.inf)
     rules = kernel.Rules(
         course,
         TIMINGS[point.timing],
         *lists,
+        dataset.derived((_by_pair, paired), lambda: _by_pair(dataset, paired)),
         all_times[:listed],
         window,
         point.cycle > 0,
@@ -107,6 +111,21 @@ def _by_contact(dataset: Dataset, listed: int) -> Lists:
         matrix.data,
         dataset.derived("times", lambda: dataset.time.astype(float))[matrix.indices],
     )
+
+
+def _by_pair(dataset: Dataset, listed: int) -> kernel.Pairs:
+    if not listed:
+        return kernel.Pairs(np.empty(0, np.int64), np.empty(0, kernel.PAIR), np.empty(0))
+    keys = dataset.source[:listed].astype(np.int64) << 32 | dataset.target[:listed]
+    order = np.argsort(keys, kind="stable")
+    times, firsts = dataset.time[order].astype(float), np.flatnonzero(np.diff(keys[order], prepend=-1))
+    ends = dataset.source[order[firsts]], dataset.target[order[firsts]]
+    pairs, owners = np.empty(2 * len(firsts), kernel.PAIR), np.concatenate(ends)
+    pairs["partner"], pairs["first"] = np.concatenate(ends[::-1]), np.tile(firsts, 2)
+    pairs["count"] = np.tile(np.diff(firsts, append=listed), 2)
+    pairs["earliest"], pairs["latest"] = times[pairs["first"]], times[pairs["first"] + pairs["count"] - 1]
+    starts = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=dataset.facts.nodes))])
+    return kernel.Pairs(starts, pairs[np.lexsort((-pairs["latest"], owners))], times)
 
 
 def _by_link(dataset: Dataset, listed: int) -> Lists:

@@ -1,7 +1,8 @@
 """The epidemic on a contact list, at a cost that follows the transmissions and not the list.
 
 Recorded: each node's contacts are in order of time. Those of an infectious period are a row of trials of
-probability p, so we find the first by halving, and jump from success to success.
+probability p, so we find the first by halving, and jump from success to success. Where that would reach each
+partner many times over, each pair's contacts are a row of their own, of which only the first success counts.
 
 Rhythm and static: a link's contacts are a Poisson process, and so are those that transmit. Lay a case's links
 side by side, each as wide as its recorded count, and jump from one transmission to the next. The height is
@@ -18,7 +19,7 @@ import numpy as np
 
 from episweep.sim.aliases import Array
 from episweep.sim.gaps import Gaps, next_gap
-from episweep.sim.jit import inlined, kernel
+from episweep.sim.jit import inlined, kernel, wide
 from episweep.sim.model import UNCAPPED
 from episweep.sim.network.course import (
     Course,
@@ -34,6 +35,18 @@ from episweep.sim.network.course import (
 from episweep.sim.rng import exponential, start_stream, uniform
 
 RECORDED, RHYTHM, STATIC = 0, 1, 2
+PAIR = np.dtype([("partner", "i4"), ("count", "i4"), ("first", "i8"), ("earliest", "f8"), ("latest", "f8")])
+PAIR_COST = 3
+"""Looking at one pair takes about as long as so many transmissions."""
+
+
+class Pairs(NamedTuple):
+    """All empty where they would not be used."""
+
+    starts: Array
+    """Where each node's entries begin in the next."""
+    pairs: Array
+    times: Array
 
 
 class Rules(NamedTuple):
@@ -47,6 +60,7 @@ class Rules(NamedTuple):
 
     Otherwise: the contacts on all links before each one, and then the total.
     """
+    by_pair: Pairs
     all_times: Array
     window: float
     repeats: bool
@@ -108,6 +122,12 @@ def _along_contacts(rules: Rules, work: Workspace, number: int, pending: int, af
     first, until = rules.starts[np.uintp(case["place"])], case["end"]
     count, lap_start = rules.starts[np.uintp(case["place"] + 1)] - first, _lap(rules, after) * rules.window
     trial = first_above(rules.values, first, count, after - lap_start) - first
+    if len(rules.by_pair.starts):
+        laps = _lap(rules, until) - _lap(rules, after)
+        last = first_above(rules.values, first, count, until - _lap(rules, until) * rules.window) - first
+        degree = rules.by_pair.starts[case["place"] + 1] - rules.by_pair.starts[case["place"]]
+        if rules.gaps.p * (laps * count + last - trial) > PAIR_COST * degree:
+            return _along_pairs(rules, work, number, pending, after)
     while count:
         trial += next_gap(work.rng, rules.gaps) if rules.gaps.p < 1 else 0
         if trial >= count:
@@ -117,8 +137,32 @@ def _along_contacts(rules: Rules, work: Workspace, number: int, pending: int, af
         time = lap_start + rules.values[np.uintp(first + trial)]
         if time > until:
             break
-        pending = _queue(rules, work, pending, time, first + trial, number)
+        pending = _queue(rules, work, pending, time, rules.partners[np.uintp(first + trial)], number)
         trial += 1
+    return pending
+
+
+@inlined
+def _along_pairs(rules: Rules, work: Workspace, number: int, pending: int, after: float) -> int:
+    case, (starts, pairs, times) = work.cases[np.uintp(number)], rules.by_pair
+    lap_start = _lap(rules, after) * rules.window
+    for entry in range(starts[case["place"]], starts[case["place"] + 1]):
+        pair = pairs[np.uintp(entry)]
+        if pair["latest"] <= after and not rules.repeats:
+            break  # a node's pairs are in falling order of their last contacts
+        soonest = max(after, lap_start + pair["earliest"])
+        if (soonest >= rules.arrival[np.uintp(pair["partner"])]) | (soonest > case["end"]):
+            continue
+        first, count, time = pair["first"], wide(pair["count"]), lap_start
+        trial = 0 if soonest > after else first_above(times, first, count, after - lap_start) - first
+        trial += next_gap(work.rng, rules.gaps) if rules.gaps.p < 1 else 0
+        if trial >= count:
+            if not rules.repeats:
+                continue
+            time, trial = time + trial // count * rules.window, trial % count
+        time += times[np.uintp(first + trial)]
+        if time <= case["end"]:
+            pending = _queue(rules, work, pending, time, pair["partner"], number)
     return pending
 
 
@@ -147,7 +191,7 @@ def _along_links(rules: Rules, work: Workspace, number: int, pending: int, after
         if rules.timing == RHYTHM:
             contact = min(int(time), int(high) - 1)
             time = contact // listed * rules.window + rules.all_times[contact % listed]
-        pending = _queue(rules, work, pending, time, link - 1, number)
+        pending = _queue(rules, work, pending, time, rules.partners[np.uintp(link - 1)], number)
 
 
 @inlined
@@ -163,8 +207,7 @@ def _contacts_by(rules: Rules, time: float) -> float:
 
 
 @inlined
-def _queue(rules: Rules, work: Workspace, pending: int, time: float, entry: int, infector: int) -> int:
-    target = rules.partners[np.uintp(entry)]
+def _queue(rules: Rules, work: Workspace, pending: int, time: float, target: int, infector: int) -> int:
     if time >= rules.arrival[np.uintp(target)]:
         return pending
     rules.arrival[np.uintp(target)] = time

@@ -103,7 +103,7 @@ class Contacts(DataModel[ContactsPoint]):
         return (BYTES_PER_NODE + 8) * facts.nodes + 2 * BYTES_PER_END * facts.links
 
     def shared_memory(self, point: ContactsPoint) -> int:
-        return 90 * self.source(point.graph).facts.contacts
+        return 110 * self.source(point.graph).facts.contacts
 
     def film(self, point: ContactsPoint, seed: int, run: int) -> Film:
         from episweep.sim.contacts import epidemic

@@ -1,7 +1,7 @@
 """What the network and contacts kernels share: one infection's course, immunity, and the queue of events.
 
 A node is known by its *place*, an index into `state`. Immunity is drawn only when a node is first reached:
-of the nodes not yet met that might be immune, a known number are, so the next one is with that share.
+those above some degree are immune, and of those not yet met that have just that degree, a known number are.
 """
 
 import math
@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.jit import inlined, subroutine
+from episweep.sim.jit import inlined, subroutine, wide
 from episweep.sim.rng import below, exponential, uniform
 
 UNMET, IMMUNE, INFECTED = 0, 1, 2
-NEVER_IMMUNE, MAYBE_IMMUNE, ALWAYS_IMMUNE = 0, 1, 2
+
 NOBODY = -1
 CASE = np.dtype([("time", "f8"), ("end", "f8"), ("place", "i4"), ("infector", "i4")])
 EVENT = np.dtype([("time", "f8"), ("target", "i4"), ("infector", "i4")])
-COUNTS = np.dtype([("doubtful", "i8"), ("immune_left", "i8"), ("immune_met", "i8"), ("stamp", "i8")])
+COUNTS = np.dtype([(name, "i8") for name in ("least_degree", "doubtful", "immune_left", "immune_met")])
 
 
 class Course(NamedTuple):
@@ -31,10 +31,11 @@ class Course(NamedTuple):
     places: Array
     """Of each node."""
     immune: int
-    ranks: Array
-    """By place, whether a node is immune by its degree. Empty if any node may be."""
-    doubtful: int
-    immune_among_doubtful: int
+    degrees: Array
+    """By place. Empty if immunity is random, and then all count as 0."""
+    cuts: Array
+    """The degree of the last immune node, how many have it, and how many have more. The second row is for
+    when a named first case would be among these, and the next in line takes its immunity."""
 
 
 class Workspace(NamedTuple):
@@ -52,13 +53,12 @@ class Workspace(NamedTuple):
 def infect_first_cases(course: Course, work: Workspace, named: int, time: float) -> int:
     """Returns how many there are. A named one is never immune."""
     counts, size = work.counts[0], 0
-    counts["doubtful"], counts["immune_left"] = course.doubtful, course.immune_among_doubtful
-    counts["immune_met"] = 0
+    own = -1 if named == NOBODY else _degree(course, course.places[named])
+    cut = course.cuts[int(own >= course.cuts[0, 0])]
+    counts["least_degree"], counts["doubtful"] = cut[0], cut[1] - (own == cut[0])
+    counts["immune_left"], counts["immune_met"] = course.immune - cut[2] + (own > cut[0]), 0
     if named != NOBODY:
-        place = course.places[named]
-        counts["doubtful"] -= _rank(course, place) == MAYBE_IMMUNE
-        counts["immune_left"] = min(counts["immune_left"], counts["doubtful"])
-        size = _record(work, size, place, time, NOBODY)
+        size = _record(work, size, course.places[named], time, NOBODY)
     while size < course.first_cases:
         size = infect(course, work, size, course.places[below(work.rng, len(course.places))], time, NOBODY)
     return size
@@ -134,15 +134,15 @@ def _record(work: Workspace, size: int, place: int, time: float, infector: int) 
 
 
 @inlined
-def _rank(course: Course, place: int) -> int:
-    return int(course.ranks[place]) if len(course.ranks) else MAYBE_IMMUNE
+def _degree(course: Course, place: int) -> int:
+    return wide(course.degrees[place]) if len(course.degrees) else 0
 
 
 @inlined
 def _turns_out_immune(course: Course, work: Workspace, place: int) -> bool:
-    counts, rank = work.counts[0], _rank(course, place)
-    is_immune = rank == ALWAYS_IMMUNE
-    if rank == MAYBE_IMMUNE:
+    counts, degree = work.counts[0], _degree(course, place)
+    is_immune: bool = degree > counts["least_degree"]
+    if degree == counts["least_degree"]:
         is_immune = below(work.rng, counts["doubtful"]) < counts["immune_left"]
         counts["doubtful"] -= 1
         counts["immune_left"] -= is_immune

@@ -7,8 +7,9 @@ from episweep.sim.data import Dataset
 from episweep.sim.film import Film
 from episweep.sim.model import WORK_PER_CALL, scratch
 from episweep.sim.network import kernel, outbreaks
-from episweep.sim.network.course import Workspace
+from episweep.sim.network.course import EVENT, Workspace
 from episweep.sim.network.graphs import Layout, layout_of
+from episweep.sim.network.mobile import PAIRING, Mobile
 from episweep.sim.network.parameters import NetworkPoint
 
 NAMED_BY_DATA = ("graph", "N", "degree", "ring_rewiring", "directed", "weighted")
@@ -26,12 +27,18 @@ def simulate(
     stop: Array,
 ) -> int:
     layout = layout_of(dataset, point.directed, point.weighted)
-    course = outbreaks.course_of(point, dataset, layout.places, point.latent_period, point.infectious_period)
+    periods = point.latent_period, point.infectious_period
+    course = outbreaks.course_of(point, dataset, layout.places, layout.digest, *periods)
     owners = layout.owners if point.phi else np.empty(0, np.int32)
-    spent = scratch("network_spent", len(owners), np.int64)
-    rules = kernel.Rules(
-        course, layout.links, layout.weights, point.rate, point.phi, point.rewire_every, owners, spent
+    mobile = Mobile(
+        point.phi,
+        point.rewire_every,
+        owners,
+        spent=scratch("network_spent", len(owners), np.int64),
+        pairing=scratch("network_pairing", 8, PAIRING),
+        waiting=scratch("network_waiting", len(owners), EVENT),
     )
+    rules = kernel.Rules(course, layout.links, layout.weights, point.rate, mobile)
     key = point.stream_key([seed, layout.digest], without=NAMED_BY_DATA)
     return kernel.run_many(rules, _workspace(layout), key, first, caps, named, out, WORK_PER_CALL, stop)
 
@@ -40,12 +47,12 @@ def last_film(point: NetworkPoint, dataset: Dataset, size: int) -> Film:
     """The run that this thread has just simulated."""
     layout = layout_of(dataset, point.directed, point.weighted)
     cases = _workspace(layout).cases[:size]
-    is_by_mobile = cases["infector"] >= kernel.MOBILE
+    is_by_mobile = cases["infector"] >= kernel.BY_MOBILE
     return outbreaks.film_of(
         dataset,
         point,
         np.searchsorted(layout.places, cases["place"]),
-        cases["infector"] - kernel.MOBILE * is_by_mobile,
+        cases["infector"] - kernel.BY_MOBILE * is_by_mobile,
         np.array([cases["time"], cases["end"]]),
         marked=is_by_mobile,
         mark_label="by mobile link" if point.phi else "",
@@ -53,4 +60,5 @@ def last_film(point: NetworkPoint, dataset: Dataset, size: int) -> Film:
 
 
 def _workspace(layout: Layout) -> Workspace:
-    return outbreaks.workspace(len(layout.links), len(layout.places), len(layout.links))
+    """An end has at most one transmission and one attempt in the queue."""
+    return outbreaks.workspace(len(layout.links), len(layout.places), 2 * len(layout.links))

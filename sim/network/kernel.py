@@ -1,16 +1,12 @@
 """The epidemic on a given network, at a cost that follows the outbreak and not the network.
 
-1. Lay a case's links side by side, each as wide as its weight and as tall as the infectious period. Its
-   transmissions are a Poisson process on that area, so we jump from one to the next. Only a link's first one
-   can matter, so each jump starts at the next link. Transmissions are then taken in order of time.
-
-2. Whether a link is mobile is a hash of its two nodes and the run, so it needs no memory.
-
-3. A mobile end's partner is drawn when the end transmits, uniformly among the mobile ends that have not been
-   drawn since the last pairing. Both are then *spent* until the next: the pair joins two nodes that can no
-   longer be infected. Failures to transmit say nothing about partners, so nothing else is revealed.
+Lay a case's links side by side, each as wide as its weight and as tall as the infectious period. Its
+transmissions are a Poisson process on that area, so we jump from one to the next. Only a static link's first
+one can matter, so each jump starts at the next link. A mobile end has an attempt in each pairing in which it
+transmits (see `mobile`). Transmissions are then taken in order of time.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -30,12 +26,16 @@ from episweep.sim.network.course import (
     infect_first_cases,
     push,
 )
-from episweep.sim.rng import below, exponential, fraction, next_bits, scramble, start_stream, uniform
+from episweep.sim.network.mobile import SPENT, Mobile, begin_run, is_mobile, pair_afresh, partner
+from episweep.sim.rng import below, exponential, start_stream
 
-MOBILE = 1 << 30
-"""Added to an infector: its event's target is one of its own ends, whose partner is still to be drawn."""
-JUST_AFTER = 1 + 1e-13
-"""So that rounding cannot put the start of one pairing into the one before."""
+BY_MOBILE = 1 << 30
+"""Added to the infector of a case that came through a mobile link."""
+NEAR_PAIRINGS = 32
+"""Attempts further off wait in the queue, with ~end for a target, since each pairing looks at all nearer
+ones.
+"""
+UNCACHED_NODES, RUNS_AHEAD = 200_000, 16
 
 
 class Rules(NamedTuple):
@@ -45,12 +45,7 @@ class Rules(NamedTuple):
     weights: Array
     """In step with `links`: 0, and then the running sum of the node's weights. Empty if all are 1."""
     rate: float
-    phi: float
-    rewire_every: float
-    owners: Array
-    """In step with `links`: the place of the node that each entry belongs to. Empty if phi is 0."""
-    spent: Array
-    """Likewise, and the thread's own: the stamp of the last pairing in which each end was drawn."""
+    mobile: Mobile
 
 
 @kernel
@@ -71,6 +66,8 @@ def run_many(
     """
     done = 0
     while done < len(out) and budget >= 0 and not stop[0]:
+        if done % RUNS_AHEAD == 0 and len(rules.course.places) > UNCACHED_NODES:
+            _fetch_first_cases(rules, work, key, first + done)
         start_stream(work.rng, key, first + done)
         size = infect_first_cases(rules.course, work, named[done] if len(named) else rules.course.named, 0.0)
         size, duration, effort = _spread(rules, work, size, caps[done] if len(caps) else UNCAPPED, stop)
@@ -81,40 +78,44 @@ def run_many(
 
 
 @inlined
+def _fetch_first_cases(rules: Rules, work: Workspace, key: Array, first: int) -> None:
+    """Into the cache, for several runs at once. It changes no outcome."""
+    for run in range(first, first + RUNS_AHEAD):
+        start_stream(work.rng, key, run)
+        place = rules.course.places[np.uintp(below(work.rng, len(rules.course.places)))]
+        prefetch(rules.links, place)
+        prefetch(work.state, place)
+
+
+@inlined
 def _spread(rules: Rules, work: Workspace, size: int, cap: int, stop: Array) -> tuple[int, float, int]:
     """The size, the duration, and the number of events."""
-    course, events, counts = rules.course, work.events, work.counts[0]
-    salt, phase = np.uint64(0), 0.0
-    if rules.phi:
-        salt, phase = next_bits(work.rng), uniform(work.rng)
-    pairing, taken, pending, duration, effort = -1.0, 0, 0, 0.0, 0
+    course, events, pairing = rules.course, work.events, rules.mobile.pairing[0]
+    begin_run(rules.mobile, work.rng)
+    taken, pending, duration, effort = 0, 0, 0.0, 0
     while size < cap and not stop[0]:
         while taken < size:
-            pending = _transmit(rules, work, taken, pending, salt)
+            pending = _transmit(rules, work, taken, pending)
             duration, taken = max(duration, work.cases[np.uintp(taken)]["end"]), taken + 1
-        if not pending or size + counts["immune_met"] == len(course.places):
+        time = min(events[1]["time"] if pending else math.inf, pairing["earliest"])
+        if time == math.inf or size + work.counts[0]["immune_met"] == len(course.places):
             break
-        time, target, infector = events[1]["time"], events[1]["target"], events[1]["infector"]
-        pending, effort = drop_first(events, pending), effort + 1
-        if infector >= MOBILE:
-            now = np.floor(time / rules.rewire_every + phase) if rules.rewire_every else 0.0
-            counts["stamp"] += now != pairing
-            pairing = now
-            if rules.rewire_every:  # the same end may transmit again, once it has a new partner
-                next_pairing = ((now + 1) * JUST_AFTER - phase) * rules.rewire_every
-                again = next_pairing + exponential(work.rng) / rules.rate
-                if again < work.cases[infector - MOBILE]["end"]:
-                    pending = push(events, pending, again, target, infector)
-            if rules.spent[target] == counts["stamp"]:
-                continue
-            target = _draw_partner(rules, work, target, salt)
-        size = infect(course, work, size, target, time, infector)
+        effort += 1
+        if time >= pairing["ends_at"]:
+            pending = _next_pairing(rules, work, pending, time)
+            continue
+        target, infector = events[1]["target"], events[1]["infector"]
+        pending = drop_first(events, pending)
+        if target < 0:
+            pending = _attempt(rules, work, pending, time, ~target, infector)
+        else:
+            size = infect(course, work, size, target, time, infector)
     return size, duration, effort
 
 
 @inlined
-def _transmit(rules: Rules, work: Workspace, number: int, pending: int, salt: np.uint64) -> int:
-    """Draw a case's period, and queue its transmissions (fact 1)."""
+def _transmit(rules: Rules, work: Workspace, number: int, pending: int) -> int:
+    """Draw a case's period, and queue its transmissions."""
     case, rng = work.cases[np.uintp(number)], work.rng
     place, start = wide(case["place"]), case["time"] + rules.course.latent
     period = draw_period(rules.course, rng)
@@ -124,25 +125,24 @@ def _transmit(rules: Rules, work: Workspace, number: int, pending: int, salt: np
         while along < rules.weights[np.uintp(place + degree)]:
             end = first_above(rules.weights, place + 1, wide(degree), along)
             left, right = rules.weights[np.uintp(end - 1)], rules.weights[np.uintp(end)]
-            pending = _queue(
-                rules, work, pending, start + period * (along - left) / (right - left), end, number
-            )
+            time = start + period * (along - left) / (right - left)
+            pending = _queue(rules, work, pending, time, rules.links[np.uintp(end)], number)
             along = right + exponential(rng) * spacing
         return pending
     while along < degree:
         link = int(along)
         end, time = place + 1 + link, start + period * (along - link)
-        if rules.phi and _is_mobile(rules, salt, place, rules.links[np.uintp(end)]):
-            pending = push(work.events, pending, time, end, number + MOBILE)
+        target = rules.links[np.uintp(end)]
+        if rules.mobile.phi and is_mobile(rules.mobile, place, target):
+            pending = _attempt(rules, work, pending, time, end, number)
         else:
-            pending = _queue(rules, work, pending, time, end, number)
+            pending = _queue(rules, work, pending, time, target, number)
         along = link + 1 + exponential(rng) * spacing
     return pending
 
 
 @inlined
-def _queue(rules: Rules, work: Workspace, pending: int, time: float, end: int, infector: int) -> int:
-    target = rules.links[np.uintp(end)]
+def _queue(rules: Rules, work: Workspace, pending: int, time: float, target: int, infector: int) -> int:
     prefetch(rules.links, target)
     if work.state[np.uintp(target)] != UNMET:
         return pending
@@ -150,21 +150,37 @@ def _queue(rules: Rules, work: Workspace, pending: int, time: float, end: int, i
 
 
 @inlined
-def _is_mobile(rules: Rules, salt: np.uint64, one: int, other: int) -> bool:
-    return fraction(scramble(salt, wide(min(one, other)) << 32 | max(one, other))) < rules.phi
+def _attempt(rules: Rules, work: Workspace, pending: int, time: float, end: int, number: int) -> int:
+    """Settle it if its pairing has begun, and then draw the end's next.
+
+    One that is still to come must wait.
+    """
+    mobile, pairing = rules.mobile, rules.mobile.pairing[0]
+    if time < pairing["ends_at"]:
+        target = partner(mobile, rules.links, work.rng, end)
+        if target != SPENT:
+            pending = _queue(rules, work, pending, time, target, number + BY_MOBILE)
+        time = pairing["ends_at"] + exponential(work.rng) / rules.rate
+        if time >= work.cases[np.uintp(number)]["end"]:
+            return pending
+    if time > pairing["ends_at"] + NEAR_PAIRINGS * mobile.every:
+        return push(work.events, pending, time, ~end, number)
+    attempt = mobile.waiting[np.uintp(pairing["waiting"])]
+    attempt["time"], attempt["target"], attempt["infector"] = time, end, number
+    pairing["waiting"], pairing["earliest"] = pairing["waiting"] + 1, min(time, pairing["earliest"])
+    return pending
 
 
 @inlined
-def _draw_partner(rules: Rules, work: Workspace, end: int, salt: np.uint64) -> int:
-    """The place of its node. Mobile ends are spent in pairs, so one is always left for this one."""
-    stamp = rules.spent[end] = work.counts[0]["stamp"]
-    while True:
-        other = np.uintp(below(work.rng, len(rules.links)))
-        owner = rules.owners[other]
-        is_free = (owner != np.int64(other)) & _is_mobile(rules, salt, owner, rules.links[other])
-        if is_free and rules.spent[other] != stamp:
-            rules.spent[other] = stamp
-            return int(owner)
+def _next_pairing(rules: Rules, work: Workspace, pending: int, time: float) -> int:
+    """Each waiting attempt leaves at most one, so the list is rewritten in place."""
+    pairing, count = rules.mobile.pairing[0], rules.mobile.pairing[0]["waiting"]
+    pair_afresh(rules.mobile, time)
+    pairing["waiting"], pairing["earliest"] = 0, math.inf
+    for index in range(count):
+        attempt = rules.mobile.waiting[index]
+        pending = _attempt(rules, work, pending, attempt["time"], attempt["target"], attempt["infector"])
+    return pending
 
 
 @kernel

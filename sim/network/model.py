@@ -163,7 +163,7 @@ class Network(DataModel[NetworkPoint]):
 
     def memory(self, point: NetworkPoint) -> int:
         return BYTES_PER_NODE * self.nodes(point) + 2 * self.links(point) * (
-            BYTES_PER_END + 8 * (point.phi > 0)
+            BYTES_PER_END + 16 * (point.phi > 0)
         )
 
     def shared_memory(self, point: NetworkPoint) -> int:

@@ -17,32 +17,21 @@ from episweep.sim.network.seating import seats_of
 FRAMES = 200
 
 
-def course_of(point: Disease, dataset: Dataset, places: Array, latent: float, period: float) -> course.Course:
-    """The periods are given in the kernel's unit of time."""
+def course_of(
+    point: Disease, dataset: Dataset, places: Array, digest: str, latent: float, period: float
+) -> course.Course:
+    """`digest` tells these places from others. The periods are given in the kernel's unit of time."""
     nodes, name = dataset.facts.nodes, point.first_case
     immune = point.immune(nodes)
-    ranks, doubtful, immune_among_doubtful = np.empty(0, np.uint8), nodes, immune
+    degrees, cuts = np.empty(0, np.int32), np.array([[0, nodes, 0]] * 2)
     if immune and point.immunise == "degree":
-        key = "ranks", immune, int(places[-1])
-        ranks, doubtful, immune_among_doubtful = dataset.derived(
-            key, lambda: _by_degree(degrees_of(dataset), places, immune)
-        )
+        degrees = dataset.derived(("by place", digest), lambda: _by_place(degrees_of(dataset), places))
+        cuts = dataset.derived(("cuts", immune), lambda: _cuts(degrees_of(dataset), immune))
     named = (
         course.NOBODY if name is None else dataset.derived(("node", name), lambda: dataset.node_named(name))
     )
     assert named is not None
-    return course.Course(
-        latent,
-        period,
-        point.shape,
-        point.first_cases,
-        named,
-        places,
-        immune,
-        ranks,
-        doubtful,
-        immune_among_doubtful,
-    )
+    return course.Course(latent, period, point.shape, point.first_cases, named, places, immune, degrees, cuts)
 
 
 def workspace(places: int, nodes: int, ends: int) -> course.Workspace:
@@ -76,12 +65,12 @@ def film_of(
     )
 
 
-def _by_degree(degrees: Array, places: Array, immune: int) -> tuple[Array, int, int]:
-    """The ranks by place; how many nodes tie for the last immunity; and how many of those get it."""
-    least = np.sort(degrees)[-immune]
-    ranks = np.zeros(places[-1] + 1, np.uint8)
-    ranks[places[degrees == least]], ranks[places[degrees > least]] = (
-        course.MAYBE_IMMUNE,
-        course.ALWAYS_IMMUNE,
-    )
-    return ranks, int(np.count_nonzero(degrees == least)), immune - int(np.count_nonzero(degrees > least))
+def _by_place(degrees: Array, places: Array) -> Array:
+    spread = np.zeros(places[-1] + 1, np.int32)
+    spread[places] = degrees
+    return spread
+
+
+def _cuts(degrees: Array, immune: int) -> Array:
+    last = np.sort(degrees)[[-immune, -immune - 1]]
+    return np.array([[least, np.sum(degrees == least), np.sum(degrees > least)] for least in last], np.int64)

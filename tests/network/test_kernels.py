@@ -22,7 +22,9 @@ from tests.support.helpers import NEVER_STOP, assert_same_law
         {"rate": 1.5, "recovery": "gamma", "period_shape": 3, "immune_share": 0.3, "first_cases": 3},
         {"rate": 3.0, "immune_share": 0.25, "immunise": "degree"},
         {"rate": 3.0, "immune_share": 0.5, "first_case": "3"},
+        {"rate": 3.0, "immune_share": 0.1, "immunise": "degree", "first_case": "0"},
         {"rate": 1.0, "phi": 0.4},
+        {"rate": 0.6, "phi": 0.5, "rewire_every": 0.02},
         {"rate": 0.8, "phi": 1.0, "rewire_every": 0.3, "latent_period": 0.2, "immune_share": 0.1},
         {"rate": 2.0, "phi": 0.3, "rewire_every": 1.5, "recovery": "fixed"},
     ],
@@ -41,6 +43,7 @@ def test_a_network_follows_the_plain_simulator(values):
     [
         {"p": 0.6, "infectious_period": 8},
         {"p": 1.0, "infectious_period": 3, "recovery": "fixed", "latent_period": 2, "cycle": 50},
+        {"p": 0.9, "infectious_period": 60, "latent_period": 5, "cycle": 45, "first_cases": 2},
         {"p": 0.1, "infectious_period": 50, "recovery": "gamma", "cycle": 35, "immune_share": 0.2},
     ],
     ids=str,
@@ -91,6 +94,28 @@ def test_the_seam_of_a_cycle():
     assert sizes_by_start(rows, infectious_period=2) == [[1], [2], [2], [1]]
     assert sizes_by_start(rows, infectious_period=2, cycle=5) == [[1], [3], [3], [1], [1]]
     assert sizes_by_start(rows, infectious_period=2, cycle=6) == [[1], [2], [2], [1], [1], [1]]
+
+
+@pytest.mark.parametrize("cycle", [0, 45])
+def test_pairs_that_meet_often_follow_the_plain_simulator(cycle):
+    rows = sorted(
+        {(time, i % 6, 6 + j % 2) for time, i, j in data.contacts()} | {(t, t % 7, 7) for t in range(40)}
+    )
+    values = {"p": 0.5, "infectious_period": 15, "cycle": cycle}
+    fast = data.outcomes("contacts", data.contact_file(rows), 100_000, **values)
+    sizes, durations = plain.many(plain.on_contacts, 5000, 8, rows, values)
+    assert_same_law(fast["size"], sizes)
+    assert_same_law(fast["duration"], durations)
+
+
+@pytest.mark.parametrize("immunise", ["random", "degree"])
+@pytest.mark.parametrize("first_case", ["0", "5"])
+def test_a_named_first_case_leaves_the_number_of_the_immune_alone(immunise, first_case):
+    wheel = [(0, n) for n in range(1, 10)] + [(n, n % 9 + 1) for n in range(1, 10)]
+    found = data.outcomes(
+        "network", wheel, 99, T=1, immune_share=0.1, immunise=immunise, first_case=first_case
+    )
+    assert set(found["size"]) == {9}
 
 
 @pytest.mark.parametrize("recovery", ["fixed", "exponential", "gamma"])
