@@ -29,7 +29,8 @@ WIDEST_WINDOW, NARROWEST_STEP = math.log(20), 1e-5
 POINTS, DEGREE, WORST_MISFIT = 9, 4, 14.9
 """χ² with four degrees of freedom passes the last once in 200 times."""
 CURVATURE_PRECISION = 0.2
-MOST_MOVES = 6
+MOST_MOVES = 16
+UNPLACED = 'no peak: the top is too flat or too uneven to be placed, so try method = "cutoff"'
 
 
 def peak_search(search: Search[F], start: float, first_cases: int) -> Steps[F]:
@@ -79,7 +80,8 @@ def _look(curve: Curve, places: Iterable[float]) -> Steps[None]:
         wanted = {
             x: min(SURVEY_RUNS, 6 * runs)
             for x, runs in wanted.items()
-            if runs < SURVEY_RUNS and runs * curve.mean(x).value < max(4 * curve.nodes, 1e6)
+            if runs < (SURVEY_RUNS if curve.mean(x).value < curve.nodes / 2 else 2 * FEWEST_RUNS)
+            and runs * curve.mean(x).value < max(4 * curve.nodes, 1e6)
         }
 
 
@@ -145,9 +147,19 @@ def _shoulder(x: Array, heights: Array) -> float | None:
 @dataclass(frozen=True)
 class _Top:
     place: Estimate
+    """Stretched."""
     curvature_error: float
     """As a share of the curvature."""
     misfit: float
+
+
+def _stretched(x: float) -> float:
+    """The logarithm of the exposure, −ln(1 − T). Along it the variability has no cliff at T = 1."""
+    return math.log(-math.log(max(-math.expm1(x), 1e-4)))
+
+
+def _unstretched(u: float) -> float:
+    return math.log(-math.expm1(-math.exp(u)))
 
 
 def _fit(curve: Curve, x: list[float]) -> _Top:
@@ -155,8 +167,9 @@ def _fit(curve: Curve, x: list[float]) -> _Top:
     heights, errors = values_and_errors(_variability(curve, one) for one in x)
     heights = np.maximum(heights, 1e-9)
     logs, errors = np.log(heights), np.maximum(errors / heights, 1e-9)
-    middle, reach = (x[0] + x[-1]) / 2, (x[-1] - x[0]) / 2
-    design = polynomial.polyvander((np.array(x) - middle) / reach, DEGREE)
+    u = np.array(list(map(_stretched, x)))
+    middle, reach = (u[0] + u[-1]) / 2, (u[-1] - u[0]) / 2
+    design = polynomial.polyvander((u - middle) / reach, DEGREE)
     solver = np.linalg.pinv(design)
     fitted, fine = Polynomial(solver @ logs), np.linspace(-1, 1, 20_001)
     z = float(fine[fitted(fine).argmax()])
@@ -173,29 +186,40 @@ def _fit(curve: Curve, x: list[float]) -> _Top:
 
 
 def _refine(curve: Curve, low: float, high: float) -> Steps[F]:
-    """If a quartic does not follow the points, or the top is off their middle, the window moves."""
+    """Where a quartic does not follow the points, the steeper end is given up for good.
+
+    Within what is left, the window moves if the top is off its middle.
+    """
     search: Search[F] = curve.search
     runs = max(SURVEY_RUNS, *(count for x, count in curve.runs.items() if low <= x <= high))
+    lowest, low, high, highest = map(_stretched, (search.range[0], low, high, search.range[1]))
     moves = 0
-    while True:
-        window = [tidy(x) for x in np.linspace(low, high, POINTS)]
+    while moves <= MOST_MOVES:
+        window = [tidy(_unstretched(u)) for u in np.linspace(low, high, POINTS)]
         yield curve.ask(dict.fromkeys(window, runs))
         top = _fit(curve, window)
-        x, width = top.place.value, high - low
-        is_inside = low + width / 5 < x < high - width / 5
-        is_off = not is_inside and top.place.error < width / 15
-        if (top.misfit > WORST_MISFIT or is_off) and moves < MOST_MOVES:
-            reach = width * (0.35 if top.misfit > WORST_MISFIT else 0.5)
-            low, high = max(search.range[0], x - reach), min(search.range[1], x + reach)
+        (u, error), width = top.place, high - low
+        if top.misfit > WORST_MISFIT:
+            if _variability(curve, window[0]) < _variability(curve, window[-1]):
+                low = lowest = low + width / (POINTS - 1)
+            else:
+                high = highest = high - width / (POINTS - 1)
             moves += 1
             continue
+        centred = max(lowest, u - width / 2), min(highest, u + width / 2)
+        if abs(sum(centred) - low - high) > 0.6 * width and error < width / 15:
+            (low, high), moves = centred, moves + 1
+            continue
         shortfall = top.curvature_error / CURVATURE_PRECISION
-        row = (
-            search.measured(top.place)
-            if shortfall < 2 and window[0] < x < window[-1]
-            else search.report(None, 'no peak: the top is too flat to be placed, so try method = "cutoff"')
+        is_placed = shortfall < 2 and low + width / 20 < u < high - width / 20
+        place = Estimate(_unstretched(u), error * math.exp(u) / math.expm1(math.exp(u)))
+        if not is_placed and runs > MOST_PROBING_RUNS:
+            break
+        row = search.measured(place) if is_placed else search.report(None, UNPLACED)
+        factor = search.growth(
+            max(place.error, search.precision * shortfall) if is_placed else math.inf, runs, row
         )
-        factor = search.growth(max(top.place.error, search.precision * shortfall), runs, row)
         if factor is None:
             return row
         runs = math.ceil(runs * factor)
+    return search.report(None, UNPLACED)

@@ -10,31 +10,19 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from scipy import optimize, stats
 
 import episweep
 from episweep.analysis.network.theory import nonbacktracking_eigenvalue
 from episweep.presets import loader
-from tests.network import data
+from tests.network import data, exact
 from tests.support.helpers import arrays, invoke
 
 LEAVES = 30
 STAR = [("hub", f"leaf {number}") for number in range(LEAVES)]
 
 
-def star_moments(T):
-    """Exactly, with a fixed period: the mean size, and the variability."""
-    reached = np.arange(LEAVES + 1)
-    from_hub = stats.binom.pmf(reached, LEAVES, T)
-    from_leaf = T * stats.binom.pmf(reached - 1, LEAVES - 1, T) + (1 - T) * (reached == 0)
-    chances = (from_hub + LEAVES * from_leaf) / (LEAVES + 1)
-    mean = chances @ (reached + 1)
-    return mean, math.sqrt(chances @ (reached + 1) ** 2 / mean**2 - 1)
-
-
 def test_the_peak_and_the_cutoff_are_the_exact_ones_of_a_star():
-    peak = optimize.minimize_scalar(lambda T: -star_moments(T)[1], bounds=(0.01, 1)).x
-    crossing = optimize.brentq(lambda T: star_moments(T)[0] - 0.1 * (LEAVES + 1), 0.01, 1)
+    peak, crossing = exact.peak(exact.star, LEAVES + 1), exact.crossing(exact.star, LEAVES + 1)
     for method, truth in (("peak", peak), ("cutoff", crossing)):
         (row,) = episweep.run(STAR, {"recovery": "fixed", "method": method}).thresholds
         assert abs(row["T_c"] - truth) < 4 * row["T_c_se"] <= 4 * 0.01 * row["T_c"]
@@ -44,7 +32,15 @@ def test_the_peak_and_the_cutoff_are_the_exact_ones_of_a_star():
     grid = episweep.run(STAR, {"recovery": "fixed", "T": "0.1 to 0.5 by 0.02", "runs": 20_000})
     assert abs(grid.thresholds[0]["T_c"] - crossing) < 4 * grid.thresholds[0]["T_c_se"]
     for row in grid.points:
-        assert abs(row["variability"] - star_moments(row["T"])[1]) < 4 * row["variability_se"]
+        assert (
+            abs(row["variability"] - exact.moments(exact.star(row["T"], LEAVES + 1))[1])
+            < 4 * row["variability_se"]
+        )
+
+
+def test_a_lopsided_peak_is_not_put_on_its_cliff():
+    (row,) = episweep.run(nx.path_graph(50), {"precision": "5%", "recovery": "fixed"}).thresholds
+    assert abs(row["T_c"] - exact.peak(exact.path, 50)) < 4 * row["T_c_se"]
 
 
 @pytest.mark.parametrize("method", ["peak", "cutoff"])
@@ -132,10 +128,10 @@ def test_both_ways_of_sampling_and_keeping_agree(model):
 def test_the_tables_of_nodes_and_of_the_chain_keep_the_users_names():
     path = data.network_file([("007", "7", 1), ("7", "NA", 1), ("NA", "=1+1", 1)])
     run = episweep.run(path, {"T": [0.5, 1], "recovery": "fixed", "runs": 50})
-    exact = {"007": 1.875, "7": 2.25, "NA": 2.25, "=1+1": 1.875}
+    means = {"007": 1.875, "7": 2.25, "NA": 2.25, "=1+1": 1.875}
     rows = run.nodes(20_000, T=0.5)
-    assert {row["node"] for row in rows} == set(exact)
-    assert all(abs(row["mean_size"] - exact[row["node"]]) < 4 * row["mean_size_se"] < 0.04 for row in rows)
+    assert {row["node"] for row in rows} == set(means)
+    assert all(abs(row["mean_size"] - means[row["node"]]) < 4 * row["mean_size_se"] < 0.04 for row in rows)
     text = invoke("export", "--table", "nodes", "--format", "csv", "--at", "T=1", "--runs", 3).stdout
     assert "'=1+1,1.0,3,4.0,0.0" in text and "007,1.0" in text
     chain = json.loads(invoke("export", "--table", "chain", "--at", "T=1").stdout)
