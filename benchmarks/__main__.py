@@ -9,7 +9,17 @@ from pathlib import Path
 from episweep.sim.machine import allowed_cpus
 from tests.support.sandbox import sandbox
 
-PARTS = ("smallworld", "other_models", "scaling", "long_sweeps", "console", "cluster")
+PARTS = (
+    "smallworld",
+    "other_models",
+    "networks",
+    "contacts",
+    "large_data",
+    "scaling",
+    "long_sweeps",
+    "console",
+    "cluster",
+)
 
 
 def main(parts):
@@ -19,7 +29,7 @@ def main(parts):
         f"{model[1] if model else platform.machine()}, {allowed_cpus()} CPUs, Python "
         f"{platform.python_version()}\n"
     )
-    print("| Work | Measured | Ratio | Target | |\n|---|---|---|---|---|")
+    print("| Work | Measured | Ratio or value |\n|---|---|---|")
     with sandbox():
         for part in parts:
             for row in importlib.import_module(f"benchmarks.{part}").rows():

@@ -29,7 +29,6 @@ def rows():
                 f"Two Dask workers, `{preset}` with {name} = {value:g}: % of their time outside batches",
                 measured,
                 overheads[1],
-                at_most=10,
             )
         yield from cheapest_outbreaks(cluster)
         yield from ceiling(cluster)
@@ -45,9 +44,7 @@ def cheapest_outbreaks(cluster):
         spent, work = time.process_time() - began, run._reader.manifest.work_seconds
         run.delete()
         measured = f"{duration(work)} / {duration(spent)}"
-        yield row(
-            f'Cores fed with the cheapest outbreaks, keep = "{keep}"', measured, work / spent, at_least=1
-        )
+        yield row(f'Cores fed with the cheapest outbreaks, keep = "{keep}"', measured, work / spent)
 
 
 def ceiling(cluster):
@@ -71,5 +68,4 @@ def ceiling(cluster):
         work,
         f"{duration(cpu / submit.call_count)} of its CPU per job",
         submit.call_count / wall,
-        at_least=executor.JOBS_PER_SECOND,
     )

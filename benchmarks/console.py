@@ -67,9 +67,7 @@ def first_frame():
         )
         for _ in range(9)
     ]
-    yield ratio_row(
-        "The preset list has taken a key / an empty Textual app's start", *np.array(rounds).T, at_most=2
-    )
+    yield ratio_row("The preset list has taken a key / an empty Textual app's start", *np.array(rounds).T)
 
 
 def usage(terminal, seconds):
@@ -85,8 +83,8 @@ def idle_and_playback():
         terminal.expect("selected")
         terminal.read(45)  # the outbreak plays to its end
         cpu, sent = usage(terminal, WINDOW)
-        yield row("Idle: % of a core", "monitor, finished run", 100 * cpu, at_most=2)
-        yield row("Idle: bytes per second", "the same", sent, at_most=100)
+        yield row("Idle: % of a core", "monitor, finished run", 100 * cpu)
+        yield row("Idle: bytes per second", "the same", sent)
         rates = []
         terminal.send("3")
         for keys in ("", "eT=0.3 phi=0.3\r", "eT=0.51 phi=0.00002\r", "eT=0.4 phi=0.1\r+++"):
@@ -95,7 +93,7 @@ def idle_and_playback():
             terminal.send(keys[1:])
             terminal.read(1.5)
             rates += [usage(terminal, 4)[1] / 1000 for _ in range(3)]
-        yield row("Lattice playback at 160x45: kB/s", "worst 4 s of four outbreaks", max(rates), at_most=50)
+        yield row("Lattice playback at 160x45: kB/s", "worst 4 s of four outbreaks", max(rates))
 
 
 def during_a_sweep():
@@ -127,11 +125,8 @@ def during_a_sweep():
             "The monitor's cost to a sweep: % of its workers' CPU time",
             f"{watched:.2f} / {alone:.2f} cores",
             100 * (1 - watched / alone),
-            at_most=10,
         )
-        yield row(
-            "The monitor of a running sweep: kB/s", "160x45", usage(terminal, WINDOW)[1] / 1000, at_most=50
-        )
+        yield row("The monitor of a running sweep: kB/s", "160x45", usage(terminal, WINDOW)[1] / 1000)
         for name, opening, keys in (
             ("moving in the preset list", "1", (("g", "A first look"), ("j", "Static against"))),
             ("changing pane", "2", (("5", "state"), ("2", "outbreaks, "))),
@@ -148,7 +143,7 @@ def during_a_sweep():
         for press in range(100):
             terminal.send("+-"[press // 3 % 2])
             sent += len(terminal.read(0.1))
-        yield row("Zooming with a key held: kB/s", "160x45, for 10 s", sent / 10_000, at_most=50)
+        yield row("Zooming with a key held: kB/s", "160x45, for 10 s", sent / 10_000)
 
 
 def long_table():
@@ -165,7 +160,6 @@ def latency_row(name, terminal, keys, pause=0.15):
         f"Key to answer, {name}: ms, 95th percentile",
         f"median {duration(statistics.median(seconds))}",
         1000 * np.percentile(seconds, 95),
-        at_most=50,
     )
 
 

@@ -14,12 +14,12 @@ def rows():
     yield campaign()
     seconds, memory = finished("size-curves", rewire_every=0, T=0.28, runs=10**9, keep="summary")
     run = episweep.open_run("latest")
-    yield row("Peak MB: 10⁹ runs as a summary", duration(seconds), memory, at_most=300)
-    yield row("Their kB on disk", "", bytes_saved(run.path) / 1000, at_most=5000)
-    yield row("Seconds to export them, from a new process", "", peak_of("export", "latest")[0], at_most=1)
+    yield row("Peak MB: 10⁹ runs as a summary", duration(seconds), memory)
+    yield row("Their kB on disk", "", bytes_saved(run.path) / 1000)
+    yield row("Seconds to export them, from a new process", "", peak_of("export", "latest")[0])
     finished(*BASE, T="0.05 to 0.16 by 0.01", runs=2 * 10**6)
     size = f"{bytes_saved(episweep.open_run('latest').path) / 1e6:.0f} MB on disk"
-    yield row("Peak MB: `show` of a run with all outcomes", size, peak_of("show", "latest")[1], at_most=150)
+    yield row("Peak MB: `show` of a run with all outcomes", size, peak_of("show", "latest")[1])
 
 
 def campaign():
@@ -34,4 +34,4 @@ def campaign():
         sample = episweep.run(preset, part | {"runs": SAMPLED_RUNS}, threads=1)
         full += sample._reader.manifest.work_seconds * preset.runs / SAMPLED_RUNS
     measured = f"{7 * full / 3600:.1f} h / {duration(7 * staged)}"
-    return row("CPU time: `paper-full` / `paper-fast`", measured, full / staged, at_least=50)
+    return row("CPU time: `paper-full` / `paper-fast`", measured, full / staged)

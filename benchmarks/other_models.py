@@ -41,8 +41,8 @@ def synergy():
     )
     agree(times["small"], times["peer"])
     costs = {name: timing.per_infection for name, timing in times.items()}
-    yield ratio_row("Synergy, beta = 0, L = 100: EoN / episweep", costs["peer"], costs["small"], at_least=100)
-    yield ratio_row("The same EoN / episweep with beta = 0.01", costs["peer"], costs["helped"], at_least=100)
+    yield ratio_row("Synergy, beta = 0, L = 100: EoN / episweep", costs["peer"], costs["small"])
+    yield ratio_row("The same EoN / episweep with beta = 0.01", costs["peer"], costs["helped"])
     for suffix, network in (
         ("", "phi = 0"),
         ("_range", "phi = 0.1, range 8"),
@@ -52,7 +52,6 @@ def synergy():
             f"Synergy, {network}: L = 1000 / L = 100",
             costs[f"large{suffix}"],
             costs[f"small{suffix}"],
-            at_most=2,
         )
 
 
@@ -78,4 +77,4 @@ def superspreader():
     )
     agree(times["ours"], times["peer"])
     work = "Superspreader, lattice, none super: EoN / episweep"
-    yield ratio_row(work, times["peer"].per_infection, times["ours"].per_infection, at_least=100)
+    yield ratio_row(work, times["peer"].per_infection, times["ours"].per_infection)

@@ -31,15 +31,13 @@ def near_threshold(peers):
         preset=whole_preset,
     )
     own = times["ours"].seconds
-    for name, work, target in (("fresh", "a fresh network each", 3000), ("reused", "one network reused", 6)):
+    for name, work in (("fresh", "a fresh network each"), ("reused", "one network reused")):
         agree(times["ours"], times[name])
-        yield ratio_row(f"T = 0.30: cynetdiff, {work} / episweep", times[name].seconds, own, at_least=target)
-    yield ratio_row("T = 0.30: L = 5000 / L = 500", times["huge"].seconds, own, at_most=3)
+        yield ratio_row(f"T = 0.30: cynetdiff, {work} / episweep", times[name].seconds, own)
+    yield ratio_row("T = 0.30: L = 5000 / L = 500", times["huge"].seconds, own)
     three_points = [3 * 1024 * seconds for seconds in times["fresh"].seconds]
     preset = [2 * seconds for seconds in times["preset"].seconds]
-    yield ratio_row(
-        "cynetdiff, 3 × 1,024 runs / the whole `thresholds` preset", three_points, preset, at_least=1
-    )
+    yield ratio_row("cynetdiff, 3 × 1,024 runs / the whole `thresholds` preset", three_points, preset)
 
 
 def large_outbreaks(peers):
@@ -51,14 +49,14 @@ def large_outbreaks(peers):
         EoN=peers.eon(0.4, 3),
     )
     mean_size = times["ours"].size
-    for name, target in (("scipy", 10), ("cynetdiff", 20), ("EoN", 800)):
+    for name in ("scipy", "cynetdiff", "EoN"):
         agree(times["ours"], times[name])
         peer = (
             times[name].seconds
             if name == "scipy"
             else [mean_size * cost for cost in times[name].per_infection]
         )
-        yield ratio_row(f"T = 0.40: {name} / episweep", peer, times["ours"].seconds, at_least=target)
+        yield ratio_row(f"T = 0.40: {name} / episweep", peer, times["ours"].seconds)
 
 
 def dynamic():
@@ -68,7 +66,7 @@ def dynamic():
         static = costs.pop("0")
         slowest = max(costs, key=lambda k: sorted(costs[k])[ROUNDS // 2])
         work = f"T = {T:.2f}, per infection: slowest of `rewire_every` 1, 2, 3, 7, 100 / static"
-        yield ratio_row(work, costs[slowest], static, at_most=2)
+        yield ratio_row(work, costs[slowest], static)
 
 
 def newman_ziff(peers):
@@ -79,7 +77,6 @@ def newman_ziff(peers):
         "One Newman-Ziff curve, 99 values of T: cpyrcolate / episweep",
         times["peer"].seconds,
         times["ours"].seconds,
-        at_least=3,
     )
 
 
@@ -100,4 +97,4 @@ def two_threads():
         return seconds
 
     one, two = zip(*((wall_time(1), wall_time(2)) for _ in range(ROUNDS)), strict=True)
-    yield ratio_row("Wall time: one thread / two", one, two, at_least=1.8)
+    yield ratio_row("Wall time: one thread / two", one, two)

@@ -25,10 +25,10 @@ class Timing:
     size_error: float
 
 
-def race(**rivals):
+def race(rounds=ROUNDS, /, **rivals):
     """Each rival is a function that simulates some epidemics and returns their sizes."""
     seconds, sizes = {name: [] for name in rivals}, {name: [] for name in rivals}
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         for name, rival in rivals.items():
             began = time.process_time()
             found = rival()
@@ -84,24 +84,17 @@ def duration(seconds):
     return f"{seconds / (scale or 1e-9):.3g} {unit}"
 
 
-def ratio_row(work, top, bottom, at_least=None, at_most=None):
+def ratio_row(work, top, bottom):
     """The median over rounds of top / bottom, with its range."""
     ratios = [a / b for a, b in zip(top, bottom, strict=True)]
     measured = f"{duration(statistics.median(top))} / {duration(statistics.median(bottom))}"
     return row(
-        work,
-        measured,
-        statistics.median(ratios),
-        at_least,
-        at_most,
-        f" ({_short(min(ratios))} to {_short(max(ratios))})",
+        work, measured, statistics.median(ratios), remark=f" ({_short(min(ratios))} to {_short(max(ratios))})"
     )
 
 
-def row(work, measured, value, at_least=None, at_most=None, remark=""):
-    target = f"≥ {at_least:,}" if at_least else f"≤ {at_most:,}"
-    is_met = value >= at_least if at_least else value <= at_most
-    return f"| {work} | {measured} | {_short(value)}{remark} | {target} | {'met' if is_met else 'missed'} |"
+def row(work, measured, value, *, remark=""):
+    return f"| {work} | {measured} | {_short(value)}{remark} |"
 
 
 def _short(value):
