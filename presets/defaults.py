@@ -93,7 +93,7 @@ def default_study(label: str, facts: Facts, overrides: Mapping[str, object]) -> 
     given = {fold(str(key).rpartition(".")[2]): value for table in tables for key, value in table.items()}
     studies = list(studies_for(label, facts).values())
     document = next((one for one in studies if one["model"] == fold(str(given.get("model")))), studies[0])
-    if given.keys() & {"t", "rate", "p"} and not given.keys() & {"method", "threshold"}:
+    if given.keys() & {"t", "rate", "p"}:
         del document["threshold"]
         document |= {"runs": GRID_RUNS, "figure": "size"}
     return document

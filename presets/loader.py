@@ -3,7 +3,7 @@
 import os
 import re
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -65,7 +65,7 @@ def load(
         if isinstance(source, Preset):
             document = verbatim(source.to_document())
             surroundings = replace(surroundings, known=source.data, known_input=source.input)
-        elif isinstance(source, Mapping) and not hasattr(source, "tocoo"):
+        elif isinstance(source, Mapping) and not isinstance(source, Set) and not hasattr(source, "tocoo"):
             document = dict(source)
         elif not isinstance(source, str | os.PathLike):
             document, surroundings = _for_data(source, overrides, surroundings)

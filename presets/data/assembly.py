@@ -9,6 +9,7 @@ from episweep.presets.data.errors import DataError
 from episweep.presets.data.listing import Listing
 from episweep.presets.data.options import Options
 from episweep.presets.data.times import ticks_of
+from episweep.presets.errors import shown
 from episweep.sim.aliases import Array
 from episweep.sim.data import Clock, Dataset, Facts, digest_of
 from episweep.sim.network.families import degree_means
@@ -70,9 +71,11 @@ def assemble(listing: Listing, options: Options, groups: Mapping[str, str]) -> R
     dataset.group = _groups(
         dataset, dict(zip(grouped.tolist(), listing.groups.values(), strict=True)), groups, listing.notes
     )
+    if stray := listing.names.stray(nodes):
+        listing.notes.append(f"nearly all its names are numbers, but {shown(stray)} is a node too")
     notes = [
         *listing.notes,
-        *["its names are not UTF-8, and were read as Windows-1252"] * listing.names.is_western,
+        *["some of its names are not UTF-8, and were read as Windows-1252"] * listing.names.is_western,
     ]
     merged = listed - (len(time) or len(pairs))
     reading = Reading(

@@ -24,7 +24,7 @@ _PACKED = re.compile(
     r"(?P<year>(?:19|20)\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>0[1-9]|[12]\d|3[01])"
     r"(?:(?P<hour>[01]\d|2[0-3])(?P<minute>[0-5]\d)(?P<second>[0-5]\d)?)?"
 )
-_CLOCK_ONLY = re.compile(_CLOCK, re.IGNORECASE)
+_CLOCK_ONLY = re.compile(r"(?:(?P<days>\d+) days?,? )?" + _CLOCK, re.IGNORECASE)
 
 
 class BadDate(DataError):
@@ -93,7 +93,7 @@ def _seconds(text: str, parts: dict[str, str], order: str) -> float:
     minutes = 60 * hour + int(parts.get("minute", 0)) - (-zone if parts.get("sign") == "-" else zone)
     seconds = 60 * minutes + float(parts.get("second", "0").replace(",", "."))
     if "year" not in parts:
-        return seconds
+        return seconds + 86_400 * int(parts.get("days", 0))
     if "first" in parts:
         parts = parts | dict(
             zip(

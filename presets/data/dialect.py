@@ -7,15 +7,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from episweep.presets.data.errors import DataError, ambiguous, bad_line
-from episweep.presets.data.headings import names_both_ends
+from episweep.presets.data.headings import names_a_column, names_both_ends
 from episweep.presets.data.options import SEPARATORS, Options
 from episweep.presets.data.tokens import BLANKS, NUMBER
 
-COMMENT_MARKS = ("#", "%", "//")
+COMMENT_MARKS = ("#", "%", "//", "```")
+_SPREADSHEET_ERRORS = ("#DIV/0!", "#N/A", "#REF!", "#VALUE!", "#NAME?", "#NUM!")
+LONGEST_CELL = 20
+"""In lines."""
 SPACE = " "
 """As a separator: any run of spaces and tabs."""
 PROBED_LINES, LONGEST_PREAMBLE = 400, 20
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
+_UNIT = re.compile(r"(\(.*\)|\[.*\])?")
 _PADDING = ' \t\xa0,;|"'
 
 
@@ -51,9 +55,14 @@ class Dialect:
 
     def rows(self, lines: Sequence[str], first_number: int) -> Iterator[tuple[int, list[str]]]:
         """With their line numbers. Among rows of text, one that starts like a comment may be a row: #tag."""
+        taken = first_number
         for number, line in enumerate(lines, first_number):
-            if not line.strip(_PADDING):
+            if number < taken or not line.strip(_PADDING):
                 continue
+            if line.count('"') % 2 and re.search(rf'(^|[{self.separator}])"[^"]*$', line):
+                rest = lines[number - first_number + 1 :][:LONGEST_CELL]
+                count = next((place for place, more in enumerate(rest, 1) if more.count('"') % 2), 0)
+                line, taken = " ".join([line, *rest[:count]]), number + count + 1
             fields = self.split(line)
             if not is_comment(line) or (len(fields) == self.width and self._may_be_row(line)):
                 yield number, fields
@@ -65,11 +74,17 @@ class Dialect:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(COMMENT_MARKS) or line.startswith('"# ')
+    is_marked = line.lstrip().startswith(COMMENT_MARKS) or line.startswith('"# ')
+    return is_marked and not line.startswith(_SPREADSHEET_ERRORS)
 
 
 def is_number(text: str) -> bool:
     return bool(NUMBER.fullmatch(text))
+
+
+def counts_up(texts: Sequence[str]) -> bool:
+    """As the numbers of rows or columns do."""
+    return texts[0] in ("0", "1") and all(text == str(n) for n, text in enumerate(texts, int(texts[0])))
 
 
 def separated(lines: Sequence[str], options: Options) -> tuple[Dialect, list[tuple[int, list[str]]]]:
@@ -130,7 +145,9 @@ def find_start(
         else next((place for place, (_, fields) in enumerate(rows) if is_row(fields)), 0)
     )
     before = rows[:start]
-    if (
+    if options.header is None and not known and _is_unusual_header(rows, is_numeric):
+        dialect.header, start, before = rows[0][1], 1, []
+    elif (
         before
         and options.header is not False
         and len(before[-1][1]) >= dialect.width - 1
@@ -139,6 +156,8 @@ def find_start(
         dialect.header = before.pop()[1]
     elif options.header:
         dialect.header, start = rows[start][1], start + 1
+    if dialect.header and start < len(rows) and all(map(_UNIT.fullmatch, rows[start][1])):
+        before, start = [*before, rows[start]], start + 1
     if start >= len(rows):
         raise DataError("it has a header, and no rows.")
     for number, fields in before:
@@ -168,6 +187,25 @@ def _is_number_or_blank(text: str) -> bool:
 
 def _is_wordy(fields: Sequence[str]) -> bool:
     return sum(map(bool, fields)) > 1 and not any(map(is_number, fields))
+
+
+def _is_unusual_header(rows: list[tuple[int, list[str]]], is_numeric: list[bool]) -> bool:
+    """pandas' numbers for columns; or words that no other row has, where lone pairs are rare."""
+    (number, first), rest = rows[0], [fields for _, fields in rows[1:]]
+    if len(first) != len(is_numeric) or not rest:
+        return False
+    if len(first) > 2 and not first[0] and counts_up(first[1:]):
+        return True
+    seen = Counter(name for fields in rest for name in fields)
+    if any(name in seen for name in first) or any(is_numeric[:2]):
+        return False
+    if counts_up(first) or (not any(is_numeric) and any(map(names_a_column, first))):
+        return True
+    lone = sum(all(seen[name] == 1 for name in fields) for fields in rest)
+    if any(is_numeric) or len(rest) < 10 or lone > len(rest) / 50:
+        return False
+    readings = {"a header": "true", "a link": "false"}
+    raise ambiguous(f"line {number} has names that no other line has", "header", readings)
 
 
 def _skip(dialect: Dialect, number: int, fields: list[str]) -> None:

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import replace
 from functools import lru_cache
 from itertools import chain, islice
@@ -41,7 +41,8 @@ def is_in_memory(value: object) -> bool:
         return True
     if isinstance(value, np.ndarray):
         return value.ndim == 2
-    first = value[0] if isinstance(value, list | tuple) and value else None
+    is_rows = isinstance(value, list | tuple | Set) or hasattr(value, "_viewer")  # networkx's views of edges
+    first = next(iter(value), None) if is_rows else None  # type: ignore[call-overload]
     return isinstance(first, list | tuple | np.ndarray) and len(first) > 1 and not is_in_memory(first)
 
 
@@ -58,9 +59,18 @@ def read_object(value: Any, options: Options) -> Reading:
         and value.min(initial=0) >= 0
     ):
         listing = Listing("pairs", Names(), *value.astype(np.int64).T)
+    elif _is_square_array(value) and options.format != "edges" and not options.columns:
+        from scipy import sparse
+
+        listing = _of_sparse(sparse.coo_array(np.nan_to_num(np.asarray(value, float))))
     else:
         listing = _of_rows(value, options)
     return assemble(listing, options, _groups(options))
+
+
+def _is_square_array(value: object) -> bool:
+    is_square = isinstance(value, np.ndarray) and len(value) == value.shape[1] and value.dtype.kind in "biuf"
+    return is_square and (len(value) >= matrices.SMALLEST_CLEAR or value.dtype == bool)  # type: ignore[arg-type,attr-defined]
 
 
 @lru_cache(maxsize=2)
@@ -162,6 +172,7 @@ def _of_rows(table: Any, options: Options) -> Listing:
 def _tidy_rows(rows: Any) -> Iterable[Iterable[object]]:
     """An array has one type, so whole numbers may come as floats."""
     for row in rows.tolist() if isinstance(rows, np.ndarray) else rows:
+        row = [cell.get("weight", 1) if isinstance(cell, dict) else cell for cell in row]
         yield (int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in row)
 
 

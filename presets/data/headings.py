@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from episweep.presets.data.options import UNIT_SECONDS
+
 _PAIRS = (
     ("source", "target"),
     ("src", "dst"),
@@ -30,18 +32,34 @@ _THINGS = (
     "author"
 )
 _OTHER_ROLES = {
-    "end": r"(t|time|date|contact)?(end|ended|stop|finish|terminus)(time|date|datetime|at|s|ms)?",
+    "end": r"(t|time|date|contact)?(end|ended|stop|finish|terminus)(time|date|datetime|at)?"
+    r"|last(seen|time|contact|date)",
     "duration": r"(contact|call)?(duration|dur)\w{0,7}",
-    "time": r"(t|time|date|contact)?(start|started|begin|onset)(time|date|datetime|at|s|ms)?"
+    "time": r"(t|time|date|contact)?(start|started|begin|onset)(time|date|datetime|at)?"
+    r"|first(seen|time|contact|date)"
     r"|ts?|when|\w*time(stamp|step)?(s|ms|sec|min|h)?|step|\w*date|unix\w*",
     "weight": r"w|wt|\w*weight\w*|value|count|strength|n|freq|frequency",
     "type": r"type|directed",
 }
-_LAST_RESORT_TIMES = ("day", "hour", "minute", "second", "seconds", "frame")
+_LAST_RESORT_TIMES = r"(year|month|week|day|hour|minute|second|frame)s?"
+_COLUMN_WORDS = (
+    rf"({_THINGS}|friend|student|pupil|nominee|respondent|contact|partner|child|member|player)(s|id|name)?"
+)
 
 
 def folded(heading: str) -> str:
     return re.sub(r"[\W_]", "", heading).casefold()
+
+
+def unit_in(heading: str) -> float:
+    """The seconds in the unit that a heading ends with, as in duration_min or "time (s)"; or 0."""
+    return (
+        UNIT_SECONDS.get(["", *re.findall(r"[a-z]+", heading.lower())][-1], 0.0) if len(heading) > 1 else 0.0
+    )
+
+
+def names_a_column(text: str) -> bool:
+    return len(text) > 1 and bool(re.fullmatch(_COLUMN_WORDS, folded(text)))
 
 
 def ends_among(headings: Sequence[str], is_sure: bool = False) -> tuple[int, int] | None:
@@ -69,14 +87,19 @@ def names_both_ends(fields: Sequence[str], is_sure: bool = False) -> bool:
 def other_roles(headings: Sequence[str], taken: Sequence[int]) -> dict[str, list[int]]:
     """For each role, the places of the headings that speak for it."""
     found: dict[str, list[int]] = {}
-    words = {place: folded(heading) for place, heading in enumerate(headings) if place not in taken}
+    words = {place: _without_unit(heading) for place, heading in enumerate(headings) if place not in taken}
     for place, word in words.items():
         if role := next(
             (role for role, pattern in _OTHER_ROLES.items() if re.fullmatch(pattern, word)), None
         ):
             found.setdefault(role, []).append(place)
     if "time" not in found and (
-        rough := [place for place, word in words.items() if word in _LAST_RESORT_TIMES]
+        rough := [place for place, word in words.items() if re.fullmatch(_LAST_RESORT_TIMES, word)]
     ):
         found["time"] = rough
     return found
+
+
+def _without_unit(heading: str) -> str:
+    bare = re.sub(r"(?i)[\W_]+[a-z]+\W*$", "", heading) if unit_in(heading) else heading
+    return folded(bare)

@@ -6,14 +6,14 @@ from itertools import chain
 
 import numpy as np
 
-from episweep.presets.data.dialect import Dialect, is_number, separated
+from episweep.presets.data.dialect import Dialect, counts_up, is_number, separated
 from episweep.presets.data.errors import DataError, ambiguous, bad_line, check_size
 from episweep.presets.data.headings import names_both_ends
 from episweep.presets.data.listing import Listing
 from episweep.presets.data.options import Options
 from episweep.presets.data.stream import as_text
 from episweep.presets.data.tables import fields_of
-from episweep.presets.data.tokens import BLANKS, as_numbers, tokens_of
+from episweep.presets.data.tokens import BLANKS, TRUTHS, as_numbers, tokens_of
 from episweep.sim.aliases import Array
 
 WIDEST_LIST = 30
@@ -73,7 +73,8 @@ def read_matrix(blocks: Iterator[bytes], dialect: Dialect, frame: Frame) -> List
             cells = fields[frame.has_row_labels :]
             if len(cells) < frame.size or any(cells[frame.size :]):
                 raise bad_line(number, f"it has {len(cells)} cells, and the matrix has {frame.size} columns.")
-            values = as_numbers(tokens_of(cells[: frame.size]), np.full(frame.size, number), "cell")
+            texts = (TRUTHS.get(text.lower(), text) for text in cells[: frame.size])
+            values = as_numbers(tokens_of(texts), np.full(frame.size, number), "cell", dialect.separator)
             row_labels.append(fields[0])
             targets.append(np.flatnonzero(np.nan_to_num(values)))
             weights.append(values[targets[-1]])
@@ -159,9 +160,11 @@ def _frames(rows: Sequence[tuple[int, list[str]]], width: int) -> Iterator[Frame
         is_indexed = (
             (len(top) < width or not top[0]) and len(set(row_labels)) == len(row_labels) and width > 3
         )
-        if is_indexed or set(row_labels) <= set(labels):
+        if is_indexed or (set(row_labels) <= set(labels) and (width > 3 or not counts_up(labels))):
             yield Frame(second, width - 1, labels, has_row_labels=True)
     if len(top) == width:
+        if len(rows) == width - 1 > 3 and counts_up([top[0], *row_labels]):
+            yield Frame(first, width - 1, None, has_row_labels=True)
         yield Frame(first, width, None, has_row_labels=False)
         if not names_both_ends(top):
             yield Frame(second, width, top, has_row_labels=False)
@@ -175,9 +178,9 @@ def _fits(frame: Frame, rows: Sequence[tuple[int, list[str]]]) -> bool:
     is_headed = frame.labels or frame.has_row_labels or len(set(body[0])) < frame.size
     is_square = len(body) == frame.size or (frame.size > WIDEST_LIST and bool(is_headed))
     return is_square and all(
-        is_number(text) or text.lower() in BLANKS for fields in body[:3] for text in fields
+        is_number(text) or text.lower() in (*BLANKS, *TRUTHS) for fields in body[:3] for text in fields
     )
 
 
 def _is_nothing(text: str) -> bool:
-    return text.lower() in BLANKS or not text.strip("0.,")
+    return text.lower() in (*BLANKS, "false") or not text.strip("0.,")

@@ -9,7 +9,7 @@ from episweep.presets.errors import PresetError, shown
 from episweep.presets.values import as_bool, as_float, as_text, as_word, fold, is_table, known_keys
 from episweep.sim.aliases import Row
 
-ROLES = ("source", "target", "weight", "time", "end", "duration")
+ROLES = ("source", "target", "weight", "time", "end", "duration", "day")
 _ROLE_SPELLINGS = {"start": "time", "onset": "time", **{role: role for role in ROLES}}
 SEPARATORS = {"tab": "\t", "comma": ",", "semicolon": ";", "bar": "|", "space": " "}
 _WORDS = {"format": ("edges", "matrix"), "date_order": ("dmy", "mdy"), "separator": tuple(SEPARATORS)}
@@ -23,7 +23,7 @@ _UNITS = {
     ("w", "wk", "week"): 604_800,
     ("y", "yr", "year"): 31_557_600,
 }
-_SECONDS = {
+UNIT_SECONDS = {
     word + ending: float(seconds)
     for words, seconds in _UNITS.items()
     for word in words
@@ -99,7 +99,7 @@ def seconds_in(text: str, key: str) -> float:
     match = _WITH_UNIT.fullmatch(text)
     if (
         not match
-        or match[2].lower() not in _SECONDS
+        or match[2].lower() not in UNIT_SECONDS
         or match[1] == "."
         or (key.endswith("unit") and not float(match[1] or 1))
     ):
@@ -107,7 +107,7 @@ def seconds_in(text: str, key: str) -> float:
             key,
             f'{shown(text)} is not a length of time. Write one such as "20 s", "5 min", "36 h" or "2 days".',
         )
-    return float(match[1] or 1) * _SECONDS[match[2].lower()]
+    return float(match[1] or 1) * UNIT_SECONDS[match[2].lower()]
 
 
 def _columns(value: object) -> list[str] | dict[str, str]:
@@ -131,6 +131,6 @@ def _columns(value: object) -> list[str] | dict[str, str]:
             raise PresetError(where, f"'{role}' is given twice. Keep one.")
     if missing := [role for role in ("source", "target") if role not in columns]:
         raise PresetError(where, f"one column must be the {missing[0]}.")
-    if ("end" in columns or "duration" in columns) and "time" not in columns:
-        raise PresetError(where, "an end or a duration needs a column for the start.")
+    if {"end", "duration", "day"} & set(columns) and "time" not in columns:
+        raise PresetError(where, "an end, a duration or a day needs a column for the time.")
     return columns

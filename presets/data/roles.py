@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from episweep.presets.data.dates import is_clock, is_date, is_packed_date
-from episweep.presets.data.dialect import Dialect, is_number
+from episweep.presets.data.dialect import Dialect, counts_up, is_number
 from episweep.presets.data.errors import DataError, ambiguous, option
 from episweep.presets.data.headings import ends_among, folded, other_roles
 from episweep.presets.data.options import ROLES, Options
@@ -58,6 +58,11 @@ class Column:
         )
 
     @cached_property
+    def is_whole_floats(self) -> bool:
+        """As pandas writes whole numbers once a column has held a blank."""
+        return all(text.endswith(".0") and text[:-2].isdecimal() for text in self.distinct)
+
+    @cached_property
     def is_rising(self) -> bool:
         return len(set(self.numbers)) > 1 and all(a <= b for a, b in pairwise(self.numbers))
 
@@ -81,7 +86,27 @@ def roles_of(dialect: Dialect, columns: Sequence[Column], options: Options) -> R
         and _is_date_then_clock(columns[after - 1], columns[after])
     ):
         roles["clock"] = after
+    days = [
+        place for place, name in enumerate(header) if folded(name) == "day" and place not in roles.values()
+    ]
+    if (
+        days
+        and "time" in roles
+        and not options.columns
+        and _starts_over(columns[roles["time"]], columns[days[0]])
+    ):
+        roles["day"] = days[0]
     return roles
+
+
+def _starts_over(time: Column, day: Column) -> bool:
+    """Whether the times are those of the day, with the day's number beside them."""
+    if not day.is_numeric or len(day.distinct) < 2 or len(day.numbers) != len(day.texts):
+        return False
+    if len(time.numbers) != len(time.texts):
+        return is_clock(time.texts[0])
+    in_order = [moment for _, moment in sorted(zip(day.numbers, time.numbers, strict=True))]
+    return any(earlier > later for earlier, later in pairwise(in_order))
 
 
 def place_of(heading: str, names: Sequence[str]) -> int:
@@ -100,11 +125,9 @@ def _by_header(header: Sequence[str], columns: Sequence[Column]) -> Roles | None
     if not header:
         return None
     ends = ends_among(header)
-    index = (
-        [0]
-        if folded(header[0]) in _INDEX_HEADINGS and len(columns[0].distinct) == len(columns[0].texts)
-        else []
-    )
+    is_index = folded(header[0]) in _INDEX_HEADINGS and len(columns[0].distinct) == len(columns[0].texts)
+    is_row_number = not ends and len(header) > 2 and "id" in folded(header[0]) and counts_up(columns[0].texts)
+    index = [0] if is_index or (is_row_number and len(columns[0].texts) > 9) else []
     spoken = other_roles(header, [*(ends or ()), *index])
     usable = {
         role: [place for place in places if _suits(role, columns[place])] for role, places in spoken.items()
@@ -118,9 +141,13 @@ def _by_header(header: Sequence[str], columns: Sequence[Column]) -> Roles | None
         if place not in (*index, *(ends or ()), *(p for places in spoken.values() for p in places))
     ]
     if ends is None:
+        if len(rest) < 2 and len(header) == 2 and roles:
+            raise DataError(f"one of its two columns is the {next(iter(roles))}, and a link needs two names.")
         if len(rest) < 2 or not (roles or index or len(header) == 2):
             return None
-        ends, rest = (rest[0], rest[1]), rest[2:]
+        _refuse_matrix([columns[place] for place in rest])
+        ends = _likeliest_ends(columns, rest)
+        rest = [place for place in rest if place not in ends]
     if "time" not in roles:
         roles = {
             "weight" if role == "duration" else role: roles[role]
@@ -136,6 +163,23 @@ def _by_header(header: Sequence[str], columns: Sequence[Column]) -> Roles | None
         elif len(numeric) == 1 and not roles.keys() & {"weight"}:
             roles["weight"] = numeric[0]
     return {"source": ends[0], "target": ends[1], **roles}
+
+
+def _likeliest_ends(columns: Sequence[Column], places: Sequence[int]) -> tuple[int, int]:
+    """The first two, unless they share next to no names and two others do."""
+    overlaps = {pair: _overlap(*(columns[place] for place in pair)) for pair in combinations(places, 2)}
+    best, first = max(overlaps, key=overlaps.__getitem__), (places[0], places[1])
+    has_many = min(len(columns[place].distinct) for place in best) > 3
+    return best if has_many and overlaps[first] < overlaps[best] / 10 and overlaps[best] > 0.15 else first
+
+
+def _refuse_matrix(columns: Sequence[Column]) -> None:
+    cells = [text.lower() for column in columns for text in column.texts]
+    if len(columns) > 3 and 2 * sum(text in (*BLANKS, "0", "0.0", "1", "1.0") for text in cells) > len(cells):
+        raise DataError(
+            "it looks like a matrix, but is not square. Give it as a list of links; or if it is one, name "
+            f"its columns, as in {option('columns', 'source,target')}"
+        )
 
 
 def _suits(role: str, column: Column) -> bool:
@@ -176,9 +220,14 @@ def _by_content(dialect: Dialect, columns: Sequence[Column]) -> Roles:
     if moments and len(others) >= 2:
         return _around_moments(columns, moments, others)
     if extra and _has_time_first(*(columns[place] for place in places[:3])):
+        numbers = columns[first].texts
+        if len(numbers) > 9 and counts_up(numbers) and not _repeats(columns[second], columns[extra[0]]):
+            readings = {"the rows' numbers": "row,source,target", "times": "time,source,target"}
+            raise ambiguous("its first column counts up, and can be read in two ways", "columns", readings)
         return {"time": first, "source": second, "target": extra[0], **_groups(columns, extra[1:])}
     numeric = [place for place in extra if columns[place].is_numeric]
     if not numeric:
+        first, second = _likeliest_ends(columns, places)
         _refuse_node_table(columns[first], columns[second])
         return {"source": first, "target": second}
     values, repeats = columns[numeric[0]], _repeats(columns[first], columns[second])

@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from episweep.presets.data import dates
 from episweep.presets.data.dialect import SPACE, Dialect
-from episweep.presets.data.errors import DataError, bad_line, check_size
+from episweep.presets.data.errors import DataError, bad_line, check_size, option
+from episweep.presets.data.headings import unit_in
 from episweep.presets.data.listing import Listing
 from episweep.presets.data.options import Options
 from episweep.presets.data.roles import Column, Roles, place_of, roles_of
@@ -18,6 +19,7 @@ from episweep.presets.data.times import unix_unit
 from episweep.presets.data.tokens import LONGEST_FIELD, Names, as_numbers, tokens_of
 from episweep.presets.errors import shown
 from episweep.sim.aliases import Array
+from episweep.sim.data import DAY
 
 SAMPLED_ROWS = 60_000
 NEWLINE, BLANK, TAB = b"\n \t"
@@ -40,9 +42,10 @@ def read_table(
     titles = [*options.columns, *(dialect.header or [])[len(options.columns) :]]
     limited = {name: _limited_place(name, roles, titles, dialect) for name, _, _ in options.limits}
     as_dates = {role for role in _TIMES if role in roles and _is_spelt(columns[roles[role]])}
-    reader = _Reader(roles, as_dates, options, limited)
+    floated = {roles[end] for end in ("source", "target") if columns[roles[end]].is_whole_floats}
+    reader = _Reader(roles, as_dates, options, limited, dialect)
     for tokens, numbers in fields_of(chain([body], blocks), dialect, {*roles.values(), *limited.values()}):
-        reader.take(tokens, numbers)
+        reader.take(tokens | {place: _without_point(tokens[place]) for place in floated}, numbers)
     listing = reader.finish(format or ("contact list" if "time" in roles else "edge list"))
     meanings = dict.fromkeys(limited.values(), "filter") | {place: role for role, place in roles.items()}
     titles = dialect.header or [
@@ -51,6 +54,11 @@ def read_table(
     ]
     listing.columns = [(title, meanings.get(place, "ignored")) for place, title in enumerate(titles)]
     listing.notes += dialect.notes
+    listing.notes += [
+        f"the times in {shown(title)} are not used"
+        for place, title in enumerate(titles)
+        if place not in meanings and columns[place].is_date and not (options.columns or options.headings)
+    ]
     if tag := next((text for text in columns[0].texts if text.startswith(("#", "%"))), None):
         listing.notes.append(f"lines such as that of {shown(tag)} are taken as rows, and not as comments")
     return listing
@@ -115,6 +123,10 @@ def _split_any(
     return tokens, np.array([number for number, _ in rows], np.int64)
 
 
+def _without_point(tokens: Array) -> Array:
+    return np.array([token.removesuffix(b".0") for token in tokens.tolist()], "S")
+
+
 def _is_spelt(column: Column) -> bool:
     return column.is_date or all(map(dates.is_packed_date, column.distinct))
 
@@ -129,8 +141,12 @@ class _Reader:
     """Turns each block's tokens into codes and numbers."""
 
     def __init__(
-        self, roles: Roles, as_dates: set[str], options: Options, limited: Mapping[str, int]
+        self, roles: Roles, as_dates: set[str], options: Options, limited: Mapping[str, int], dialect: Dialect
     ) -> None:
+        self._separator = dialect.separator
+        self._units = {
+            role: unit_in(dialect.header[place]) for role, place in roles.items() if dialect.header
+        }
         self._roles, self._as_dates, self._options, self._limited = roles, as_dates, options, limited
         self._names = Names()
         self._parts: dict[str, list[Array]] = {role: [] for role in roles}
@@ -153,7 +169,7 @@ class _Reader:
             )
         is_kept = np.ones(len(lines), bool)
         for name, side, limit in self._options.limits:
-            values = as_numbers(tokens[self._limited[name]], lines, name)
+            values = as_numbers(tokens[self._limited[name]], lines, name, self._separator)
             is_kept &= values <= limit if side == "at_most" else values >= limit
         if not is_kept.all():
             self._filtered += int(np.count_nonzero(~is_kept))
@@ -174,15 +190,30 @@ class _Reader:
         listing.others = np.concatenate([listing.others, *self._others])
         listing.is_undirected = whole.get("type", False)
         listing.groups, listing.filtered = self._groups, self._filtered
-        if (time := whole.get("time")) is not None:
-            listing.time = time + whole["clock"] if "clock" in whole else time
-            listing.end, listing.duration = whole.get("end"), whole.get("duration")
-            unix = unix_unit(time.min(), time.max())
-            listing.unit_seconds = 1.0 if "time" in self._as_dates else unix
-            listing.is_dated = bool(unix) or (
-                "time" in self._as_dates and not dates.is_clock(as_text(next(iter(self._dates["time"]))))
-            )
+        if "time" in whole:
+            self._set_times(listing, whole)
         return listing
+
+    def _set_times(self, listing: Listing, whole: dict[str, Array]) -> None:
+        """All in the unit of the time column."""
+        time, is_spelt = whole["time"] + whole.get("clock", 0), "time" in self._as_dates
+        unix = unix_unit(time.min(), time.max())
+        listing.unit_seconds = 1.0 if is_spelt else self._units.get("time") or unix
+        unit = self._options.unit_seconds or listing.unit_seconds
+        is_clock = is_spelt and dates.is_clock(as_text(next(iter(self._dates["time"]))))
+        listing.is_dated = "day" not in whole and ((is_spelt and not is_clock) or unix == unit != 0)
+        if "day" in whole and not unit:
+            raise DataError(
+                f"its times start over each day. Give their unit, as in {option('time_unit', 'min')}"
+            )
+        days = whole["day"] * (DAY / unit) if "day" in whole else 0
+        listing.time, listing.end = time + days, whole["end"] + days if "end" in whole else None
+        if "duration" in whole:
+            own = 1.0 if "duration" in self._as_dates else self._units.get("duration")
+            listing.duration = whole["duration"] * (own / unit if own and unit and own != unit else 1)
+            if bool(own) != bool(unit):
+                taken = f"{unit:g} s" if unit else "that of its durations"
+                listing.notes.append(f"times and durations are taken to have one unit, {taken}")
 
     def _convert(self, role: str, tokens: Array, lines: Array) -> Array:
         if role in ("source", "target", "time") and (blank := np.flatnonzero(tokens == b"")).size:
@@ -199,7 +230,7 @@ class _Reader:
                 for text, line in zip(distinct.tolist(), lines[first].tolist(), strict=True)
             ]
             return np.array(codes, np.int32)[inverse]
-        numbers = as_numbers(tokens, lines, role)
+        numbers = as_numbers(tokens, lines, role, self._separator)
         if role != "weight" and (blank := np.flatnonzero(np.isnan(numbers))).size:
             raise bad_line(int(lines[blank[0]]), f"its {role} is missing.")
         return numbers

@@ -15,6 +15,7 @@ from episweep.sim.aliases import Array
 LONGEST_FIELD = 300
 MOST_DIGITS = 18
 BLANKS = ("", "na", "n/a", "nan", "null", "none", "-", ".", "#n/a")
+TRUTHS = {"true": "1", "false": "0"}
 NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+|\d{1,3}([,.' \xa0\u202f]\d{3})+([.,]\d+)?)([eE][-+]?\d+)?")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
@@ -46,11 +47,13 @@ def as_integers(tokens: Array) -> tuple[Array, Array]:
     return values, is_plain
 
 
-def as_numbers(tokens: Array, lines: Array, what: str) -> Array:
+def as_numbers(tokens: Array, lines: Array, what: str, separator: str = "") -> Array:
     """Integers if all are, and else floats. A blank, or NA, is NaN."""
     values, is_plain = as_integers(tokens)
     if is_plain.all():
         return values.astype(np.int64)
+    if separator == ";":
+        _refuse_thousands(tokens[~is_plain], lines[~is_plain], what, has_others=bool(is_plain.any()))
     try:
         if (
             not (tokens.view(np.uint8) == ord("_")).any()
@@ -69,6 +72,7 @@ def as_numbers(tokens: Array, lines: Array, what: str) -> Array:
         for text in with_comma
     )
     has_decimal_point = any("." in text for text in texts) or any(text.count(",") > 1 for text in texts)
+    has_decimal_comma |= separator == ";" and not has_decimal_point  # that is why the file has semicolons
     numbers = np.empty(len(texts))
     for index in np.argsort(first).tolist():
         text, line = texts[index], int(lines[first[index]])
@@ -78,6 +82,13 @@ def as_numbers(tokens: Array, lines: Array, what: str) -> Array:
             raise bad_line(line, f"the {what} {shown(text)} is not a number.")
         numbers[index] = np.nan if text.lower() in BLANKS else _spelt_number(text, has_decimal_comma)
     return np.asarray(numbers[inverse])
+
+
+def _refuse_thousands(tokens: Array, lines: Array, what: str, has_others: bool) -> None:
+    """Where semicolons separate, 1.260 among whole numbers may well be one too."""
+    if has_others and all(re.fullmatch(rb"[1-9]\d{0,2}\.\d{3}", token) for token in tokens.tolist()):
+        text = shown(tokens[0].decode())
+        raise bad_line(int(lines[0]), f"the point in the {what} {text} is ambiguous. Write 1234 or 1,234.")
 
 
 def _spelt_number(text: str, has_decimal_comma: bool) -> float:
@@ -120,13 +131,28 @@ class Names:
         return np.concatenate([spelt, texts[order]]), places
 
     def _as_utf8(self) -> Array:
-        joined = b"\n".join(self._texts)
-        try:
-            joined.decode()
-        except UnicodeError:
-            self.is_western = True
-            return np.array([text.decode("cp1252", "backslashreplace").encode() for text in self._texts], "S")
-        return np.array(list(self._texts), "S")
+        if _is_utf8(b"\n".join(self._texts)):
+            return np.array(list(self._texts), "S")
+        self.is_western = True
+
+        def decoded(text: bytes) -> bytes:
+            western = text.decode("cp1252", "backslashreplace").encode()
+            return text.decode(errors="backslashreplace").encode() if western in self._texts else western
+
+        return np.array([text if _is_utf8(text) else decoded(text) for text in self._texts], "S")
+
+    def stray(self, nodes: int) -> str | None:
+        """One of a very few names that are text, among numbers."""
+        is_rare = 0 < len(self._texts) <= max(1, nodes // 50) and nodes > 4
+        return next(iter(self._texts)).decode(errors="replace") if is_rare else None
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeError:
+        return False
+    return True
 
 
 def _distinct_numbers(columns: tuple[Array, ...]) -> tuple[Array, list[Array]]:

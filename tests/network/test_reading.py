@@ -123,11 +123,48 @@ PATH = {frozenset("01"): 1, frozenset("12"): 1}
         pd.DataFrame({"to": [1, 2], "from": [0, 1]}),
         nx.to_scipy_sparse_array(nx.path_graph(3)),
         nx.to_pandas_adjacency(nx.path_graph(3)),
+        nx.to_numpy_array(nx.path_graph(3)) > 0,
+        nx.to_pandas_adjacency(nx.path_graph(3)) > 0,
+        nx.path_graph(3).edges,
+        nx.path_graph(3).edges(data=True),
+        pd.DataFrame({"source": [0, 1], "target": [1.0, 2.0]}),
+        pd.DataFrame([(0, 1), (1, 2)]).to_csv(),
+        '```csv\nfrom,to,remark\n,,(words)\n0,1,"two\nlines"\n1,2,one\n```\n',
     ],
-    ids=range(10),
+    ids=range(17),
 )
 def test_other_shapes_of_a_network(source):
     assert links_of(source) == PATH
+
+
+RING = [(f"p{n}", f"p{(n + step) % 12}") for n in range(12) for step in (1, 3)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Name,Friend\n", "{a},{b}"),
+        ("0,1\n", "{a},{b}"),
+        ("", "{a}\tpp\t{b}"),
+        ("edge_id,farm_out,farm_in\n", "{n},{a},{b}"),
+        ("year,exporter,importer,value\n", "20{n:02},{a},{b},1"),
+        ("kind,farm_out,farm_in,weight\n", "cow,{a},{b},1"),
+    ],
+)
+def test_unknown_headings_are_settled_by_what_the_columns_hold(header, row):
+    text = header + "\n".join(row.format(n=n, a=a, b=b) for n, (a, b) in enumerate(RING))
+    assert links_of(text) == {frozenset(pair): 1 for pair in RING}
+
+
+def test_odd_names_are_kept_and_pointed_out():
+    Path("odd").write_bytes("1 2\n2 3\n3 4\n4 NaN\n".encode())
+    assert "NaN" in episweep.inspect("odd")["notes"][0]
+    assert set(*links_of("Zoë ".encode() + "Zoé".encode("cp1252"))) == {"Zoë", "Zoé"}
+
+
+def test_a_matrix_with_numbered_rows_and_no_header():
+    frame = nx.to_pandas_adjacency(nx.cycle_graph(40), dtype=int)
+    assert links_of(frame.to_csv(header=False)) == links_of(nx.cycle_graph(40))
 
 
 def test_loops_and_repeats_are_counted_and_weights_merge_by_direction():
@@ -152,6 +189,9 @@ THREE = [(0, "ab"), (60, "bc"), (180, "ab")]
         ("20 a b\n80 b c\n200 b a\n200 a b\n", {}),
         ("a b 1600000180\nb c 1600000060\na b 1600000000\n", {}),
         ("% sym\na b 1 0\nb c 1 60\na b 1 180\n", {}),
+        ("day,time,i,j\n1,23:59,a,b\n2,00:00,b,c\n2,00:02,a,b\n", {}),
+        ("day,seconds,i,j\n1,86340,a,b\n2,0,b,c\n2,120,a,b\n", {}),
+        ("from;to;time\na;b;9,000\nb;c;69,000\na;b;189,000\n", {}),
         ("# t i j\n0 a b\n60 b c\n180 a b\n", {}),
         (",time,day,id1,id2\n0,0,1,a,b\n1,60,1,b,c\n2,180,1,a,b\n", {}),
         ("a,b,2024-02-28T23:59:00Z\nb,c,2024-02-29 00:00\na,b,2024-02-29T01:02:00+01:00\n", {}),
@@ -183,6 +223,14 @@ def test_intervals_are_cut_into_steps_and_units_are_recognised():
     steps = [(0, "ab"), (10, "ab"), (20, "ab"), (20, "bc")]
     assert contacts_of("i,j,start,end\na,b,100,130\nb,c,120,120\n") == steps
     assert contacts_of("i,j,onset,duration\na,b,100,25\nb,c,120,1\n", resolution=10) == steps
+    minutes = [(60 * time, pair) for time, pair in steps]
+    for columns, first, second in (
+        ("datetime,duration_min", "30", "1"),
+        ("time,duration", "0 days 00:30:00", "0 days 00:01:00"),
+        ("first_seen,last_seen", "2024-01-01 09:30", "2024-01-01 09:21"),
+    ):
+        text = f"i,j,{columns}\na,b,2024-01-01 09:00,{first}\nb,c,2024-01-01 09:20,{second}\n"
+        assert contacts_of(text, resolution=600) == minutes
     frame = pd.DataFrame(
         {"i": ["a", "b"], "j": ["b", "c"], "seen": pd.to_datetime(["2024-01-01", "2024-01-03"])}
     )
@@ -217,6 +265,13 @@ def test_groups_seat_people_together():
         ("t,i,j\n2024-01-01,a,b\n2024-02-30,b,c\n", "line 3: .* is no day"),
         ("".join(f"{node} class{node % 2} F\n" for node in range(30)), "table of nodes and their groups"),
         ("", "no rows"),
+        ("time;i;j\n20;1;2\n1.260;2;3\n", "line 3: the point in the time"),
+        ("time,i,j\n20,1,2\n#DIV/0!,2,3\n40,1,3\n", "line 3: the time"),
+        ("time,i\n20,1\n40,2\n", "a link needs two names"),
+        ("Wer,Wen\n" + "\n".join(map(",".join, RING)), "input.header=true"),
+        ("".join(f"{n} {a} {b}\n" for n, (a, b) in enumerate(RING, 1)), "input.columns=row,source,target"),
+        ("day,t,i,j\n1,5,a,b\n2,3,b,c\n", "start over each day"),
+        (nx.to_pandas_adjacency(nx.Graph(RING)).iloc[:, :6].add_prefix("x").to_csv(), "not square"),
         ("a a\nb b\n", "no link between two different"),
         ("<!DOCTYPE html><html>", "web page"),
         ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY e SYSTEM "x">]><graphml/>', "entity"),
@@ -226,7 +281,7 @@ def test_groups_seat_people_together():
         (zipped(a="1 2", b="1 2"), "must hold one data file"),
         (b"\x89PNG\0\0", "not text"),
     ],
-    ids=range(16),
+    ids=range(23),
 )
 def test_what_is_unclear_or_wrong_is_named(source, message):
     with pytest.raises(episweep.InputError, match=message):

@@ -1,5 +1,6 @@
 """Two or more runs side by side."""
 
+import math
 import os
 from dataclasses import dataclass, field
 
@@ -13,9 +14,11 @@ from episweep.api import places
 from episweep.api.export import checked_format, to_csv, to_json
 from episweep.api.runs import Run
 from episweep.presets.checking import AUTOMATIC
+from episweep.presets.data.options import seconds_in
 from episweep.presets.noise import denoised
 from episweep.presets.values import spoken
 from episweep.sim.aliases import Row, Value
+from episweep.sim.contacts.parameters import TIMES
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
 
@@ -75,6 +78,7 @@ def settings(preset: Preset) -> dict[str, str]:
         **preset.economies(),
     }
     found |= {name: spoken(values) for name, values in preset.parameters.items()}
+    found |= _with_units(preset)
     found |= {f"input.{key}": value for key, value in preset.input.items()}
     if threshold := preset.threshold:
         found |= {
@@ -83,6 +87,19 @@ def settings(preset: Preset) -> dict[str, str]:
             "precision": threshold.written_precision,
         }
     return {name: str(value) for name, value in found.items() if value not in (None, "")}
+
+
+def _with_units(preset: Preset) -> dict[str, str]:
+    """A contact list's times, where that loses no digit."""
+    clocks = [source.facts.clock for source in preset.data]
+    if preset.model != "contacts" or len(clocks) != 1 or not (clock := clocks[0]) or not clock.unit_seconds:
+        return {}
+
+    def said(time: float) -> str:
+        is_exact = time and math.isclose(seconds_in(clock.spoken(time), ""), time * clock.unit_seconds)
+        return clock.spoken(time) if is_exact else repr(time)
+
+    return {name: ", ".join(said(float(time)) for time in preset.parameters[name]) for name in TIMES}
 
 
 def _differing(presets: dict[str, Preset]) -> list[Row]:

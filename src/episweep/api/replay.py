@@ -1,6 +1,6 @@
 """Choosing an outbreak worth watching, and replaying it. It is a run of the sweep's own streams."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +15,7 @@ from episweep.sim.film import Film
 from episweep.sim.model import Model, get_model
 from episweep.sim.preset import Preset
 
-CANDIDATES = 100
+CANDIDATES, ABOVE = 100, 1.3
 STATE_COLOURS = {"S": 0, "E": 2, "I": 1, "R": 6, "cases": 6}
 """Blue, orange and grey, as on the lattice."""
 
@@ -42,8 +42,14 @@ class Scene:
         return _direct(self.preset)
 
     @classmethod
-    def of(cls, preset: Preset) -> "Scene":
-        return cls(preset, get_study(preset.model).typical_point(preset))
+    def of(cls, preset: Preset, thresholds: Sequence[Row] = ()) -> "Scene":
+        """No theory says where the user's data come alive, but a threshold that was found does."""
+        values, model = get_study(preset.model).typical_point(preset), _direct(preset)
+        fixed = {name: value for name, value in values.items() if name not in model.axis_names}
+        found = [row.get(f"{model.axis}_c") for row in thresholds if fixed.items() <= row.items()]
+        if "graph" in values and preset.is_search and found and found[0]:
+            values = model.point(fixed | {model.axis: float(f"{min(1, ABOVE * found[0]):.2g}")}).values()
+        return cls(preset, values)
 
     @classmethod
     def at(cls, preset: Preset, row: Row) -> "Scene":

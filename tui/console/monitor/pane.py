@@ -61,6 +61,7 @@ class MonitorPane(Pane):
         self._where, self._throughput = Lines(id="values"), FigureView(id="throughput")
         self._problem, self._problem_text = Static(id="problem"), ""
         self._subject: Run | Preset | None = None
+        self._state: str | None = None
         self._scene: Scene | None = None
         self._summary: Summary | None = None
         self._reading, self._filming = Background(self), Background(self)
@@ -94,10 +95,14 @@ class MonitorPane(Pane):
         self._show_progress()
         if not subject:
             return
-        if is_new:
-            preset = subject.preset if isinstance(subject, Run) else subject
-            self._filming.submit(lambda: _filmed(Scene.of(preset)), self._play)
+        preset = subject.preset if isinstance(subject, Run) else subject
+        found = subject.saved_headlines[0] if isinstance(subject, Run) else []
+        has_just_found = isinstance(subject, Run) and self._state != subject.state == "finished" and found
+        if is_new or (has_just_found and "graph" in preset.parameters):
+            self._filming.submit(lambda: _filmed(Scene.of(preset, found)), self._play)
         workers = (self._reading, self.plot.drawing, self.table.formatting)
+        state = subject.state if isinstance(subject, Run) else None
+        is_new, self._state = is_new or state != self._state, state
         if is_new or all(worker.is_rested() for worker in workers):
             self._reading.submit(partial(_summarised, subject, self._summary), self._show_summary)
 

@@ -112,7 +112,11 @@ class OutbreakPane(Pane):
         self.player.announce("Simulating (the first time, compiling too)...")
         self.player.viewport = lattice.Viewport()
         self.scene = None
-        self._filming.submit(lambda: _filmed(Scene.at(preset, row) if row else Scene.of(preset)), self._play)
+        watched = self.situation.watched
+        found = watched.saved_headlines[0] if watched and watched.preset == preset else []
+        self._filming.submit(
+            lambda: _filmed(Scene.at(preset, row) if row else Scene.of(preset, found)), self._play
+        )
 
     def action_play(self) -> None:
         if self.player.time >= self.player.duration:

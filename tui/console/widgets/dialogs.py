@@ -104,7 +104,7 @@ class Prompt(ModalScreen[str | None]):
         if isinstance(error, AlreadyExists):
             self._taken = self.query_one(Field).value.strip()
             message += " Choose another name, or press Ctrl+R to replace it."
-        self.query_one("#answer", Static).update(Text("\n" + plain(message), "bold"))
+        self.query_one("#answer", Static).update(Text("\n" + plain(message, keep_lines=True), "bold"))
 
 
 class Help(ModalScreen[None]):
