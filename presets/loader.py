@@ -202,8 +202,7 @@ def save(preset: Preset, name: str, overwrite: bool = False) -> Path:
         path.parent.mkdir(parents=True, exist_ok=True)
         if taken:  # comments and layout do not survive
             shutil.copyfile(path, f"{path}.previous")
-    with files.replacing(path) as file:
-        tomli_w.dump(document, file)
+    files.replace(path, tomli_w.dumps(document).encode())
     return path
 
 

@@ -20,7 +20,7 @@ class AlreadyExists(InputError):
 
 
 class StorageError(EpisweepError):
-    """The disk refused a write. What was saved before is whole."""
+    """The disk refused a write, or keeps failing. What was saved before is whole."""
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -16,6 +16,7 @@ from episweep.sim.aliases import Array
 from episweep.sim.errors import InputError
 from episweep.sim.machine import allowed_memory, format_bytes
 from episweep.sim.store import files
+from episweep.sim.store.patience import open_to_read
 
 UNREADABLE = (
     *(OSError, EOFError, LookupError, ValueError, TypeError, RuntimeError, SyntaxError, OverflowError),
@@ -26,7 +27,7 @@ UNREADABLE = (
 @contextmanager
 def opened(path: Path) -> Iterator[zipfile.ZipFile]:
     try:
-        with zipfile.ZipFile(path) as archive:
+        with open_to_read(path) as file, zipfile.ZipFile(file) as archive:
             yield archive
     except InputError:
         raise

@@ -11,6 +11,7 @@ from episweep.sim.preset import Preset
 from episweep.sim.samples import Chunk, Counts, Outcomes, ReducedOutcomes, Samples
 from episweep.sim.store import files
 from episweep.sim.store.journal import JournalReader, skim
+from episweep.sim.store.patience import afresh
 from episweep.sim.store.results import LostOutcome, read_results, skim_results
 from episweep.sim.summaries import Summaries
 
@@ -44,11 +45,14 @@ class Contents(Generic[S]):
 
     def load(self) -> S:
         """The runs so far. Only what is new since the last call is read."""
+        return afresh(self._load)
+
+    def _load(self) -> S:
         results = self._folder / files.RESULTS
         while True:
             signature = files.signature(results)
             if signature != self._results_seen:
-                self.damage, self.lost_outcomes = {}, {}
+                self.damage, self.lost_outcomes, self._results_seen = {}, {}, ()
                 self.journal = JournalReader(self._folder / files.JOURNAL, self._preset)
                 self._read_results(results)
                 self._results_seen = signature
@@ -64,7 +68,7 @@ class Contents(Generic[S]):
                 raise files.DamagedFile(path, "; ".join(f"'{name}' is lost ({lost[name]})" for name in lost))
         except files.DamagedFile as error:
             self.damage[files.RESULTS] = f"{error}. 'episweep resume' simulates the lost runs again."
-            if files.is_passing(error.__cause__):
+            if files.is_not_the_files_fault(error.__cause__):
                 self.damage[files.RESULTS] = self.read_failure = f"Cannot read {path}: {error.__cause__}."
 
     def _read_all_but_the_lost(self, path: Path) -> bool:

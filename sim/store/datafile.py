@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 from pydantic import TypeAdapter
 
@@ -18,12 +19,13 @@ _FACTS = TypeAdapter(Facts)
 
 
 def write_data(folder: Path, sources: Sequence[Source]) -> None:
-    with files.replacing(folder / files.DATA) as file, zipfile.ZipFile(file, "w") as archive:
-        for source in {source.facts.digest: source for source in sources}.values():
-            dataset = source.load()
-            write_arrays(
-                archive, {f"{source.facts.digest}/{name}": getattr(dataset, name) for name in ARRAYS}
-            )
+    def write(file: BinaryIO) -> None:
+        with zipfile.ZipFile(file, "w") as archive:
+            for digest, source in {source.facts.digest: source for source in sources}.items():
+                dataset = source.load()
+                write_arrays(archive, {f"{digest}/{name}": getattr(dataset, name) for name in ARRAYS})
+
+    files.replace(folder / files.DATA, write)
 
 
 def described(sources: Sequence[Source]) -> dict[str, Row]:

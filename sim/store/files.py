@@ -1,14 +1,17 @@
 """The names of a run's files, and writes that happen whole or not at all."""
 
 import errno
+import io
 import os
 import secrets
-from collections.abc import Iterator
+import stat
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from episweep.sim.errors import EpisweepError, StorageError
+from episweep.sim.store.patience import PatientFile, Unreachable, patiently
 
 MANIFEST = "run.toml"
 RESULTS = "results.npz"
@@ -19,6 +22,8 @@ STOP = "run.stop"
 LOG = "run.log"
 LABEL = "episweep-label.txt"
 DATA = "episweep-data.npz"
+JOBS = "episweep-jobs.json"
+JOB_LOG = "episweep-job-{}.log"
 ALL = (LABEL, DATA, RESULTS, JOURNAL, PROGRESS, STOP, LOG, MANIFEST, LOCK)
 PARTIAL_SUFFIX = ".episweep-partial"
 
@@ -31,8 +36,8 @@ class DamagedFile(EpisweepError):
         return "{} is damaged: {}".format(*self.args)
 
 
-def is_passing(error: BaseException | None) -> bool:
-    """Whether a failure to read is the file system's, and says nothing against the file."""
+def is_not_the_files_fault(error: BaseException | None) -> bool:
+    """Whether a failure to read, such as a lack of permission, says nothing against the file."""
     return isinstance(error, OSError) and error.errno not in (None, errno.ENOENT, errno.EINVAL, errno.EISDIR)
 
 
@@ -49,29 +54,76 @@ def writing(path: Path) -> Iterator[None]:
         raise StorageError(f"Cannot write {path}: {error.strerror or error}. {advice}.") from error
 
 
-@contextmanager
-def replacing(path: Path, durable: bool = True) -> Iterator[BinaryIO]:
-    """Write beside `path`, and rename over it only on success."""
-    partial = path.with_name(f".{secrets.token_hex(6)}{PARTIAL_SUFFIX}")
-    with writing(path):
+def replace(path: Path, content: bytes | Callable[[BinaryIO], object], durable: bool = True) -> None:
+    """Write beside `path`, and rename over it only on success.
+
+    A sync that fails may have dropped the data, so it is all written again.
+    """
+
+    def attempt() -> None:
+        partial = path.with_name(f".{secrets.token_hex(6)}{PARTIAL_SUFFIX}")
         try:
-            with partial.open("xb") as file:
-                yield file
+            with io.BufferedWriter(PatientFile(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL)) as file:
+                file.write(content) if isinstance(content, bytes) else content(file)
+                file.flush()
                 if durable:
-                    file.flush()
                     os.fsync(file.fileno())
             partial.replace(path)
-        finally:
-            with suppress(OSError):
-                partial.unlink()
+        except BaseException:
+            remove(partial)
+            raise
+
+    with writing(path):
+        patiently(path, attempt)
     if durable:
         _sync_folder(path.parent)
+
+
+def remove(path: Path) -> None:
+    """If it can be done."""
+    with suppress(OSError, Unreachable):
+        patiently(path, os.unlink, path)
+
+
+def entries(folder: Path) -> list[Path]:
+    """None, if it is no folder that can be read."""
+    try:
+        return [folder / name for name in patiently(folder, os.listdir, folder)]
+    except OSError:
+        return []
+
+
+def make_folder(folder: Path) -> None:
+    if not is_folder(folder):
+        if not signature(folder.parent) and folder.parent != folder:
+            make_folder(folder.parent)
+        with writing(folder):
+            try:
+                patiently(folder, folder.mkdir)
+            except FileExistsError:
+                if not is_folder(folder):
+                    raise
+
+
+def is_folder(path: Path) -> bool:
+    try:
+        return stat.S_ISDIR(patiently(path, os.stat, path).st_mode)
+    except OSError:
+        return False
+
+
+def resolved(path: Path) -> Path:
+    """`Path.resolve` takes any error to mean that there is no link."""
+    try:
+        return Path(patiently(path, lambda: os.path.realpath(path, strict=True)))
+    except OSError:
+        return resolved(path.parent) / path.name if path.name not in ("", "..") else path.resolve()
 
 
 def signature(path: Path) -> tuple[int, int, int] | None:
     """Something that changes when the file is replaced; None if there is no file."""
     try:
-        status = path.stat()
+        status = patiently(path, os.stat, path)
     except OSError:
         return None
     return status.st_ino, status.st_mtime_ns, status.st_size

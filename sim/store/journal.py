@@ -14,6 +14,7 @@ import numpy as np
 from episweep.sim.preset import Preset
 from episweep.sim.samples import Chunk, no_outcomes
 from episweep.sim.store import files, tallies
+from episweep.sim.store.patience import PatientFile, open_to_read, patiently
 
 MAGIC = b"EPJ1"
 HEADER = struct.Struct("<4sIII")
@@ -39,28 +40,38 @@ class JournalWriter:
     def __init__(self, path: Path, intact_bytes: int) -> None:
         """Go on from the last whole record."""
         self._path, self.size = path, intact_bytes
-        with files.writing(path):
-            self._file = path.open("ab", buffering=0)
-            self._file.truncate(intact_bytes)
+        self._tail: list[bytes] | None = None
+        self._file = self._opened()
 
     def append(self, chunks: list[Chunk]) -> None:
-        rest = memoryview(b"".join(encode(chunk) for chunk in chunks if chunk.count))
-        self.size += len(rest)
+        records = b"".join(encode(chunk) for chunk in chunks if chunk.count)
         with files.writing(self._path):
-            while rest:
-                rest = rest[self._file.write(rest) :]
+            self.size += self._file.write(records)
+        if self._tail is not None:
+            self._tail.append(records)
 
     def sync(self) -> None:
+        """If a failed sync has dropped records, they are a gap that a resume fills."""
         with files.writing(self._path):
-            os.fsync(self._file.fileno())
+            patiently(self._path, os.fsync, self._file.fileno())
 
-    def start_afresh(self) -> None:
-        """In a new file, so that a watcher does not take it for more of the old one."""
-        with files.replacing(self._path, durable=False):
-            pass
-        self.close()
+    def mark(self) -> None:
+        """All that is here now is about to be saved elsewhere."""
+        self._tail = []
+
+    def drop_up_to_the_mark(self) -> None:
+        """If there is one. In a new file, so that a watcher does not take it for more of the old one."""
+        if self._tail is not None:
+            files.replace(self._path, tail := b"".join(self._tail), durable=False)
+            self.close()
+            self._tail, self.size = None, len(tail)
+            self._file = self._opened()
+
+    def _opened(self) -> PatientFile:
         with files.writing(self._path):
-            self._file, self.size = self._path.open("ab", buffering=0), 0
+            file = PatientFile(self._path, os.O_WRONLY | os.O_CREAT)
+            file.truncate(file.seek(self.size))
+        return file
 
     def close(self) -> None:
         self._file.close()
@@ -68,8 +79,8 @@ class JournalWriter:
 
 def skim(path: Path, preset: Preset) -> Iterator[Chunk]:
     """Each whole record's points and runs, up to any damage, with outcomes of no bytes. None is read."""
-    with suppress(OSError, *_MALFORMED), path.open("rb") as file:
-        size = os.fstat(file.fileno()).st_size
+    with suppress(OSError, *_MALFORMED), open_to_read(path) as file:
+        size = patiently(path, os.fstat, file.fileno()).st_size
         while True:
             label_length, outcomes_length, _ = _read_header(file, size)
             label = json.loads(file.read(label_length))
@@ -91,12 +102,12 @@ class JournalReader:
     def read_new(self) -> Iterator[Chunk]:
         """A torn last record is left for later. A bad one with good ones after it is skipped."""
         try:
-            file = self._path.open("rb")
+            file = open_to_read(self._path)
         except FileNotFoundError:
             self.intact_bytes = 0
             return
         with file:
-            status = os.fstat(file.fileno())
+            status = patiently(self._path, os.fstat, file.fileno())
             if status.st_ino != self._inode or status.st_size < self.intact_bytes:  # a later journal
                 self._inode, self.intact_bytes = status.st_ino, 0
             position = self.intact_bytes

@@ -1,26 +1,35 @@
 """One writer per run, on any host that shares the file system.
 
-The writer holds `flock` on a file that names it, and touches the file every few seconds. On the
-writer's own host the kernel's lock decides, so a killed writer is seen at once. Cluster file
-systems do not all carry locks between hosts, so from elsewhere a recent touch also counts.
+The writer holds `flock` on a file that names it, and rewrites the file every second. On the writer's own
+machine the kernel's lock decides, so a killed writer is seen at once. Cluster file systems do not all carry
+locks between hosts, so from elsewhere a writer lives for as long as its file is seen to change. Clocks differ
+among hosts, so a file's date only says how long a watcher should wait to see that.
 """
 
+import errno
 import fcntl
 import json
 import os
+import secrets
 import socket
 import threading
 import time
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import count
 from pathlib import Path
 
 from episweep.sim.errors import InputError, StorageError
 from episweep.sim.store import files
+from episweep.sim.store.patience import PatientFile, afresh, patiently
 
-HEARTBEAT_SECONDS = 3.0
-STALE_SECONDS = 90.0
-"""Longer than NFS's default cache of file times, 60 s."""
+HEARTBEAT_SECONDS, SILENCE_SECONDS = 1.0, 20.0
+"""A writer elsewhere whose file has been seen to stand still for the second of these is gone."""
+GLANCE_SECONDS, LONG_AGO = 3.5, 2 * 86_400
+"""A watcher who finds the file's date far off waits for the first; and not at all if it is the second ago."""
+HANDOVER_SECONDS = 2.5
+"""A living writer that is taken over notices within this time."""
 
 
 @dataclass(frozen=True)
@@ -32,98 +41,179 @@ class Holder:
         return f"process {self.pid} on {self.host}"
 
 
+@dataclass(frozen=True)
+class _Sighting:
+    holder: Holder
+    is_certain: bool
+    """Whether the kernel vouches for it. If not, its heartbeat must."""
+    age: float = 0.0
+    """By our clock."""
+
+
+@dataclass(frozen=True)
+class _Watch:
+    heartbeat: object
+    since: float
+    has_changed: bool
+
+
+_watches: dict[Path, _Watch] = {}
+
+
 def current_holder(folder: Path) -> Holder | None:
     """The living writer of a run, if it has one."""
-    try:
-        descriptor = os.open(folder / files.LOCK, os.O_RDONLY)
-    except OSError:
+    while sighting := glance(folder):
+        if sighting.is_certain:
+            return sighting.holder
+        watch = _watches[folder]
+        silence = time.monotonic() - watch.since
+        if watch.has_changed or abs(sighting.age) < SILENCE_SECONDS:
+            return sighting.holder if silence < SILENCE_SECONDS else None
+        if silence > GLANCE_SECONDS or sighting.age > LONG_AGO:
+            return None
+        time.sleep(0.1)
+    return None
+
+
+def glance(folder: Path) -> _Sighting | None:
+    """Look once. Whoever will ask about many runs can do this for all first, and then waits only once."""
+
+    def look() -> _Sighting | None:
+        with suppress(OSError), PatientFile(folder / files.LOCK) as file:
+            return _sighted(folder, file, _try_lock(file, fcntl.LOCK_SH))
         return None
-    try:
-        return _living_holder(descriptor, _try_lock(descriptor, fcntl.LOCK_SH))
-    finally:
-        os.close(descriptor)
+
+    return afresh(look)
 
 
 class Lock:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, take_over: bool = False) -> None:
         self._path = folder / files.LOCK
-        self._record = json.dumps(asdict(Holder(socket.gethostname(), os.getpid()))).encode()
-        self._released = threading.Event()
+        record = {"host": socket.gethostname(), "pid": os.getpid(), "machine": _machine()}
+        self._record = json.dumps(record | {"token": secrets.token_hex(8)}).encode()[:-1]
+        self._released, self._in_use = threading.Event(), threading.RLock()
         with files.writing(self._path):
-            self._descriptor = self._acquire()
+            was_taken = take_over and glance(folder)
+            if was_taken:
+                files.remove(self._path)
+            self._file = afresh(self._acquire)
             try:
-                os.pwrite(self._descriptor, self._record, 0)
-                os.ftruncate(self._descriptor, len(self._record))
-                os.fsync(self._descriptor)
-            except OSError:
-                with suppress(OSError):
-                    self._path.unlink()
-                os.close(self._descriptor)
+                self._inode = self._file.status().st_ino
+                self._file.truncate(self._write(0))
+            except BaseException:
+                files.remove(self._path)
+                self._file.close()
                 raise
         threading.Thread(target=self._beat, name="episweep-heartbeat", daemon=True).start()
+        time.sleep(HANDOVER_SECONDS if was_taken else 0)
 
     def is_ours(self) -> bool:
-        """False if the run was taken over, or moved, while this process was suspended."""
-        try:
-            return self._path.read_bytes() == self._record
-        except OSError:
-            return False
+        """False if the run was taken over, or moved. SMB lets only our own descriptor read a locked file."""
+        with self._in_use:
+            if self._file.closed or (files.signature(self._path) or (None,))[0] != self._inode:
+                return False
+            return patiently(self._path, os.pread, self._file.fileno(), len(self._record), 0) == self._record
 
     def confirm(self) -> None:
         if not self.is_ours():
             raise StorageError(f"{self._path.parent} was moved, deleted or taken over by another process.")
 
     def release(self) -> None:
-        if not self._released.is_set():
-            self._released.set()
+        self._released.set()
+        with self._in_use, self._file, suppress(OSError, StorageError):
             if self.is_ours():
-                with suppress(OSError):
-                    self._path.unlink()
-            os.close(self._descriptor)
+                files.remove(self._path)
 
-    def _acquire(self) -> int:
-        deadline = time.monotonic() + 0.5  # a watcher's test holds the lock for an instant
+    def _acquire(self) -> PatientFile:
+        folder, began = self._path.parent, time.monotonic()
+        if watch := _watches.get(folder):  # only a change from now on shows life
+            _watches[folder] = replace(watch, has_changed=False)
         while True:
-            descriptor = os.open(self._path, os.O_RDWR | os.O_CREAT, 0o666)
-            holder = _living_holder(descriptor, _try_lock(descriptor, fcntl.LOCK_EX))
-            if holder is None and (files.signature(self._path) or (0,))[0] == os.fstat(descriptor).st_ino:
-                return descriptor
-            os.close(descriptor)
-            if holder and time.monotonic() > deadline:
-                raise InputError(
-                    f"{self._path.parent} is being written by {holder}. "
-                    "Watch it with 'episweep attach', or pause it with 'episweep stop'."
-                )
-            time.sleep(0.02)
+            file = PatientFile(self._path, os.O_RDWR | os.O_CREAT)
+            try:
+                sighting = _sighted(folder, file, _try_lock(file, fcntl.LOCK_EX))
+                is_current = (files.signature(self._path) or (0,))[0] == file.status().st_ino
+            except BaseException:
+                file.close()
+                raise
+            if is_current and not sighting:
+                return file
+            file.close()
+            waited = time.monotonic() - began
+            if sighting and (sighting.is_certain or _watches[folder].has_changed):
+                if waited > 0.5:  # a watcher's test holds the lock for an instant
+                    raise InputError(
+                        f"{folder} is being written by {sighting.holder}. Watch it with 'episweep attach', "
+                        "or pause it with 'episweep stop'. If that process is stuck: episweep resume "
+                        "--take-over"
+                    )
+            elif is_current and time.monotonic() - _watches[folder].since > SILENCE_SECONDS:
+                files.remove(self._path)  # a new file, since the old writer may yet wake and write to its own
+            time.sleep(0.02 if waited < 1 else 0.25)
+
+    def _write(self, beat: int) -> int:
+        self._file.seek(0)
+        return self._file.write(self._record + b', "beat": %12d}' % beat)
 
     def _beat(self) -> None:
-        while not self._released.wait(HEARTBEAT_SECONDS):
-            with suppress(OSError):
-                os.utime(self._path)
+        """NFS shows a write to other hosts only once it is synced."""
+        for beat in count(1):
+            if self._released.wait(HEARTBEAT_SECONDS):
+                return
+            with suppress(OSError, StorageError):
+                with self._in_use:
+                    if not self.is_ours():
+                        continue
+                    self._write(beat)
+                    descriptor = self._file.fileno()
+                os.fsync(descriptor)
 
 
-def _try_lock(descriptor: int, mode: int) -> bool | None:
+@cache
+def _machine() -> str:
+    """The same only for processes that share a kernel and its process numbers, whatever their host's name."""
+    with suppress(OSError):
+        boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+        return f"{boot}:{Path('/proc/self/ns/pid').stat().st_ino}"
+    return socket.gethostname()
+
+
+def _try_lock(file: PatientFile, mode: int) -> bool | None:
     """Whether we got the lock; None where the file system has no locks."""
+
+    def attempt() -> bool:
+        try:
+            fcntl.flock(file.fileno(), mode | fcntl.LOCK_NB)
+        except OSError as error:
+            if error.errno in (errno.EAGAIN, errno.EACCES):
+                return False
+            raise
+        return True
+
     try:
-        fcntl.flock(descriptor, mode | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
+        return patiently(file.name, attempt)
     except OSError:
         return None
-    return True
 
 
-def _living_holder(descriptor: int, got_lock: bool | None) -> Holder | None:
+def _sighted(folder: Path, file: PatientFile, got_lock: bool | None) -> _Sighting | None:
+    """Whoever may hold this file. A heartbeat is noted in `_watches`."""
     try:
-        record = json.loads(os.pread(descriptor, 1024, 0))
+        text = patiently(file.name, os.pread, file.fileno(), 1024, 0)
+        record = json.loads(text)
         holder = Holder(str(record["host"]), int(record["pid"]))
-    except (ValueError, KeyError, TypeError):
-        return Holder() if got_lock is False else None
+    except (PermissionError, ValueError, KeyError, TypeError):
+        return _Sighting(Holder(), is_certain=True) if got_lock is False else None
     if got_lock is False:
-        return holder
-    if holder.host == socket.gethostname() and (got_lock or not _process_exists(holder.pid)):
+        return _Sighting(holder, is_certain=True)
+    is_here = record["machine"] == _machine() if "machine" in record else holder.host == socket.gethostname()
+    if is_here and (got_lock or not _process_exists(holder.pid)):
         return None
-    return holder if time.time() - os.fstat(descriptor).st_mtime < STALE_SECONDS else None
+    modified = file.status().st_mtime  # an earlier release changed only this
+    heartbeat, old = (text, modified), _watches.get(folder)
+    if old is None or old.heartbeat != heartbeat:
+        _watches[folder] = _Watch(heartbeat, time.monotonic(), has_changed=old is not None)
+    return _Sighting(holder, is_certain=False, age=time.time() - modified)
 
 
 def _process_exists(pid: int) -> bool:

@@ -20,6 +20,7 @@ from episweep.sim.network.parameters import FAMILIES
 from episweep.sim.preset import Preset, Threshold
 from episweep.sim.store import files
 from episweep.sim.store.datafile import described, sources_in
+from episweep.sim.store.patience import read_bytes
 
 FORMAT_VERSION = 2
 LARGEST_FILE = 16 << 20
@@ -109,8 +110,7 @@ def check_format(document: Row, path: Path | str) -> None:
 
 def read_manifest(path: Path) -> Manifest:
     try:
-        with path.open("rb") as file:
-            return parse_manifest(file.read(LARGEST_FILE + 1), path)
+        return parse_manifest(read_bytes(path, LARGEST_FILE + 1), path)
     except OSError as error:
         raise files.DamagedFile(path, error.strerror) from error
 

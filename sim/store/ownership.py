@@ -1,6 +1,8 @@
 """Which files in a run's folder are episweep's. A user may keep any others there, under any name."""
 
+import os
 import re
+import stat
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count
@@ -9,14 +11,17 @@ from typing import BinaryIO
 
 from episweep.sim.errors import InputError
 from episweep.sim.store import files
+from episweep.sim.store.patience import PatientFile, patiently, read_bytes
 
 LOG_HEADING = b"Messages of a detached episweep process:\n"
 _BEGINNINGS = {
     files.LOCK: (b'{"host": ',),
     files.PROGRESS: (b'{"fraction": ',),
+    files.JOBS: (b'{"name": "episweep-',),
     files.STOP: (b"paused", b"cancelled"),
 }
 _LOG_NAME = re.compile(r"run(-\d+)?\.log")
+_JOB_LOG_NAME = re.compile(files.JOB_LOG.format(r"\d+"))
 _SET_ASIDE_NAME = re.compile(r"(run\.toml|results\.npz)\.damaged\d*")
 
 
@@ -32,8 +37,8 @@ def refuse_to_touch_others(folder: Path) -> None:
 
 def refuse_names_for_damage(folder: Path) -> None:
     """Before a run exists, a file that looks set aside is the user's, and would be deleted with the run."""
-    for path in _entries(folder):
-        if _SET_ASIDE_NAME.fullmatch(path.name) or path.name in (files.LABEL, files.DATA):
+    for path in files.entries(folder):
+        if _is_kept_for_the_user(path) or path.name in (files.LABEL, files.DATA):
             raise _name_taken(path)
 
 
@@ -48,24 +53,24 @@ def open_log(folder: Path) -> tuple[Path, BinaryIO]:
     for number in count(1):
         path = folder / (files.LOG if number == 1 else f"run-{number}.log")
         with files.writing(path):
-            with suppress(FileExistsError), path.open("xb") as fresh:
+            with suppress(FileExistsError), PatientFile(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL) as fresh:
                 fresh.write(LOG_HEADING)
             if _is_log(path):
-                return path, path.open("ab")
+                return path, os.fdopen(patiently(path, os.open, path, os.O_WRONLY | os.O_APPEND), "ab")
     raise AssertionError
 
 
 def needless_files(folder: Path) -> Iterator[Path]:
     """Logs with no message in them, and the half-written files of a process that was killed."""
-    for path in _entries(folder):
+    for path in files.entries(folder):
         if path.name.endswith(files.PARTIAL_SUFFIX) or (_is_log(path) and _start_of(path) == LOG_HEADING):
             yield path
 
 
 def own_files(folder: Path) -> Iterator[Path]:
     """All but the lock, with the manifest last."""
-    for path in _entries(folder):
-        if path.name.endswith(files.PARTIAL_SUFFIX) or _SET_ASIDE_NAME.fullmatch(path.name) or _is_log(path):
+    for path in files.entries(folder):
+        if path.name.endswith(files.PARTIAL_SUFFIX) or _is_kept_for_the_user(path) or _is_log(path):
             yield path
     for name in (
         files.LABEL,
@@ -74,6 +79,7 @@ def own_files(folder: Path) -> Iterator[Path]:
         files.JOURNAL,
         files.PROGRESS,
         files.STOP,
+        files.JOBS,
         files.MANIFEST,
     ):
         yield folder / name
@@ -83,15 +89,12 @@ def _is_log(path: Path) -> bool:
     return bool(_LOG_NAME.fullmatch(path.name)) and (_start_of(path) or b"").startswith(LOG_HEADING)
 
 
-def _entries(folder: Path) -> list[Path]:
-    with suppress(OSError):
-        return list(folder.iterdir())
-    return []
+def _is_kept_for_the_user(path: Path) -> bool:
+    return bool(_SET_ASIDE_NAME.fullmatch(path.name) or _JOB_LOG_NAME.fullmatch(path.name))
 
 
 def _start_of(path: Path) -> bytes | None:
     with suppress(OSError):
-        if path.is_file():
-            with path.open("rb") as file:
-                return file.read(100)
+        if stat.S_ISREG(patiently(path, os.stat, path).st_mode):
+            return read_bytes(path, 100)
     return None

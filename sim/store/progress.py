@@ -8,6 +8,7 @@ from pydantic import TypeAdapter
 
 from episweep.sim.executor import Machine
 from episweep.sim.store import files
+from episweep.sim.store.patience import read_bytes
 
 
 @dataclass(frozen=True)
@@ -38,18 +39,19 @@ class Progress:
     usage: Usage | None = None
     history: tuple[tuple[float, float], ...] = ()
     """Seconds since this process took the run, each with the runs per second up to then."""
+    warning: str = ""
+    """What holds the run back, without stopping it."""
 
 
 _ADAPTER = TypeAdapter(Progress)
 
 
 def write_progress(folder: Path, progress: Progress) -> None:
-    with files.replacing(folder / files.PROGRESS, durable=False) as file:
-        file.write(json.dumps(asdict(progress)).encode())
+    files.replace(folder / files.PROGRESS, json.dumps(asdict(progress)).encode(), durable=False)
 
 
 def read_progress(folder: Path) -> Progress | None:
     try:
-        return _ADAPTER.validate_json((folder / files.PROGRESS).read_bytes())
+        return _ADAPTER.validate_json(read_bytes(folder / files.PROGRESS))
     except (OSError, ValueError):
         return None

@@ -13,6 +13,7 @@ from episweep.sim.store.archive import check_memory
 from episweep.sim.store.contents import Contents, count_runs, samples_to_read
 from episweep.sim.store.lock import Holder, current_holder
 from episweep.sim.store.manifest import parse_manifest, read_manifest
+from episweep.sim.store.patience import afresh
 from episweep.sim.store.progress import Progress, read_progress
 from episweep.sim.store.results import read_manifest_copy
 
@@ -26,6 +27,8 @@ class RunReader:
         self.folder = folder
         self.manifest_damage: str | None = None
         self.holder: Holder | None = None
+        self.state: str
+        self.progress: Progress
         self._manifest_seen: object = ()
         self._counted: tuple[object, Counts] | None = None
         self._contents: Contents[Samples] | None = None
@@ -43,24 +46,27 @@ class RunReader:
 
     def refresh(self) -> None:
         """Read the state again. A writer saves its state before it lets go, so the lock comes first."""
-        self.holder = current_holder(self.folder)
+        holder = current_holder(self.folder)
         progress = read_progress(self.folder)  # it is removed only once the manifest has caught up
         signature = files.signature(self.folder / files.MANIFEST)
         if signature is None or signature != self._manifest_seen:
             self._read_manifest()
             self._manifest_seen = signature
         manifest = self.manifest
-        self.state: str = manifest.state
-        if self.state in LIVE_STATES and not self.holder:
-            self.holder = current_holder(self.folder)  # unless a writer has only just begun
-            self.state = self.state if self.holder else "interrupted"
+        state: str = manifest.state
+        if state in LIVE_STATES and not holder:
+            holder = current_holder(self.folder)  # unless a writer has only just begun
+            if not holder and files.signature(self.folder / files.MANIFEST) != signature:
+                return self.refresh()  # or has begun and ended
+            state = state if holder else "interrupted"
         progress = progress or Progress(manifest.fraction_done, manifest.total_runs)
         progress = replace(progress, fraction=max(progress.fraction, manifest.fraction_done))
-        self.progress = progress if self.state == "running" else Progress(progress.fraction, progress.runs)
-        if self.state == "finished":
-            self.progress = replace(self.progress, fraction=1.0)
-        elif self.state == "interrupted":  # the journal is written more often than the progress
-            self.progress = replace(self.progress, runs=self.counts().total_runs)
+        if state != "running":
+            progress = Progress(1.0 if state == "finished" else progress.fraction, progress.runs)
+        if state == "interrupted":  # the journal is written more often than the progress
+            progress = replace(progress, runs=self.counts().total_runs)
+        self.holder, self.state, self.progress = holder, state, progress
+        return None
 
     def load(self) -> tuple[Samples, set[str]]:
         """Tallies of the runs so far, and the outcomes that are lost. Only what is new is read."""
@@ -81,7 +87,7 @@ class RunReader:
     def counts(self) -> Counts:
         signatures = [files.signature(self.folder / name) for name in (files.RESULTS, files.JOURNAL)]
         if self._counted is None or signatures != self._counted[0]:
-            self._counted = signatures, count_runs(self.folder, self.preset)
+            self._counted = signatures, afresh(partial(count_runs, self.folder, self.preset))
         return self._counted[1]
 
     def _read_manifest(self) -> None:

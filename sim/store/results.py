@@ -1,10 +1,10 @@
 """results.npz: a column per parameter, `runs` per point, and then every outcome, or else the tallies."""
 
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -31,19 +31,24 @@ class LostOutcome(Exception):
         self.name, self.cause = name, cause
 
 
-def write_results(path: Path, preset: Preset, samples: Samples, manifest: bytes) -> None:
+def results_writer(preset: Preset, samples: Samples, manifest: bytes) -> Callable[[BinaryIO], None]:
+    """Summaries are taken as they stand now, and may go on growing while they are written."""
     chunks = list(samples.chunks()) if isinstance(samples, Summaries) else []
     points = list(dict.fromkeys(chunk.points[0] for chunk in chunks)) or list(samples)
     arrays = {name: np.array([getattr(point, name) for point in points]) for name in preset.parameter_names}
     arrays["runs"] = np.array([samples.count(point) for point in points], np.int64)
     arrays[MANIFEST_COPY] = np.frombuffer(manifest, np.uint8)
-    with files.replacing(path) as file, zipfile.ZipFile(file, "w", compresslevel=1) as archive:
-        write_arrays(archive, arrays)
-        if isinstance(samples, Outcomes):
-            _write_outcomes(archive, samples)
-        else:
-            archive.compression = zipfile.ZIP_DEFLATED
-            write_arrays(archive, tallies.to_arrays(chunks, points))
+
+    def write(file: BinaryIO) -> None:
+        with zipfile.ZipFile(file, "w", compresslevel=1) as archive:
+            write_arrays(archive, arrays)
+            if isinstance(samples, Outcomes):
+                _write_outcomes(archive, samples)
+            else:
+                archive.compression = zipfile.ZIP_DEFLATED
+                write_arrays(archive, tallies.to_arrays(chunks, points))
+
+    return write
 
 
 def _write_outcomes(archive: zipfile.ZipFile, samples: Outcomes) -> None:
@@ -108,7 +113,9 @@ class _Column:
             raise self._loss(error) from error
 
     def _loss(self, error: Exception) -> Exception:
-        is_of_the_file = files.is_passing(error) or isinstance(error, InputError) or self._name in ESSENTIAL
+        is_of_the_file = (
+            files.is_not_the_files_fault(error) or isinstance(error, InputError) or self._name in ESSENTIAL
+        )
         return error if is_of_the_file else LostOutcome(self._name, str(error))
 
 

@@ -2,12 +2,14 @@
 
 import socket
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 from episweep.sim.errors import InputError, StorageError
 from episweep.sim.plan import Reportable
@@ -17,14 +19,17 @@ from episweep.sim.store import files, ownership
 from episweep.sim.store.contents import Contents, samples_to_write
 from episweep.sim.store.datafile import write_data
 from episweep.sim.store.engines import refuse_other_engine
+from episweep.sim.store.jobs import cancel_leftovers
 from episweep.sim.store.journal import JournalWriter
 from episweep.sim.store.lock import Lock
 from episweep.sim.store.manifest import Manifest, State, now, without_none
+from episweep.sim.store.patience import patiently, read_bytes
 from episweep.sim.store.progress import Progress, write_progress
 from episweep.sim.store.reader import RunReader
-from episweep.sim.store.results import write_results
+from episweep.sim.store.results import results_writer
 
-SYNC_SECONDS = 1.0
+Content = Callable[[BinaryIO], None]
+SYNC_SECONDS, STOP_POLL_SECONDS = 1.0, 0.05
 QUICK_FOLD_BYTES = 100_000_000
 """A run that stops early with more than this keeps its journal, so that stopping stays quick."""
 SUMMARY_JOURNAL_BYTES = 250_000
@@ -44,13 +49,14 @@ class RunWriter:
         self._lock = lock
         self._fold_at = SUMMARY_JOURNAL_BYTES
         self._journal: JournalWriter | None = None
-        self._clock = self._synced = time.monotonic()
+        self._clock = self._synced = self._asked_at = time.monotonic()
+        self._disk = ThreadPoolExecutor(1, "episweep-checkpoint")
+        self._saving: Future[None] | None = None
 
     @classmethod
     def create(cls, folder: Path, preset: Preset) -> "RunWriter":
         _refuse_to_overwrite(folder)
-        with files.writing(folder):
-            folder.mkdir(parents=True, exist_ok=True)
+        files.make_folder(folder)
         with _locked(folder) as lock:
             _refuse_to_overwrite(folder)
             writer = cls(folder, lock, Manifest.new(preset))
@@ -62,9 +68,9 @@ class RunWriter:
         return writer
 
     @classmethod
-    def reopen(cls, folder: Path, preset: Preset) -> "RunWriter":
+    def reopen(cls, folder: Path, preset: Preset, take_over: bool = False) -> "RunWriter":
         """Queue a saved run again, with a preset that may ask for more runs."""
-        with _locked(folder) as lock:
+        with _locked(folder, take_over) as lock:
             saved = RunReader(folder)
             refuse_other_engine(saved)
             writer = cls(folder, lock, saved.manifest.model_copy(update={"preset": preset.to_document()}))
@@ -95,7 +101,9 @@ class RunWriter:
         self._journal = JournalWriter(self.folder / files.JOURNAL, saved.journal.intact_bytes)
         self._clock = time.monotonic()
         self.manifest.state = "running"
-        self._write_manifest()
+        self._saving = self._disk.submit(
+            files.replace, self.folder / files.MANIFEST, self._current_manifest()
+        )
 
     def append(self, chunks: list[Chunk]) -> None:
         assert self._journal
@@ -103,29 +111,54 @@ class RunWriter:
         self._journal.append(chunks)
 
     def checkpoint(self, progress: Progress) -> None:
+        """It is written on another thread, and skipped if the last is not yet through."""
         assert self._journal
-        self._lock.confirm()
         self.manifest.fraction_done = progress.fraction
-        write_progress(self.folder, progress)
-        if time.monotonic() - self._synced >= SYNC_SECONDS:
-            self._journal.sync()
-            self._write_manifest()
-            self._synced = time.monotonic()
+        self._lock.confirm()
+        if self._saving and not self._saving.done():
+            return
+        self._await_saving()
+        self._journal.drop_up_to_the_mark()
+        manifest = results = None
         if self.preset.keep == "summary" and self._journal.size > self._fold_at:
-            self._write_results()
-            self._journal.start_afresh()
-            self._fold_at = max(SUMMARY_JOURNAL_BYTES, 4 * files.bytes_saved(self.folder))
+            results = results_writer(self.preset, self.samples, self._current_manifest())
+            self._journal.mark()
+        if time.monotonic() - self._synced >= SYNC_SECONDS:
+            manifest, self._synced = self._current_manifest(), time.monotonic()
+        self._saving = self._disk.submit(self._save, progress, manifest, results)
+
+    def _save(self, progress: Progress, manifest: bytes | None, results: Content | None) -> None:
+        assert self._journal
+        write_progress(self.folder, progress)
+        if manifest:
+            self._journal.sync()
+            self._lock.confirm()
+            files.replace(self.folder / files.MANIFEST, manifest)
+        if results:
+            self._lock.confirm()
+            files.replace(self.folder / files.RESULTS, results)
+            size = (files.signature(self.folder / files.RESULTS) or (0, 0, 0))[2]
+            self._fold_at = max(SUMMARY_JOURNAL_BYTES, 4 * size)
+
+    def _await_saving(self) -> None:
+        saving, self._saving = self._saving, None
+        if saving:
+            saving.result()
 
     def stop_request(self) -> State | None:
         """What another process has asked for, by leaving a file."""
+        if time.monotonic() - self._asked_at < STOP_POLL_SECONDS:
+            return None
+        self._asked_at = time.monotonic()
         try:
-            return "cancelled" if (self.folder / files.STOP).read_bytes() == b"cancelled" else "paused"
+            return "cancelled" if read_bytes(self.folder / files.STOP) == b"cancelled" else "paused"
         except OSError:
             return None
 
     def close(self, state: State, error: str | None = None) -> None:
         """Fold the journal into results.npz. Every step leaves a folder that can be resumed."""
         try:
+            self._disk.shutdown()  # all that the last checkpoint had is about to be written again
             self._lock.confirm()
             self.manifest.state, self.manifest.error = state, error
             if state == "finished":
@@ -152,7 +185,8 @@ class RunWriter:
         kept = self.samples if isinstance(self.samples, Outcomes) else None
         stored = kept.total_runs * kept.dtype.itemsize if kept is not None else 0
         is_finished = self.manifest.state == "finished"
-        self._journal.sync()
+        if not is_finished:
+            self._journal.sync()
         if is_finished or stored <= QUICK_FOLD_BYTES:
             self._write_results()
             if (
@@ -174,26 +208,25 @@ class RunWriter:
         return manifest.to_bytes()
 
     def _write_manifest(self) -> None:
-        with files.replacing(self.folder / files.MANIFEST) as file:
-            file.write(self._current_manifest())
+        files.replace(self.folder / files.MANIFEST, self._current_manifest())
 
     def _write_results(self) -> None:
-        write_results(self.folder / files.RESULTS, self.preset, self.samples, self._current_manifest())
+        content = results_writer(self.preset, self.samples, self._current_manifest())
+        files.replace(self.folder / files.RESULTS, content)
 
     def _set_aside(self, name: str) -> None:
-        with files.writing(self.folder / name), suppress(FileNotFoundError):
-            places = (self.folder / f"{name}.damaged{number or ''}" for number in count())
-            (self.folder / name).replace(next(place for place in places if not place.exists()))
+        path = self.folder / name
+        places = (self.folder / f"{name}.damaged{number or ''}" for number in count())
+        with files.writing(path), suppress(FileNotFoundError):
+            patiently(path, path.replace, next(place for place in places if not files.signature(place)))
 
     def _remove(self, *names: str) -> None:
         for name in names:
-            with suppress(OSError):
-                (self.folder / name).unlink()
+            files.remove(self.folder / name)
 
 
 def request_stop(folder: Path, state: State = "paused") -> None:
-    with files.replacing(folder / files.STOP, durable=False) as file:
-        file.write(state.encode())
+    files.replace(folder / files.STOP, state.encode(), durable=False)
 
 
 def delete_run(folder: Path) -> None:
@@ -201,20 +234,21 @@ def delete_run(folder: Path) -> None:
     ownership.refuse_to_touch_others(folder)
     lock = Lock(folder)
     try:
+        cancel_leftovers(folder)
         with files.writing(folder):
             for path in ownership.own_files(folder):
-                path.unlink(missing_ok=True)
+                patiently(path, path.unlink, True)
     finally:
         lock.release()
     with suppress(OSError):
-        folder.rmdir()
+        patiently(folder, folder.rmdir)
 
 
 @contextmanager
-def _locked(folder: Path) -> Iterator[Lock]:
+def _locked(folder: Path, take_over: bool = False) -> Iterator[Lock]:
     """A lock that is kept if the block succeeds."""
     ownership.refuse_to_touch_others(folder)
-    lock = Lock(folder)
+    lock = Lock(folder, take_over)
     try:
         yield lock
     except BaseException:
@@ -230,5 +264,5 @@ def _refuse_to_overwrite(folder: Path) -> None:
             "'episweep resume'."
         )
     ownership.refuse_names_for_damage(folder)
-    if files.signature(folder) and not folder.is_dir():
+    if files.signature(folder) and not files.is_folder(folder):
         raise InputError(f"{folder} is a file. A run is saved in a folder.")

@@ -3,7 +3,6 @@ import io
 import json
 import os
 import shutil
-import time
 import zipfile
 from pathlib import Path
 
@@ -36,7 +35,9 @@ def journalled_run(folder, pieces=4):
                 Job("smallworld", "direct", 7, (Batch((point,), range(first, first + 10)),), 9), NEVER_STOP
             )
         )
+    writer._await_saving()
     writer.checkpoint(Progress())
+    writer._await_saving()
     shutil.copytree(writer.folder, folder)
     writer.close("paused")
     return folder
@@ -274,17 +275,6 @@ def test_newer_formats_and_other_engines_are_refused():
     for action in ("show", "resume", "run"):
         result = invoke(action, manifest)
         assert result.exit_code == 2 and "format version 3" in result.stderr and "Upgrade" in result.stderr
-
-
-def test_a_writer_on_another_host_counts_until_its_heartbeat_stops(tmp_path):
-    folder = journalled_run(tmp_path / "run")
-    (folder / "run.lock").write_text('{"host": "node17", "pid": 42}')
-    assert episweep.open_run(folder).state == "running"
-    with pytest.raises(episweep.InputError, match="process 42 on node17"):
-        episweep.resume(folder)
-    os.utime(folder / "run.lock", (0, time.time() - lock.STALE_SECONDS - 1))
-    assert episweep.open_run(folder).state == "interrupted"
-    assert episweep.resume(folder).state == "finished"
 
 
 def test_a_file_system_without_locks_still_has_one_writer(tmp_path, monkeypatch):

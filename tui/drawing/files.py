@@ -40,8 +40,7 @@ def write(name: str, content: bytes, overwrite: bool) -> Path:
         return path
     if files.signature(path) and not overwrite:
         raise AlreadyExists(f"{path} exists.")
-    with files.replacing(path.resolve()) as file:
-        file.write(content)
+    files.replace(path.resolve(), content)
     return path
 
 

@@ -15,6 +15,7 @@ from episweep.presets.errors import shown
 from episweep.presets.loader import expand_path, slug
 from episweep.sim.errors import EpisweepError, InputError, StorageError, suggest
 from episweep.sim.store import files
+from episweep.sim.store.patience import Unreachable, patiently
 from episweep.sim.store.reader import RunReader
 
 _STAMP = re.compile(r"-\d{8}-\d{6}(-\d+)?$")
@@ -37,10 +38,10 @@ def new_folder(preset_name: str) -> Path:
     for home in run_homes():
         try:
             with files.writing(home):
-                home.mkdir(parents=True, exist_ok=True)
+                files.make_folder(home)
                 for folder in _numbered(home, f"{slug(preset_name)}-{datetime.now():%Y%m%d-%H%M%S}"):
                     with suppress(FileExistsError):
-                        folder.mkdir()
+                        patiently(folder, folder.mkdir)
                         return folder
         except StorageError as error:
             failures.append(error)
@@ -50,24 +51,32 @@ def new_folder(preset_name: str) -> Path:
 def remember(folder: Path) -> None:
     """List a run that is saved elsewhere, by a link. This is a convenience, so it may fail."""
     home = run_homes()[0]
-    with suppress(OSError):
+    with suppress(OSError, StorageError):
         if folder not in known_folders():
-            home.mkdir(parents=True, exist_ok=True)
-            next(link for link in _numbered(home, folder.name) if not os.path.lexists(link)).symlink_to(
-                folder
-            )
+            files.make_folder(home)
+            for link in _numbered(home, folder.name):
+                with suppress(FileExistsError):
+                    patiently(link, link.symlink_to, folder)
+                    return
 
 
 def forget(folder: Path) -> None:
     """Remove the links to a run that is gone. Any other link there may be the user's."""
     for entry in _entries():
         with suppress(OSError):
-            if entry.is_symlink() and entry.readlink() == folder:
-                entry.unlink()
+            if patiently(entry, entry.readlink) == folder:
+                files.remove(entry)
 
 
 def known_folders() -> list[Path]:
-    return list(dict.fromkeys(entry.resolve() for entry in _entries() if files.holds_run(entry)))
+    """One on a file system that keeps failing is among them, and says so when it is opened."""
+    folders = []
+    for entry in _entries():
+        try:
+            folders += [files.resolved(entry)] if files.holds_run(entry) else []
+        except Unreachable:
+            folders.append(entry)
+    return list(dict.fromkeys(folders))
 
 
 def listed_names(folders: Sequence[Path]) -> dict[Path, str]:
@@ -92,7 +101,7 @@ def find_run(name: str | os.PathLike[str], prefer_finished: bool = False) -> Pat
     if path.name in (files.MANIFEST, files.RESULTS):
         path = path.parent
     if files.holds_run(path):
-        return path.resolve()
+        return files.resolved(path)
     folders = known_folders()
     named = [folder for folder in folders if path.parts and folder.parts[-len(path.parts) :] == path.parts]
     if len(named) > 1:
@@ -144,5 +153,4 @@ def _numbered(home: Path, name: str) -> Iterator[Path]:
 
 def _entries() -> Iterator[Path]:
     for home in run_homes():
-        with suppress(OSError):
-            yield from list(home.iterdir())
+        yield from files.entries(home)

@@ -5,6 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from copy import copy
 from datetime import datetime
 from numbers import Real
@@ -26,6 +27,9 @@ from episweep.sim.preset import Preset
 from episweep.sim.staging import with_weights
 from episweep.sim.store import files
 from episweep.sim.store.engines import is_reproduced
+from episweep.sim.store.jobs import cancel_leftovers
+from episweep.sim.store.lock import glance
+from episweep.sim.store.patience import read_bytes
 from episweep.sim.store.progress import Progress
 from episweep.sim.store.reader import LIVE_STATES, RunReader
 from episweep.sim.store.writer import delete_run, request_stop
@@ -91,15 +95,13 @@ class Run:
     def label(self) -> str:
         """The user's own words for the run; empty if there are none."""
         try:
-            with (self.path / files.LABEL).open(encoding="utf-8", errors="replace") as file:
-                return file.read(LONGEST_LABEL).strip()
+            text = read_bytes(self.path / files.LABEL, 4 * LONGEST_LABEL).decode(errors="replace")
+            return text[:LONGEST_LABEL].strip()
         except OSError:
             return ""
 
     def set_label(self, label: str) -> None:
-        text = as_text(label, "label", LONGEST_LABEL)
-        with files.replacing(self.path / files.LABEL) as file:
-            file.write(text.encode())
+        files.replace(self.path / files.LABEL, as_text(label, "label", LONGEST_LABEL).encode())
 
     @property
     def saved_headlines(self) -> tuple[list[Row], Row]:
@@ -210,9 +212,11 @@ class Run:
         while self.refresh().is_live:
             if time.monotonic() > deadline:
                 raise EpisweepError(
-                    f"{self.writer} has not answered yet. It will pause when it sees the request."
+                    f"{self.writer} has not answered yet. It will pause when it sees the request. "
+                    "If it is stuck: episweep resume --take-over"
                 )
             time.sleep(0.05)
+        cancel_leftovers(self.path)
 
     def delete(self) -> None:
         delete_run(self.path)
@@ -313,7 +317,11 @@ def list_runs() -> list[Run]:
 def survey(opened: Iterable[Run] = ()) -> tuple[list[Run], list[str]]:
     """The runs that can be opened, and what is wrong with each of the others. `opened` are reused."""
     runs, problems, by_path = [], [], {run.path: run for run in opened}
-    for folder in places.known_folders():
+    folders = places.known_folders()
+    for folder in folders:
+        with suppress(EpisweepError):
+            glance(folder)
+    for folder in folders:
         try:
             runs.append(by_path[folder].refresh() if folder in by_path else Run(folder))
         except EpisweepError as error:
