@@ -30,13 +30,13 @@ $(BIN)/pip:
 
 .venv/installed: pyproject.toml | $(BIN)/pip
 	@echo "Installing episweep into .venv (about a minute, once)"
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(BIN)/pip install --quiet --prefer-binary --disable-pip-version-check --editable .
 	@touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/pip install --quiet --prefer-binary --disable-pip-version-check --editable '.[dev]'
 	@touch $@ .venv/installed
 
 .venv/installed-peers: benchmarks/peers.txt .venv/installed-dev
-	$(BIN)/pip install --quiet --disable-pip-version-check --requirement $<
+	$(BIN)/pip install --quiet --prefer-binary --disable-pip-version-check --requirement $<
 	@touch $@

@@ -1,5 +1,6 @@
 """Where batches run: the interface, and the threads of this machine."""
 
+import math
 import os
 import sys
 import time
@@ -7,6 +8,7 @@ from abc import ABC, abstractmethod
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -40,6 +42,8 @@ class Job:
     """With "marks", outcomes have the fields of staged sampling, but no run is stopped."""
     keeps_outcomes: bool = True
     data: tuple[Source, ...] = ()
+    seconds: float = math.inf
+    """A guess at how long it will take."""
 
 
 def perform(job: Job, stop: Array) -> list[Chunk]:
@@ -108,10 +112,12 @@ class Machine:
 class Executor(ABC):
     job_seconds: float
     """How long a job should take, so that handing it out costs little."""
+    left_behind = ""
+    """Once it is closed: what the user must clean up, if anything."""
 
     @abstractmethod
-    def start(self, model: Model[Any]) -> None:
-        """Get ready to run this model on its data, without waiting for it."""
+    def start(self, model: Model[Any], folder: Path) -> None:
+        """Get ready to run this model on its data, without waiting for it. `folder` is the run's."""
 
     @abstractmethod
     def workers(self) -> int:
@@ -121,6 +127,10 @@ class Executor(ABC):
     def waiting_for(self) -> str:
         """Why there are no workers."""
 
+    def warning(self) -> str:
+        """What holds the work back, whether or not there are workers."""
+        return ""
+
     def machines(self) -> tuple[Machine, ...]:
         return ()
 
@@ -128,7 +138,7 @@ class Executor(ABC):
     def submit(self, job: Job) -> Future[list[Chunk]]: ...
 
     @abstractmethod
-    def close(self) -> None:
+    def close(self, went_wrong: bool = False) -> None:
         """Cut the running jobs short and give the workers back, without waiting long."""
 
 
@@ -148,7 +158,7 @@ class ThreadExecutor(Executor):
         self._stop = np.zeros(1, np.uint8)
         self._warm: Future[None] = Future()
 
-    def start(self, model: Model[Any]) -> None:
+    def start(self, model: Model[Any], folder: Path) -> None:
         compiler = ThreadPoolExecutor(1, "episweep-compiler")  # it holds the GIL, so it must not give way
         self._warm = compiler.submit(model.warm_up)
         compiler.shutdown(wait=False)
@@ -165,6 +175,6 @@ class ThreadExecutor(Executor):
     def submit(self, job: Job) -> Future[list[Chunk]]:
         return self._pool.submit(perform, job, self._stop)
 
-    def close(self) -> None:
+    def close(self, went_wrong: bool = False) -> None:
         self._stop[0] = 1
         self._pool.shutdown(wait=False, cancel_futures=True)

@@ -11,23 +11,25 @@ OWN_CGROUPS = Path("/proc/self/cgroup")
 
 
 def allowed_cpus() -> int:
-    """The affinity mask, cut down to the cgroup's CPU quota."""
+    """The affinity mask, cut down to the cgroup's CPU quota and to what Slurm gave."""
     limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
     for folder in _cgroup_folders("cpu"):
         quota = _numbers(folder, "cpu.max") or _numbers(folder, "cpu.cfs_quota_us", "cpu.cfs_period_us")
         if len(quota) == 2:
             limits.append(math.ceil(quota[0] / quota[1]))
-    return min(limits)
+    return min(limits + _slurm_cpus())
 
 
 def allowed_memory() -> int:
-    """Bytes: the least of physical memory, the cgroup's limit and `ulimit -v`."""
+    """Bytes: the least of physical memory, the cgroup's limit, what Slurm gave, and `ulimit -v`."""
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
     if address_space != resource.RLIM_INFINITY:
         limits.append(address_space)
     for folder in _cgroup_folders("memory"):
         limits += _numbers(folder, "memory.max") or _numbers(folder, "memory.limit_in_bytes")
+    per_cpu = [each * cpus for each in _variable("SLURM_MEM_PER_CPU") for cpus in _slurm_cpus()]
+    limits += [mebibytes << 20 for mebibytes in _variable("SLURM_MEM_PER_NODE") or per_cpu]
     return min(limits)
 
 
@@ -42,6 +44,19 @@ def format_bytes(count: float) -> str:
     if count < 1e6:
         return f"{count / 1e3:.0f} kB"
     return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:.0f} MB"
+
+
+def _slurm_cpus() -> list[int]:
+    """A task of srun has its own share; a batch script has all that the job has on its node."""
+    per_task, on_node = _variable("SLURM_CPUS_PER_TASK"), _variable("SLURM_CPUS_ON_NODE")
+    is_step = os.environ.get("SLURM_STEP_ID", "").isdecimal()
+    return (per_task or on_node) if is_step else (on_node or per_task)
+
+
+def _variable(name: str) -> list[int]:
+    """Its number, unless it has none above 0."""
+    text = os.environ.get(name, "")
+    return [int(text)] if text.isdecimal() and int(text) else []
 
 
 def _cgroup_folders(controller: str) -> Iterator[Path]:

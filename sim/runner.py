@@ -48,8 +48,9 @@ class Runner:
     def run(self, should_stop: Callable[[], bool]) -> bool:
         """True if the plan is finished, False if it was stopped first."""
         preset, scheduler = self._writer.preset, self._scheduler
+        went_wrong = True
         try:
-            self._executor.start(preset.simulator)
+            self._executor.start(preset.simulator, self._writer.folder)
             while not scheduler.finished and not should_stop():
                 workers = self._executor.workers()
                 if not self._advance():
@@ -58,8 +59,9 @@ class Runner:
                         self._collect(POLL_SECONDS)
                 if time.monotonic() >= self._next_report:
                     self._report(workers)
+            went_wrong = False
         finally:
-            self._executor.close()
+            self._executor.close(went_wrong)
             self._writer.findings.update(scheduler.findings)
         with suppress(Exception):  # what the jobs that were cut short have done is worth keeping
             while self._running and self._collect(POLL_SECONDS):
@@ -81,7 +83,9 @@ class Runner:
             if not taken:
                 return
             batches = tuple(batch for _, batch in taken)
-            future = self._executor.submit(replace(self._job, batches=batches, time_limit=OVERRUN * seconds))
+            guess = sum(map(self._scheduler.seconds_of, batches))
+            job = replace(self._job, batches=batches, time_limit=OVERRUN * seconds, seconds=guess)
+            future = self._executor.submit(job)
             self._running[future] = taken
             future.add_done_callback(self._done.put)
 
@@ -118,6 +122,7 @@ class Runner:
                 usage=self._usage.read(),
                 history=self._throughput.history,
                 machines=self._executor.machines(),
+                warning=self._executor.warning(),
             )
         )
         # Reports on a very large sweep are spaced out, to stay under 5% of this thread's time.

@@ -142,6 +142,9 @@ class Scheduler:
                 if outlook := self._outlooks.get(urgency[0]):
                     outlook.spent += chunks[index].seconds
 
+    def seconds_of(self, batch: Batch) -> float:
+        return len(batch.runs) * self._cost(self._accounts[batch.points]) + BATCH_OVERHEAD
+
     def work_left(self) -> WorkLeft:
         """By each point's own timing, as far as it has any, or else by the plan's guess."""
         timed, guessed = 0.0, sum(map(self._later_seconds, self._outlooks.values()))
@@ -206,7 +209,7 @@ class Scheduler:
     def _queued_seconds(self, enough: float) -> float:
         total = 0.0
         for _, _, batch in self._queue:
-            total += len(batch.runs) * self._cost(self._accounts[batch.points]) + BATCH_OVERHEAD
+            total += self.seconds_of(batch)
             if total >= enough:
                 break
         return total

@@ -1,7 +1,10 @@
 """The manual's examples, as they are printed, and its flags and public names."""
 
+import os
 import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import click
@@ -9,7 +12,7 @@ import pytest
 
 import episweep
 from episweep.tui.cli import main
-from tests.support.helpers import invoke, write_preset
+from tests.support.helpers import grid, invoke, write_preset
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.stem: path.read_text() for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
@@ -51,3 +54,11 @@ def test_every_flag_is_documented_and_run_by_some_test(command):
         if isinstance(option, click.Option):
             assert any(name in "".join(PAGES.values()) for name in option.opts), option.opts
             assert any(f'"{name}"' in run_by_tests for name in option.opts), option.opts
+
+
+def test_the_batch_job_starts_and_then_resumes(tmp_path, monkeypatch):
+    write_preset(tmp_path / "config/episweep/presets/paper-full.toml", grid())
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    for _ in range(2):
+        subprocess.run(["bash", "-c", blocks("clusters", "sh")[0]], check=True, capture_output=True)
+    assert episweep.open_run("campaign").state == "finished"

@@ -9,19 +9,24 @@ import warnings
 from collections import deque
 from concurrent.futures import Future
 from contextlib import AsyncExitStack, suppress
+from itertools import count
+from pathlib import Path
 from typing import Any
 
-from distributed import Client, KilledWorker, Security
+from distributed import Client, KilledWorker, Scheduler, Security
 from distributed.client import FutureCancelledError
 from distributed.versions import VersionMismatchWarning
 
 from episweep.sim.cluster import worker
+from episweep.sim.cluster.private import doubt_about, private_folder, private_scheduler
+from episweep.sim.cluster.script import with_site_defaults
 from episweep.sim.cluster.settings import ClusterSettings, ExistingScheduler, Slurm
-from episweep.sim.cluster.slurm import SlurmJobs, slurm_jobs
+from episweep.sim.cluster.slurm import SlurmJobs
 from episweep.sim.errors import EpisweepError
 from episweep.sim.executor import Executor, Job, Machine
 from episweep.sim.model import Model
 from episweep.sim.samples import Chunk
+from episweep.sim.slurm_commands import SlurmFailure
 
 POLL_SECONDS = 0.25
 CONNECT_SECONDS = 10
@@ -30,6 +35,8 @@ RATE_SECONDS = 10
 JOBS_PER_SECOND = 60
 """With more threads than this, jobs grow longer, so that the coordinator keeps up."""
 LONGEST_JOB = 8.0
+TINY_JOB = 0.05
+"""A shorter job goes straight to a worker. As a task it would wait in four of Dask's batched streams."""
 MOST_DEATHS = 3
 """Jobs in a row that Dask may give up on because they seem to kill their workers."""
 
@@ -42,36 +49,51 @@ class DaskExecutor(Executor):
         self._sweep = uuid.uuid4().hex
         self._threads: dict[str, int] = {}
         self._finished: deque[tuple[float, str, int]] = deque()
-        self._status = "connecting to the Dask scheduler"
+        self._status, self._doubt, self._paused = "connecting to the Dask scheduler", "", 0
+        self._jobs: SlurmJobs | None = None
+        self._jobs_ended, self._turns = threading.Event(), count()
+        self._joined: dict[str, float] = {}
+        self._went_wrong = False
         self._failure: Exception | None = None
         self._deaths = 0
         self._closing = threading.Event()
         self._thread = threading.Thread(
             target=lambda: asyncio.run(self._serve()), name="episweep-dask", daemon=True
         )
-        for library in ("distributed", "dask_jobqueue", "tornado"):  # their logs would land on the console
+        for library in ("distributed", "tornado"):  # their logs would land on the console
             logging.getLogger(library).setLevel(logging.CRITICAL + 1)
         warnings.filterwarnings("ignore", category=VersionMismatchWarning)
 
-    def start(self, model: Model[Any]) -> None:
+    def start(self, model: Model[Any], folder: Path) -> None:
+        self._folder = folder
         self._engine, self._datasets = model.engine, [source.load() for source in model.data]
         self._thread.start()
 
     def workers(self) -> int:
-        if self._failure:
-            raise self._failure
+        if failure := self._failure or (self._jobs and self._jobs.failure):
+            raise failure
         return sum(self._threads.values())
 
     def waiting_for(self) -> str:
-        return self._status
+        return "waiting for memory" if self._paused else self._status
+
+    def warning(self) -> str:
+        found = [
+            f"Dask has paused {self._paused} of the workers, as they are short of memory"
+            if self._paused
+            else "",
+            self._jobs.refusal if self._jobs else "",
+            "" if self._joined else self._doubt,
+        ]
+        return "; ".join(filter(None, found))
 
     def machines(self) -> tuple[Machine, ...]:
         now = time.monotonic()
         while self._finished and self._finished[0][0] < now - RATE_SECONDS:
             self._finished.popleft()
         runs = dict.fromkeys(threads := self._threads, 0)
-        for _, address, count in self._finished.copy():
-            runs[address] = runs.get(address, 0) + count
+        for _, address, done in self._finished.copy():
+            runs[address] = runs.get(address, 0) + done
         return tuple(
             Machine(
                 address.rpartition("/")[2],
@@ -84,36 +106,62 @@ class DaskExecutor(Executor):
     def submit(self, job: Job) -> Future[list[Chunk]]:
         return asyncio.run_coroutine_threadsafe(self._perform(job), self._loop)
 
-    def close(self) -> None:
+    def close(self, went_wrong: bool = False) -> None:
+        self._went_wrong = went_wrong
         self._closing.set()
+        if self._jobs:
+            self._jobs_ended.wait()  # each of Slurm's commands has a time-out
         if self._thread.is_alive():
             self._thread.join(CLOSE_SECONDS)
 
     async def _serve(self) -> None:
         self._loop = asyncio.get_running_loop()
-        self._joined: dict[str, float] = {}
         try:
             async with AsyncExitStack() as stack:
-                jobs = (
-                    await stack.enter_async_context(slurm_jobs(self._settings))
-                    if isinstance(self._settings, Slurm)
-                    else None
-                )
-                connecting = asyncio.ensure_future(self._connect(jobs))
+                target, security = self._settings, None
+                if isinstance(target, Slurm):
+                    scheduler = await self._start_slurm(with_site_defaults(target), stack)
+                    target, security = ExistingScheduler(scheduler.address), scheduler.security
+                connecting = asyncio.ensure_future(self._connect(target, security or _security(target)))
                 while not connecting.done() and not self._closing.is_set():
                     await asyncio.wait([connecting], timeout=POLL_SECONDS)
                 if connecting.done():
                     self._client = await stack.enter_async_context(connecting.result())
                     await self._share_data(stack)
-                    await self._watch(jobs)
+                    await self._watch()
         except Exception as error:
             self._failure = self._failure or error
         await asyncio.to_thread(self._closing.wait)  # the loop stays open for a job that is being submitted
 
-    async def _connect(self, jobs: SlurmJobs | None) -> Client:
-        target = ExistingScheduler(jobs.scheduler.address) if jobs else self._settings
-        assert isinstance(target, ExistingScheduler)
-        security = jobs.scheduler.security if jobs else _security(target)
+    async def _start_slurm(self, settings: Slurm, stack: AsyncExitStack) -> Scheduler:
+        keys = stack.enter_context(private_folder(settings))
+        scheduler = await stack.enter_async_context(private_scheduler(settings, keys))
+        self._doubt, ending = doubt_about(settings, scheduler.ip), threading.Event()
+        jobs = self._jobs = SlurmJobs(settings, self._folder, keys, lambda: bool(scheduler.workers))
+
+        def keep_up() -> None:
+            try:
+                jobs.keep_up(
+                    scheduler.address, scheduler.ip, lambda: self._closing.is_set() or ending.is_set()
+                )
+                jobs.cancel()
+            except SlurmFailure as failure:
+                self.left_behind = str(failure)
+            finally:
+                if jobs.failure or self._failure or self._went_wrong or ending.is_set():
+                    jobs.keep_logs()
+                self._jobs_ended.set()
+
+        async def end() -> None:
+            if not self._closing.is_set():
+                ending.set()
+            await asyncio.to_thread(self._jobs_ended.wait)
+
+        threading.Thread(target=keep_up, name="episweep-slurm", daemon=True).start()
+        stack.push_async_callback(end)
+        return scheduler
+
+    async def _connect(self, target: ExistingScheduler, security: Security | None) -> Client:
         client = Client(
             target.address,
             scheduler_file=target.scheduler_file,
@@ -144,22 +192,23 @@ class DaskExecutor(Executor):
             await self._client.register_plugin(worker.DataPlugin(self._datasets), name=self._sweep)
             stack.push_async_callback(withdraw)
 
-    async def _watch(self, jobs: SlurmJobs | None) -> None:
-        client, address = self._client, self._client.scheduler.address
+    async def _watch(self) -> None:
+        client, address, jobs = self._client, self._client.scheduler.address, self._jobs
         while not self._closing.is_set():
             try:
                 if client.status != "running":
                     raise ConnectionError
-                threads = await asyncio.wait_for(client.nthreads(), 60) if not jobs else _threads_of(jobs)
+                everyone = await asyncio.wait_for(client.nthreads(), 60)
+                threads = await asyncio.wait_for(client.scheduler.ncores_running(), 60)
             except (OSError, AttributeError):
                 self._failure = EpisweepError(
                     f"The Dask scheduler at {address} is lost. Resume the run, here or on a cluster."
                 )
                 return
-            self._joined = dict.fromkeys(threads, time.monotonic()) | self._joined
+            idle = everyone.keys() - threads.keys()  # so is one that has only just joined, for a moment
+            self._paused = len(idle & self._joined.keys())
+            self._joined = dict.fromkeys(everyone | threads, time.monotonic()) | self._joined
             self._threads = threads
-            if jobs:
-                await jobs.keep_up()
             self._status = jobs.status if jobs else f"waiting for workers to join the scheduler at {address}"
             await asyncio.sleep(POLL_SECONDS)
             self.job_seconds = min(LONGEST_JOB, max(1.0, sum(threads.values()) / JOBS_PER_SECOND))
@@ -170,9 +219,7 @@ class DaskExecutor(Executor):
     async def _perform(self, job: Job) -> list[Chunk]:
         """Dask itself sends the job elsewhere if its worker dies. No chunks means: queue it again."""
         try:
-            address, chunks = await self._client.submit(
-                worker.work, job, self._engine, self._sweep, pure=False
-            )
+            address, chunks = await self._send(job)
         except KilledWorker as error:
             self._deaths += 1
             if self._deaths > MOST_DEATHS:
@@ -187,9 +234,14 @@ class DaskExecutor(Executor):
         self._finished.append((time.monotonic(), address, sum(chunk.count for chunk in chunks)))
         return list(chunks)
 
-
-def _threads_of(jobs: SlurmJobs) -> dict[str, int]:
-    return {address: state.nthreads for address, state in jobs.scheduler.workers.items()}
+    async def _send(self, job: Job) -> Any:
+        arguments, addresses = (job, self._engine, self._sweep), list(self._threads)
+        if job.seconds < TINY_JOB and addresses:
+            address = addresses[next(self._turns) % len(addresses)]
+            call = self._client.run(worker.work_at_once, *arguments, workers=[address])
+            with suppress(Exception):  # whatever went wrong, a task will cope with it or report it
+                return (await asyncio.wait_for(call, 4 * job.time_limit))[address]
+        return await self._client.submit(worker.work, *arguments, pure=False)
 
 
 def _security(target: ExistingScheduler) -> Security | None:

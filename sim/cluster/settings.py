@@ -1,5 +1,7 @@
 """The two ways to reach a cluster."""
 
+import math
+import re
 from dataclasses import dataclass
 
 
@@ -22,12 +24,26 @@ class Slurm:
     jobs: int = 1
     partition: str | None = None
     account: str | None = None
+    qos: str | None = None
+    constraint: str | None = None
+    reservation: str | None = None
+    directives: tuple[str, ...] = ()
+    """Further options of sbatch."""
+    interface: str | None = None
+    port: int = 0
+    """The scheduler's; by default any."""
     host: str | None = None
     """The name or address at which compute nodes reach this machine; by default its host name."""
     shared_folder: str | None = None
     """Where keys and job logs are kept while the run lasts. Compute nodes must see it."""
     prologue: tuple[str, ...] = ()
     """Shell lines that each job runs first."""
+
+    @property
+    def mebibytes(self) -> int:
+        """As Slurm counts: a G is 1024 M, however it is spelt."""
+        number, unit = re.findall(r"([\d.]+) ?(\w)", self.memory)[0]
+        return math.ceil(float(number) * (1 << 10 * "MGT".index(unit.upper())))
 
 
 ClusterSettings = ExistingScheduler | Slurm

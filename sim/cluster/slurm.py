@@ -1,180 +1,116 @@
-"""A private Dask scheduler in this process, and the Slurm jobs that are its workers."""
+"""The Slurm jobs that are a run's workers, kept up by a thread of their own."""
 
-import asyncio
-import os
-import shlex
-import shutil
-import socket
-import sys
-import tempfile
+import re
+import secrets
 import time
 from collections import Counter
-from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager, suppress
-from ipaddress import ip_address
-from itertools import count
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from unittest import mock
 
-import platformdirs
-from distributed import Scheduler, Security
-
-from episweep.sim.cluster import worker
+from episweep.sim import slurm_commands
+from episweep.sim.cluster.script import job_script, sbatch_options
 from episweep.sim.cluster.settings import Slurm
-from episweep.sim.errors import EpisweepError
+from episweep.sim.errors import EpisweepError, StorageError
+from episweep.sim.slurm_commands import SlurmFailure
 from episweep.sim.store import files
-from episweep.sim.store.lock import Lock, current_holder
-
-# On import dask-jobqueue takes over Ctrl-C, which would end a run unsaved, and fails off the main thread.
-with mock.patch("signal.signal"):
-    from dask_jobqueue.slurm import SLURMJob
+from episweep.sim.store.jobs import note_jobs
+from episweep.sim.store.patience import read_bytes
 
 QUEUE_POLL_SECONDS = 5.0
+FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 2.0, 120.0
 MOST_FAILED_STARTS = 3
 """Rounds of jobs that may end in a row with no worker ever seen."""
-LOOPBACK = "127.0.0.1:0"
-
-
-@asynccontextmanager
-async def private_scheduler(host: str) -> AsyncIterator[Scheduler]:
-    """It speaks only mutual TLS, with a key made for this run."""
-    security = Security.temporary()
-    async with Scheduler(
-        host=host, port=0, protocol="tls", security=security, dashboard=False, dashboard_address=LOOPBACK
-    ) as scheduler:
-        worker.dask_setup(scheduler)
-        yield scheduler
-
-
-@contextmanager
-def private_folder(home: Path) -> Iterator[Path]:
-    """A folder that only this user can enter. Those that killed processes left behind are removed too."""
-    with files.writing(home):
-        home.mkdir(parents=True, exist_ok=True)
-        for old in home.glob("episweep-keys-*"):
-            if files.signature(old / files.LOCK) and not current_holder(old):
-                shutil.rmtree(old, ignore_errors=True)
-        folder = Path(tempfile.mkdtemp(prefix="episweep-keys-", dir=home))
-    lock = Lock(folder)
-    try:
-        yield folder
-    finally:
-        lock.release()
-        shutil.rmtree(folder, ignore_errors=True)
+LOGS_KEPT, LOG_BYTES = 10, 100_000
+_MISTAKE = re.compile(
+    r"invalid|unrecognized|can ?not be satisfied|configuration is not available|mutually exclusive",
+    re.IGNORECASE,
+)
+"""A refusal that waiting will not cure, if Slurm has never taken the same script."""
 
 
 class SlurmJobs:
-    """Keeps the asked number of jobs in Slurm's queue. Nothing from a preset enters a job script."""
+    def __init__(self, settings: Slurm, run: Path, keys: Path, has_workers: Callable[[], bool]) -> None:
+        self.name = f"episweep-{secrets.token_hex(4)}"
+        self.status, self.refusal = "submitting Slurm jobs", ""
+        self.failure: Exception | None = None
+        self._settings, self._run, self._keys, self._has_workers = settings, run, keys, has_workers
+        self._submitted: list[str] = []
+        self._queued: list[str] = []
+        self._failed_starts, self._retry_seconds = 0, FIRST_RETRY_SECONDS
+        self._next_poll = self._next_submission = 0.0
 
-    def __init__(self, settings: Slurm, scheduler: Scheduler, folder: Path) -> None:
-        self.scheduler = scheduler
-        self.status = "submitting Slurm jobs"
-        self._settings, self._folder = settings, folder
-        self._jobs: list[SLURMJob] = []
-        self._names = count(1)
-        self._failed_starts, self._next_poll = 0, 0.0
-        # Workers of a scheduler on loopback have no reason to listen anywhere else.
-        self._arguments = ["--host", scheduler.ip] if ip_address(scheduler.ip).is_loopback else []
-        keys = scheduler.security.get_tls_config_for_role("worker")
-        for role in ("ca_file", "cert", "key"):
-            with (
-                files.writing(folder),
-                open(folder / role, "x", opener=lambda path, flags: os.open(path, flags, 0o600)) as file,
-            ):
-                file.write(keys[role])
-            self._arguments += [f"--tls-{role.replace('_', '-')}", shlex.quote(str(folder / role))]
+    def keep_up(self, address: str, ip: str, is_over: Callable[[], bool]) -> None:
+        """Until it is over, replace the jobs that end, at their walltime or otherwise."""
+        script = self._keys / "job.sh"
+        try:
+            files.replace(script, job_script(self._settings, self.name, self._keys, address, ip).encode())
+            note_jobs(self._run, self.name, [], self._keys)
+            while not is_over():
+                if self._has_workers():
+                    self._failed_starts = 0
+                if len(self._queued) < self._settings.jobs and time.monotonic() >= self._next_submission:
+                    self._submit(script)
+                elif self._queued and time.monotonic() >= self._next_poll:
+                    self._poll()
+                else:
+                    time.sleep(0.05)
+        except Exception as error:
+            self.failure = error
 
-    async def keep_up(self) -> None:
-        """Replace the jobs that have ended, at their walltime or otherwise."""
-        if self.scheduler.workers:
-            self._failed_starts = 0
-        if time.monotonic() < self._next_poll:
+    def cancel(self) -> None:
+        """Raises SlurmFailure, and leaves the run's note of its jobs, if that fails."""
+        slurm_commands.cancel(self.name, self._submitted)
+        files.remove(self._run / files.JOBS)
+
+    def keep_logs(self) -> None:
+        """Copy the ends of the latest into the run's folder."""
+        for number in self._submitted[-LOGS_KEPT:]:
+            with suppress(StorageError):
+                if log := self._log(number):
+                    files.replace(self._run / files.JOB_LOG.format(number), log, durable=False)
+
+    def _submit(self, script: Path) -> None:
+        try:
+            number = slurm_commands.submit(str(script), sbatch_options(self._settings, self.name, self._keys))
+        except SlurmFailure as refusal:
+            if not self._submitted and _MISTAKE.search(str(refusal)):
+                raise EpisweepError(f"Slurm refused the job: {refusal}.") from None
+            self.refusal = (
+                f"Slurm refused a job, and is asked again every {self._retry_seconds:g} s: {refusal}"
+            )
+            self._next_submission = time.monotonic() + self._retry_seconds
+            self._retry_seconds = min(LONGEST_RETRY_SECONDS, 2 * self._retry_seconds)
             return
+        self._submitted.append(number)
+        self._queued.append(number)
+        self.refusal, self._retry_seconds = "", FIRST_RETRY_SECONDS
+        note_jobs(self._run, self.name, self._submitted, self._keys)
+
+    def _poll(self) -> None:
         self._next_poll = time.monotonic() + QUEUE_POLL_SECONDS
-        if self._jobs and (states := await self._queue_states()) is not None:
-            ended = [job for job in self._jobs if job.job_id not in states]
-            self._jobs = [job for job in self._jobs if job not in ended]
-            self._failed_starts += len(ended)
-            if self._failed_starts >= MOST_FAILED_STARTS * self._settings.jobs:
-                raise EpisweepError(
-                    "Slurm jobs keep ending before their workers connect. The last one said: "
-                    f"{self._last_words(ended[-1])}"
-                )
-            if tally := Counter(states.values()):
-                self.status = "waiting for Slurm: " + ", ".join(
-                    f"{number} {state}" for state, number in tally.items()
-                )
-        while len(self._jobs) < self._settings.jobs:
-            job = self.new_job()
-            try:
-                await job.start()
-            except RuntimeError as error:
-                raise EpisweepError(
-                    f"Slurm refused the job: {str(error).rpartition('stderr:')[2].strip()}"
-                ) from error
-            self._jobs.append(job)
+        try:
+            states = slurm_commands.states(self._queued)
+        except SlurmFailure as silence:
+            self.status = f"waiting for Slurm, whose queue cannot be read: {silence}"
+            return
+        ended = [number for number in self._queued if number not in states]
+        self._queued = [number for number in self._queued if number in states]
+        self._failed_starts += len(ended)
+        if self._failed_starts >= MOST_FAILED_STARTS * self._settings.jobs:
+            said = self._log(ended[-1]).decode(errors="replace").strip()[-400:]
+            silent = (
+                f"nothing. Can the compute nodes write to {self._keys.parent}? If not, set shared_folder."
+            )
+            raise EpisweepError(
+                f"Slurm jobs keep ending before their workers connect. The last one said: {said or silent}"
+            )
+        if tally := Counter(states.values()):
+            self.status = "waiting for Slurm: " + ", ".join(
+                f"{count} {state}" for state, count in tally.items()
+            )
 
-    async def cancel(self) -> None:
-        await asyncio.gather(*(job.close() for job in self._jobs))
-
-    def new_job(self) -> SLURMJob:
-        settings = self._settings
-        log = shlex.quote(f"{str(self._folder).replace('%', '%%')}/%j.log")
-        return SLURMJob(
-            self.scheduler.address,
-            name=f"episweep-{next(self._names)}",
-            job_name="episweep",
-            queue=settings.partition,
-            account=settings.account,
-            cores=settings.cores,
-            memory=settings.memory,
-            walltime=settings.walltime,
-            processes=1,  # the kernels release the GIL
-            nanny=False,
-            protocol="tls",
-            death_timeout=60,
-            python=f"{shlex.quote(sys.executable)} -P",
-            job_extra_directives=[f"--output={log}"],
-            job_script_prologue=[*settings.prologue, "export DASK_DISTRIBUTED__WORKER__HTTP__ROUTES='[]'"],
-            worker_extra_args=[
-                *self._arguments,
-                "--no-dashboard",
-                "--dashboard-address",
-                LOOPBACK,
-                "--preload",
-                worker.__name__,
-            ],
-        )
-
-    async def _queue_states(self) -> dict[str, str] | None:
-        """Our jobs that are still in the queue, each with what it is waiting for. None if Slurm is silent."""
-        arguments = ["--noheader", f"--user={os.getuid()}", "--name=episweep", "--format=%i %T %r"]
-        process = await asyncio.create_subprocess_exec(
-            "squeue", *arguments, stdout=asyncio.subprocess.PIPE, stderr=asyncio.subprocess.DEVNULL
-        )
-        output, _ = await process.communicate()
-        if process.returncode:
-            return None
-        ours = {job.job_id for job in self._jobs}
-        lines = (line.split(maxsplit=2) for line in output.decode(errors="replace").splitlines())
-        return {
-            number: f"pending ({reason})" if state == "PENDING" else state.lower()
-            for number, state, reason in lines
-            if number in ours
-        }
-
-    def _last_words(self, job: SLURMJob) -> str:
+    def _log(self, number: str) -> bytes:
         with suppress(OSError):
-            return (self._folder / f"{job.job_id}.log").read_text(errors="replace").strip()[-400:]
-        return f"nothing. Can the compute nodes write to {self._folder.parent}? If not, set shared_folder."
-
-
-@asynccontextmanager
-async def slurm_jobs(settings: Slurm) -> AsyncIterator[SlurmJobs]:
-    with private_folder(Path(settings.shared_folder or platformdirs.user_cache_path("episweep"))) as folder:
-        async with private_scheduler(settings.host or socket.gethostname()) as scheduler:
-            jobs = SlurmJobs(settings, scheduler, folder)
-            try:
-                yield jobs
-            finally:
-                await jobs.cancel()
+            return read_bytes(self._keys / f"{number}.log")[-LOG_BYTES:]
+        return b""

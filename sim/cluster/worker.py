@@ -1,5 +1,7 @@
 """What runs on a Dask worker. It writes nothing: outcomes go back to the coordinating process."""
 
+import asyncio
+import signal
 from collections import defaultdict
 from functools import cache
 from typing import Any
@@ -27,8 +29,14 @@ class DataPlugin(WorkerPlugin):  # type: ignore[misc]
         self.datasets = [shared(dataset) for dataset in self.datasets]
 
 
-def work(job: Job, engine: int, sweep: str) -> tuple[str, list[Chunk]]:
-    address = get_worker().address
+async def work_at_once(job: Job, engine: int, sweep: str, dask_worker: Any) -> tuple[str, list[Chunk]]:
+    """For `Client.run`, on the threads that tasks use."""
+    loop = asyncio.get_running_loop()
+    return await loop.run_in_executor(dask_worker.executor, work, job, engine, sweep, dask_worker.address)
+
+
+def work(job: Job, engine: int, sweep: str, address: str = "") -> tuple[str, list[Chunk]]:
+    address = address or get_worker().address
     own = get_model(job.model, job.algorithm).engine
     if own != engine:
         raise EpisweepError(
@@ -45,8 +53,13 @@ def halt(sweep: str) -> None:
 
 
 def dask_setup(server: Any) -> None:
-    """Close the HTTP port that Dask opens even with no dashboard. Dask calls this in a preloaded module."""
+    """Dask calls this in a preloaded module, as a worker starts.
+
+    It closes the HTTP port that Dask opens even with no dashboard. And it lets SIGTERM end the process:
+    Dask's own handler waits for ever if the signal comes while the worker is closing.
+    """
     server.http_server.stop()
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 @cache

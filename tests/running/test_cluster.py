@@ -1,15 +1,8 @@
 """A real Dask scheduler and worker processes on 127.0.0.1, with mutual TLS."""
 
-import asyncio
-import os
-import socket
-import ssl
-import stat
 import subprocess
 import sys
-from functools import partial
 
-import psutil
 import pytest
 from distributed import Security
 
@@ -17,14 +10,13 @@ import episweep
 from episweep.analysis.plans import plan_for
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
-from episweep.sim.cluster import executor, slurm
-from episweep.sim.cluster.settings import Slurm
+from episweep.sim.cluster import executor
 from episweep.sim.data import Dataset
 from episweep.sim.samples import Counts
 from episweep.sim.scheduler import Scheduler
 from tests.network import data
-from tests.support.dask_cluster import LoopbackCluster
-from tests.support.helpers import arrays, grid, invoke, search, wait_until, write_preset
+from tests.support.dask_cluster import LoopbackCluster, is_greeted
+from tests.support.helpers import arrays, endless, grid, invoke, search, wait_until, write_preset
 
 SYNERGY = {
     "model": "synergy",
@@ -90,22 +82,6 @@ def test_a_killed_worker_loses_nothing(shared):
     assert arrays(run.path) == arrays(episweep.run(preset).path)
 
 
-def is_greeted(address, ca_file, cert=None, key=None):
-    """Whether the scheduler speaks to a TLS client.
-
-    Dask's own client will not even try without a certificate.
-    """
-    context = ssl.create_default_context(cafile=ca_file)
-    if cert:
-        context.load_cert_chain(cert, key)
-    with socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2])), timeout=30) as plain:
-        try:
-            with context.wrap_socket(plain, server_hostname="dask-internal") as secure:
-                return bool(secure.recv(1))
-        except (ssl.SSLError, ConnectionError):
-            return False
-
-
 def test_a_client_with_no_certificate_or_a_strangers_is_refused(shared, monkeypatch, tmp_path):
     ca_file, cert, key = (shared.settings[f"tls_{role}"] for role in ("ca_file", "cert", "key"))
     assert is_greeted(shared.address, ca_file, cert, key) and not is_greeted(shared.address, ca_file)
@@ -136,38 +112,16 @@ def test_waiting_another_engine_and_a_lost_scheduler(tmp_path):
     assert arrays(episweep.resume(run).path) == arrays(episweep.run(preset).path)
 
 
-def test_our_own_scheduler_is_private_and_its_job_script_is_quoted(tmp_path):
-    home = tmp_path / "it's a $HOME; x"
-    (home / "episweep-keys-left").mkdir(parents=True)
-    (home / "episweep-keys-left/run.lock").write_text("")
-
-    def listening(pid):
-        return [link.laddr for link in psutil.Process(pid).net_connections() if link.status == "LISTEN"]
-
-    async def check():
-        settings = Slurm(cores=1, memory="1GB", partition="short", host="127.0.0.1", shared_folder=str(home))
-        async with slurm.slurm_jobs(settings) as jobs:
-            (folder,) = home.iterdir()
-            assert [stat.S_IMODE(path.stat().st_mode) for path in (folder, folder / "key")] == [0o700, 0o600]
-            script = jobs.new_job().job_script()
-            assert "#SBATCH -p short" in script
-            process = subprocess.Popen(["bash", "-c", script], stderr=subprocess.DEVNULL)
-            try:
-                await asyncio.to_thread(wait_until, lambda: jobs.scheduler.workers)
-                family = [process.pid, *(child.pid for child in psutil.Process(process.pid).children())]
-                ports = {
-                    f"tls://{ip}:{port}" for pid in (os.getpid(), *family) for ip, port in listening(pid)
-                }
-                assert ports == {jobs.scheduler.address, *jobs.scheduler.workers}
-                greeted = partial(asyncio.to_thread, is_greeted, jobs.scheduler.address, folder / "ca_file")
-                assert await greeted(folder / "cert", folder / "key") and not await greeted()
-            finally:
-                for pid in (*psutil.Process(process.pid).children(), process):
-                    pid.kill()
-                process.wait()
-
-    asyncio.run(check())
-    assert list(home.iterdir()) == []
+def test_a_worker_that_dask_has_paused_is_shown_as_such(tmp_path):
+    with LoopbackCluster(tmp_path, workers=0) as cluster:
+        cluster.add_worker("import dask; dask.config.set({'distributed.worker.memory.pause': 1e-6})")
+        sweep, run = started(endless(), cluster)
+        try:
+            wait_until(lambda: "Dask has paused 1" in run.refresh().progress.warning)
+            assert run.progress.workers == 0 and run.progress.seconds_left is None
+        finally:
+            sweep.stop()
+            sweep.wait()
 
 
 @pytest.mark.parametrize(
@@ -176,6 +130,9 @@ def test_our_own_scheduler_is_private_and_its_job_script_is_quoted(tmp_path):
         ({"cores": 4, "memory": "8GB", "partition": "a\n#SBATCH -x"}, "lab.partition: "),
         ({"cores": 4, "memory": "$(reboot)"}, "lab.memory: "),
         ({"cores": 4, "memroy": "8GB"}, "Did you mean 'memory'?"),
+        ({"cores": 4, "memory": "8GB", "directives": ["--mem=1G"]}, "Give 'memory' instead"),
+        ({"cores": 4, "memory": "8GB", "directives": ["--nice\nreboot"]}, "not one option of sbatch"),
+        ({"cores": 4, "memory": "8GB", "host": "a", "interface": "ib0"}, "Keep one"),
         ({"cores": 4}, "lab.memory: is missing"),
         ({"cores": 4, "address": "127.0.0.1:1"}, "Keep to one"),
         ({"address": "tls://127.0.0.1:1", "tls_ca_file": __file__}, "TLS is mutual"),

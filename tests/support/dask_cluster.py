@@ -1,6 +1,8 @@
 """A Dask scheduler and workers as a user would start them: separate processes, with TLS, on 127.0.0.1."""
 
 import json
+import socket
+import ssl
 import subprocess
 import sys
 
@@ -9,6 +11,19 @@ from distributed import Security
 from tests.support.helpers import wait_until
 
 LOCAL = ["--host", "127.0.0.1", "--protocol", "tls", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+def is_greeted(address, ca_file, cert=None, key=None):
+    """Whether the scheduler speaks to a TLS client. Dask's own will not even try without a certificate."""
+    context = ssl.create_default_context(cafile=ca_file)
+    if cert:
+        context.load_cert_chain(cert, key)
+    with socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2])), timeout=30) as plain:
+        try:
+            with context.wrap_socket(plain, server_hostname="dask-internal") as secure:
+                return bool(secure.recv(1))
+        except (ssl.SSLError, ConnectionError):
+            return False
 
 
 class LoopbackCluster:

@@ -68,6 +68,7 @@ class Supervisor:
     def _follow(self, sweep: Sweep) -> None:
         """On a terminal one line is redrawn; in a log, lines come ever more rarely."""
         run, began, next_line, has_ended = None, time.monotonic(), 0.0, False
+        warned: list[str] = []
         while not has_ended:
             has_ended = sweep.wait(0.25)
             elapsed = time.monotonic() - began
@@ -75,6 +76,9 @@ class Supervisor:
                 if self._quiet:
                     continue
                 run = run.refresh() if run else Run(sweep.path)
+                if run.progress.warning not in ("", *warned):  # the bar may be too narrow for it
+                    warned.append(run.progress.warning)
+                    tell(f"{chr(10) * sys.stderr.isatty()}episweep: note: {warned[-1]}.")
                 if sys.stderr.isatty():
                     width = shutil.get_terminal_size().columns - 1
                     click.echo(f"\r{_bar(run)[:width]}\x1b[K", err=True, nl=has_ended)
@@ -85,6 +89,8 @@ class Supervisor:
     def _conclude(self, sweep: Sweep) -> None:
         with suppress(OSError):
             resume = f"episweep resume {shlex.quote(str(sweep.path))}"
+            if sweep.left_behind:
+                tell(f"episweep: {sweep.left_behind}")
             if not holds_run(sweep.path):
                 tell(
                     f"episweep: {sweep.path} was moved or deleted during the run. If moved, resume it there."

@@ -62,11 +62,14 @@ def run(
 @click.command(cls=Subcommand)
 @click.argument("names", metavar="RUN...", nargs=-1, required=True)
 @click.option("--runs", metavar="N", help="Extend the sweep to N runs per point in all.")
+@click.option("--take-over", is_flag=True, help="Even if another process holds it. That one then stops.")
 @worker_options
 @detach_option
 @quiet_option
 @ascii_option
-def resume(names: Sequence[str], runs: str | None, detach: bool, quiet: bool, **choice: Any) -> None:
+def resume(
+    names: Sequence[str], runs: str | None, take_over: bool, detach: bool, quiet: bool, **choice: Any
+) -> None:
     """Continue runs, one after another, or extend finished ones."""
     from episweep.api.runs import open_run
     from episweep.api.sweeps import Sweep
@@ -75,7 +78,10 @@ def resume(names: Sequence[str], runs: str | None, detach: bool, quiet: bool, **
 
     workers, total = Workers(**choice), None if runs is None else as_int(runs, "--runs")
     _carry_out(
-        [partial(Sweep.reopen, open_run(name), workers, total) for name in names], workers, detach, quiet
+        [partial(Sweep.reopen, open_run(name), workers, total, take_over) for name in names],
+        workers,
+        detach,
+        quiet,
     )
 
 

@@ -25,6 +25,7 @@ def workload(preset: Preset) -> str:
 
 def activity(run: Run, unit: str = "runs") -> str:
     """What a run is doing, or has done, in one line."""
+
     progress = run.progress
     if run.state == "running" and not progress.workers:
         turn = SPINNER[int(2 * progress.seconds_waited) % len(SPINNER)]
@@ -65,4 +66,5 @@ def percent(run: Run) -> str:
 
 def status_line(run: Run) -> str:
     writer = f" ({run.writer})" if run.is_live else ""
-    return plain(f"{run.name}: {run.state}, {percent(run)}, {activity(run)}{writer}")
+    warning = f"; {run.progress.warning}" if run.progress.warning else ""
+    return plain(f"{run.name}: {run.state}, {percent(run)}, {activity(run)}{writer}{warning}")

@@ -26,10 +26,22 @@ _WORD = r"[\w.,:@+-]+"
 _FORMS = {
     "partition": (_WORD, '"short"'),
     "account": (_WORD, '"my-project"'),
+    "qos": (_WORD, '"normal"'),
+    "reservation": (_WORD, '"course"'),
+    "constraint": (r"[\w.,:&|*\[\]()+-]+", '"epyc|xeon"'),
+    "interface": (_WORD, '"ib0"'),
     "host": (_WORD, '"login1"'),
     "memory": (r"(?i)\d+(\.\d+)? ?[MGT](i?B)?", '"8GB"'),
     "walltime": (r"(\d+-)?\d+(:\d+){0,2}", '"02:00:00"'),
     "address": (r"((tcp|tls)://)?[\w.\[\]:-]+:\d{1,5}", '"tls://node1:8786"'),
+}
+
+
+_OWN_DIRECTIVES = {
+    r"-c|--cpus-per-task|-n|--ntasks|-N|--nodes": "Give 'cores' and 'jobs' instead",
+    r"--mem|--mem-per-cpu": "Give 'memory' instead",
+    r"-t|--time": "Give 'walltime' instead",
+    r"-J|--job-name|-o|--output|-a|--array|-W|--wait|-M|--clusters": "episweep could not follow its jobs",
 }
 
 
@@ -46,7 +58,7 @@ def named_clusters() -> Row:
 
 def resolve(cluster: Cluster, tls: Mapping[str, str]) -> ClusterSettings:
     """A name from clusters.toml, a scheduler's address or file, or a table like those in the file."""
-    if not all(map(find_spec, ("distributed", "dask_jobqueue", "cryptography"))):
+    if not all(map(find_spec, ("distributed", "cryptography"))):
         raise InputError(
             "Clusters need the 'cluster' extra. In episweep's source folder: pip install '.[cluster]' "
             "(after make run: .venv/bin/pip install -e '.[cluster]')."
@@ -97,18 +109,23 @@ def _settings(table: Row, where: str) -> ClusterSettings:
             f"{where}.{missing[0]}",
             'is missing. Slurm jobs need, for example, cores = 16 and memory = "8GB".',
         )
+    if {"host", "interface"} <= values.keys():
+        raise PresetError(where, "'host' and 'interface' each say where to listen. Keep one.")
     if not shutil.which("sbatch"):
         raise PresetError(where, "there is no sbatch on this machine. Run episweep where you submit jobs.")
     return Slurm(**values)
 
 
 def _checked(key: str, value: object, path: str) -> Any:
-    if key in ("cores", "jobs"):
-        if not 1 <= (number := as_int(value, path)) <= 10_000:
-            raise PresetError(path, f"{number} is out of range. Use 1 to 10,000.")
+    if most := {"cores": 10_000, "jobs": 10_000, "port": 65_535}.get(key):
+        if not 1 <= (number := as_int(value, path)) <= most:
+            raise PresetError(path, f"{number} is out of range. Use 1 to {most:,}.")
         return number
-    if key == "prologue":
-        return tuple(as_text(line, path, 10_000) for line in (value if isinstance(value, list) else [value]))
+    if key in ("prologue", "directives"):
+        lines = [
+            as_text(line, path, 10_000) for line in (value if isinstance(value, list | tuple) else [value])
+        ]
+        return tuple(lines if key == "prologue" else (_directive(line, path) for line in lines))
     text = as_text(str(value) if isinstance(value, time | Path) else value, path, 4096).strip()
     if key in _FORMS:
         if not re.fullmatch(_FORMS[key][0], text, re.ASCII):
@@ -120,3 +137,14 @@ def _checked(key: str, value: object, path: str) -> Any:
     if (key in FILE_KEYS and not place.is_file()) or not str(place).isprintable():
         raise PresetError(path, f"there is no file {place}. Check the path.")
     return str(place)
+
+
+def _directive(line: str, path: str) -> str:
+    line = line.strip().removeprefix("#SBATCH").strip()
+    if not line.startswith("-") or not line.isprintable():
+        raise PresetError(path, f'{shown(line)} is not one option of sbatch. Write it like "--exclusive".')
+    option = re.split(r"[= ]", line)[0] if line.startswith("--") else line[:2]
+    for pattern, advice in _OWN_DIRECTIVES.items():
+        if re.fullmatch(pattern, option):
+            raise PresetError(path, f"{option} cannot be set here. {advice}.")
+    return line

@@ -81,13 +81,7 @@ def affordable_threads(preset: Preset, asked: int | None) -> int:
     asked = None if asked is None else as_int(asked, "threads")
     if asked is not None and not 1 <= asked <= 4096:
         raise InputError(f"threads: {asked} is out of range. Use 1 to 4096.")
-    study, model = get_study(preset.model), preset.simulator
-    per_thread = max(
-        study.search_memory(preset, corner) if preset.is_search else model.memory(model.point(corner))
-        for corner in preset.corners(preset.parameters)
-    )
-    corners = preset.corners(preset.parameters) if "graph" in preset.parameters else ()
-    shared = max((model.shared_memory(preset.sample_point(corner)) for corner in corners), default=0)
+    per_thread, shared = working_memory(preset)
     room = max(0, spare_memory(preset) - shared)
     fitting = int(room // max(1, per_thread))
     if fitting < (asked or 1):
@@ -97,6 +91,19 @@ def affordable_threads(preset: Preset, asked: int | None) -> int:
             f"one{', or fewer threads' * (fitting > 0)}."
         )
     return asked or min(allowed_cpus(), fitting)
+
+
+def working_memory(preset: Preset) -> tuple[int, int]:
+    """The most bytes that the simulation needs for each thread, and for all together."""
+    study, model, corners = get_study(preset.model), preset.simulator, list(preset.corners(preset.parameters))
+    per_thread = max(
+        study.search_memory(preset, corner) if preset.is_search else model.memory(model.point(corner))
+        for corner in corners
+    )
+    has_data = "graph" in preset.parameters
+    return per_thread, max(
+        model.shared_memory(preset.sample_point(one)) for one in corners
+    ) if has_data else 0
 
 
 def spare_memory(preset: Preset) -> float:

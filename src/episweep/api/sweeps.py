@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -24,9 +25,12 @@ from episweep.sim.errors import EpisweepError, InputError
 from episweep.sim.executor import Executor
 from episweep.sim.preset import Preset
 from episweep.sim.runner import Runner
+from episweep.sim.slurm_commands import SlurmFailure
 from episweep.sim.store import files
+from episweep.sim.store.jobs import cancel_leftovers
 from episweep.sim.store.manifest import State
 from episweep.sim.store.ownership import open_log
+from episweep.sim.store.patience import read_bytes
 from episweep.sim.store.writer import RunWriter
 
 
@@ -36,6 +40,8 @@ class Sweep:
     def __init__(self, writer: RunWriter, executor: Callable[[], Executor]) -> None:
         self.path = writer.folder
         self.error: EpisweepError | None = None
+        self.left_behind = ""
+        """What the user must clean up, whatever the run's state."""
         self._writer: RunWriter | None = writer
         self._executor = executor
         self._stop_as: State | None = None
@@ -47,12 +53,12 @@ class Sweep:
         if preset.seed is None:
             preset = replace(preset, seed=secrets.randbits(32))
         folder = places.new_folder(preset.name) if out is None else expand_path(out)
-        sweep = cls(RunWriter.create(folder.resolve(), preset), executor)
+        sweep = cls(RunWriter.create(files.resolved(folder), preset), executor)
         places.remember(sweep.path)
         return sweep
 
     @classmethod
-    def reopen(cls, run: Run, workers: Workers, runs: int | None = None) -> "Sweep":
+    def reopen(cls, run: Run, workers: Workers, runs: int | None = None, take_over: bool = False) -> "Sweep":
         preset = run.preset
         if runs is not None:
             runs = as_int(runs, "runs")
@@ -63,7 +69,12 @@ class Sweep:
                 )
             preset = load_preset(preset, {"runs": runs}, warn=lambda _: None)
         executor = workers.executor_for(preset)
-        return cls(RunWriter.reopen(run.path, preset), executor)
+        sweep = cls(RunWriter.reopen(run.path, preset, take_over), executor)
+        try:
+            cancel_leftovers(run.path)
+        except SlurmFailure as failure:
+            sweep.left_behind = str(failure)
+        return sweep
 
     def start(self, after: Sequence["Sweep"] = ()) -> "Sweep":
         threading.Thread(target=self._work, args=(list(after),), name="episweep-sweep").start()
@@ -86,7 +97,7 @@ class Sweep:
         self._work([])
 
     def _work(self, earlier: list["Sweep"]) -> None:
-        writer, state = self._writer, None
+        writer, state, executor = self._writer, None, None
         assert writer
 
         def should_stop() -> bool:
@@ -99,15 +110,17 @@ class Sweep:
                 pass
             if not should_stop():
                 writer.begin()
-                if Runner(writer, plan_for(writer.preset), self._executor()).run(should_stop):
+                executor = self._executor()
+                if Runner(writer, plan_for(writer.preset), executor).run(should_stop):
                     state = "finished"
                     _record_headlines(writer)
         except Exception as error:
             self.error = _explained(error)
+        self.left_behind = (executor and executor.left_behind) or self.left_behind
         try:
             writer.close(
                 "failed" if self.error else "finished" if state else self._stop_as or "paused",
-                str(self.error) if self.error else None,
+                f"{self.error or ''} {self.left_behind}".strip() or None,
             )
         except Exception as error:
             self.error = self.error or _explained(error)
@@ -157,7 +170,7 @@ def detach(folders: Sequence[Path], workers: Workers) -> None:
     if child.returncode:
         said = "it left no message."
         with suppress(OSError):
-            said = log_path.read_bytes()[earlier_bytes:].decode(errors="replace").strip() or said
+            said = read_bytes(log_path)[earlier_bytes:].decode(errors="replace").strip() or said
         raise EpisweepError(f"The background process failed: {said}")
     threading.Thread(target=child.wait, daemon=True).start()
 
@@ -180,9 +193,13 @@ def resume(
     runs: int | None = None,
     threads: int | None = None,
     cluster: Cluster | None = None,
+    take_over: bool = False,
 ) -> Run:
-    """Continue a run to its end. `runs` raises the total per point."""
-    return _finish(Sweep.reopen(open_run(run), Workers(threads, cluster), runs))
+    """Continue a run to its end.
+
+    `runs` raises the total per point; `take_over` ousts a writer that is stuck.
+    """
+    return _finish(Sweep.reopen(open_run(run), Workers(threads, cluster), runs, take_over))
 
 
 def _finish(sweep: Sweep) -> Run:
@@ -192,6 +209,8 @@ def _finish(sweep: Sweep) -> Run:
     finally:
         sweep.stop()
         sweep.wait()
+    if sweep.left_behind:
+        warnings.warn(sweep.left_behind, stacklevel=3)
     if sweep.error:
         raise sweep.error
     return Run(sweep.path)

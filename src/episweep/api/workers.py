@@ -6,11 +6,15 @@ from functools import partial
 from typing import ClassVar
 
 from episweep.api.clusters import Cluster, resolve
-from episweep.api.presets import affordable_threads, spare_memory
-from episweep.sim.cluster.settings import ClusterSettings
+from episweep.api.presets import affordable_threads, spare_memory, working_memory
+from episweep.sim.cluster.settings import ClusterSettings, Slurm
 from episweep.sim.errors import InputError
 from episweep.sim.executor import Executor, ThreadExecutor
 from episweep.sim.preset import Preset
+from episweep.sim.scheduler import BATCH_BYTES
+
+WORKER_MEMORY = 400_000_000
+"""Python, Dask and numba, while it compiles."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,8 @@ class Workers:
         """Checks now that the preset can run there, and makes the executor later."""
         if settings := self.settings():
             spare_memory(preset)
+            if isinstance(settings, Slurm):
+                _check_memory(preset, settings)
             return partial(_dask_executor, settings)
         return partial(ThreadExecutor, affordable_threads(preset, self.threads), self.niceness)
 
@@ -47,6 +53,16 @@ class Workers:
         return [
             f"--{name.replace('_', '-')}={value}" for name, value in asdict(self).items() if value is not None
         ]
+
+
+def _check_memory(preset: Preset, settings: Slurm) -> None:
+    per_thread, shared = working_memory(preset)
+    needed = WORKER_MEMORY + shared + settings.cores * (per_thread + 2 * BATCH_BYTES * (preset.keep == "all"))
+    if needed > settings.mebibytes << 20:
+        raise InputError(
+            f'{preset.name}: a Slurm job of {settings.cores} cores needs memory = "{(needed >> 20) + 1}M" '
+            f'for this, and the cluster asks for "{settings.memory}". Raise that, or lower its cores.'
+        )
 
 
 def _dask_executor(settings: ClusterSettings) -> Executor:

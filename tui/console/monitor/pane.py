@@ -153,7 +153,7 @@ class MonitorPane(Pane):
             tally = Text(self._summary.tally if self._summary else "", "dim")
             brief = Text() if self._is_tall and run.is_live else gauges.brief(run, situation, width, look)
             self._progress.update(*gauges.headline(run, situation, width, look), brief or tally)
-            problem = " ".join(dict.fromkeys([*run.problems, situation.error])).strip()
+            problem = " ".join(dict.fromkeys([*run.problems, situation.error, run.progress.warning])).strip()
         else:
             lines = ["No sweep is open. Start a preset (1), or open a saved sweep (5)."]
             if preset := situation.highlighted:
