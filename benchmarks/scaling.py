@@ -1,9 +1,11 @@
 """Memory, growth with the job, and how fast episweep refuses and stops. Each is a process of its own."""
 
+import os
 import signal
 import subprocess
 import sys
 import time
+from unittest import mock
 
 import episweep
 from benchmarks.timing import duration, row
@@ -65,6 +67,7 @@ def rows():
             f"{memory_after:.0f} MB / {memory_before:.0f} MB",
             memory_after / memory_before,
         )
+    yield from slow_disk()
     refusals = [
         measured("size-curves", **settings)
         for settings in ({"runs": "1e9"}, {"L": 30_000, "phi": 10}, {"T": "0 to 1 by 1e-12"})
@@ -80,6 +83,19 @@ def rows():
         "slowest of 3",
         max(time_to_stop(n) for n in range(3)),
     )
+
+
+def slow_disk():
+    sync = os.fsync
+    for keep in ("all", "summary"):
+        with mock.patch("os.fsync", lambda descriptor: (time.sleep(0.3), sync(descriptor))):
+            manifest = episweep.run("size-curves", {"runs": 3000, "keep": keep}, threads=2)._reader.manifest
+        busy = 100 * manifest.work_seconds / 2 / manifest.wall_seconds
+        yield row(
+            f'At 0.3 s a sync, keep = "{keep}": % of the workers\' time in batches',
+            duration(manifest.wall_seconds),
+            busy,
+        )
 
 
 def time_to_stop(number):

@@ -157,7 +157,7 @@ def test_unknown_headings_are_settled_by_what_the_columns_hold(header, row):
 
 
 def test_odd_names_are_kept_and_pointed_out():
-    Path("odd").write_bytes("1 2\n2 3\n3 4\n4 NaN\n".encode())
+    Path("odd").write_bytes(b"1 2\n2 3\n3 4\n4 NaN\n")
     assert "NaN" in episweep.inspect("odd")["notes"][0]
     assert set(*links_of("Zoë ".encode() + "Zoé".encode("cp1252"))) == {"Zoë", "Zoé"}
 

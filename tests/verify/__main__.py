@@ -1,24 +1,39 @@
-"""`make verify`: the slow statistical checks, as a table. `make verify ONLY=synergy` runs one part."""
+"""`make verify`: the slow statistical checks, and comparisons with the papers. ONLY=synergy runs one part."""
 
 import importlib
 import sys
 
 from tests.support.sandbox import sandbox
+from tests.verify.check import Check, Comparison
 
-PARTS = ("smallworld", "error_bars", "staging", "synergy", "superspreader")
+PARTS = ("smallworld", "synergy", "superspreader", "networks", "error_bars", "staging", "kills")
+
+
+def print_row(cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def print_headings(kind):
+    print_row(kind.HEADINGS)
+    print("|---" * len(kind.HEADINGS) + "|")
 
 
 def main(parts):
-    print(
-        "| Check | Paper | Theory or reference | Measured | Passes if | Verdict |\n|---|---|---|---|---|---|"
-    )
-    verdicts = []
+    verdicts, comparisons = [], []
+    print_headings(Check)
     with sandbox():
         for part in parts:
-            for check in importlib.import_module(f"tests.verify.{part}").checks():
-                print(check, flush=True)
-                verdicts.append(check.passed)
-    print(f"\n{sum(verdicts)} of {len(verdicts)} passed")
+            for row in importlib.import_module(f"tests.verify.{part}").checks():
+                if isinstance(row, Comparison):
+                    comparisons.append(row)
+                else:
+                    print_row(row.cells())
+                    verdicts.append(row.passed)
+    print(f"\n{sum(verdicts)} of {len(verdicts)} checks passed\n")
+    if comparisons:
+        print_headings(Comparison)
+    for row in comparisons:
+        print_row(row.cells())
     return not all(verdicts)
 
 

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 import episweep
-from episweep.analysis.estimators import format_estimate
-from tests.verify.check import Check
+from tests.verify.check import Check, near
 
 SEEDS, RUNS = range(1, 201), 1024
 SYNERGY = {"phi": 0.1, "r_max": 5, "beta": 0.5}
@@ -41,7 +40,7 @@ def over_seeds(name, preset):
         run = episweep.run(preset | {"seed": seed, "runs": RUNS, "sampling": "staged"})
         found.append(run.points)
         run.delete()
-    scores, ratios = [], []
+    scores, shares, ratios = [], [], []
     for truth, rows in zip(truths, zip(*found, strict=True), strict=True):
         for statistic in STATISTICS:
             values, errors = np.array([(row[statistic], row[f"{statistic}_se"]) for row in rows]).T
@@ -50,30 +49,24 @@ def over_seeds(name, preset):
                 (values.mean() - truth[statistic])
                 / math.hypot(scatter / len(SEEDS) ** 0.5, truth[f"{statistic}_se"])
             )
+            shares.append(abs(values.mean() / truth[statistic] - 1))
             ratios.append(scatter / np.sqrt(np.mean(errors**2)))
     stopped = ", ".join(
         f"{np.mean([row['stopped'] for row in rows]) / RUNS:.0%}" for rows in zip(*found, strict=True)
     )
     worst = max(map(abs, scores))
-    measured = f"{len(scores)} means: worst {worst:.1f} s.e.; stopped at the four points: {stopped}"
+    measured = f"{len(scores)} means: at most {max(shares):.1%} and {worst:.1f} s.e. off; stopped at the four points: {stopped}"
+    passed = worst <= 4 and max(shares) <= 0.15
     yield Check(
-        f"Staged over 200 seeds: {name}", measured, "all within 4 s.e.", worst <= 4, theory="full sampling"
+        f"Staged over 200 seeds: {name}", measured, "within 15%, and 4 s.e. too", passed, "full sampling"
     )
     measured, passed = f"{min(ratios):.2f} to {max(ratios):.2f}", min(ratios) >= 0.85 and max(ratios) <= 1.15
-    yield Check("The same: scatter / reported error", measured, "0.85 to 1.15", passed, theory="1")
+    yield Check("The same: scatter / reported error", measured, "0.85 to 1.15", passed, "1")
 
 
 def campaign():
     run = episweep.run("paper-fast")
-    v, error = run.fits["v"], run.fits["v_se"]
-    yield Check(
-        "v from `paper-fast`",
-        format_estimate(v, error),
-        "0.18 to 0.22",
-        0.18 <= v <= 0.22,
-        "0.207 ± 0.014",
-        "0.197 ± 0.014",
-    )
+    yield near("v from `paper-fast`", run.fits["v"], run.fits["v_se"], 0.197, 0.02)
     widths = []
     for row in np.random.default_rng(1).choice(run.points, SAMPLED_POINTS, replace=False):
         (full,) = episweep.run(
@@ -82,4 +75,6 @@ def campaign():
         widths.append(row["mean_size_se"] / full["mean_size_se"])
     share = np.mean(np.array(widths) <= 1.15)
     measured = f"median {np.median(widths):.3f}; at most 1.15 at {share:.0%} of {SAMPLED_POINTS} points"
-    yield Check("Its errors of mean size / `paper-full`'s", measured, "at 95% of points", share >= 0.95)
+    yield Check(
+        "Its errors of mean size, as a ratio", measured, "at 95% of points", share >= 0.95, "`paper-full`'s"
+    )

@@ -8,7 +8,7 @@ from episweep.analysis.sample import Sample
 from episweep.sim.sums import pairs
 from episweep.sim.superspreader.parameters import OFFSPRING_EDGES
 from episweep.sim.tally import Layer, Tally
-from tests.verify.check import Check, near
+from tests.verify.check import claimed, near
 
 LARGE_GROUPS = {
     "groups": 20,
@@ -35,7 +35,7 @@ def checks():
             row["R_growth"],
             row["R_growth_se"],
             row["R_round"],
-            round(4 * row["R_growth_se"], 3),
+            0.03,
         )
 
     run = episweep.run("sars-networks", {"t_end": 2, "runs": 10_000})
@@ -62,10 +62,4 @@ def checks():
 
 def exceeds(name, first, second, paper):
     passed = first[0] - second[0] > 4 * math.hypot(first[1], second[1])
-    return Check(
-        name,
-        f"{format_estimate(*first)}, {format_estimate(*second)}",
-        "the first is larger by 4 s.e.",
-        passed,
-        paper,
-    )
+    return claimed(name, paper, f"{format_estimate(*first)}, {format_estimate(*second)}", passed)

@@ -1,12 +1,11 @@
 """The synergy model against exact thresholds and Broder-Rodgers, Pérez-Reche and Taraskin (2015)."""
 
 import math
-from dataclasses import replace
 
 import episweep
 from episweep.analysis.estimators import format_estimate
 from episweep.analysis.synergy import theory
-from tests.verify.check import Check, near, pick
+from tests.verify.check import all_near, beside_paper, claimed, near, pick
 
 LATTICES = ("square", "triangular", "honeycomb")
 
@@ -21,31 +20,26 @@ def checks():
         yield from part()
 
 
-def as_in_paper(name, row, key, value, error, theory=""):
-    check = near(name, row.get(key), row.get(f"{key}_se"), value, error, f"{value:g} ± {error:g}", theory)
-    return replace(check, rule="within the paper's error")
+def as_in_paper(name, row, key, value, error):
+    return beside_paper(name, row.get(key), row.get(f"{key}_se"), value, error)
 
 
 def exact():
     """A trace of synergy moves nothing, but makes the kernel take its events in order."""
-    for row in searched("infinite", 0.0012, lattice=LATTICES, beta=[0, 1e-9]).thresholds:
-        expected = theory.alpha_of(theory.BOND_THRESHOLDS[row["lattice"]])
-        name = f"alpha_c, {row['lattice']}, beta = {row['beta']:g}"
-        yield near(name, row["alpha_c"], row["alpha_c_se"], expected, 0.005)
+    found = [
+        (row["alpha_c"] - theory.alpha_of(theory.BOND_THRESHOLDS[row["lattice"]]), row["alpha_c_se"])
+        for row in searched("infinite", 0.0012, lattice=LATTICES, beta=[0, 1e-9]).thresholds
+    ]
+    yield all_near("alpha_c of the three lattices, beta = 0 and 1e-9", found, 0.005, "bond percolation")
 
 
 def collapse():
     (row,) = episweep.run("synergy-collapse").thresholds
-    yield near(
-        "alpha_c by collapse: beta = −1, phi = 0.025, range 8",
-        row["alpha_c"],
-        row["alpha_c_se"],
-        0.727,
-        0.005,
-        "0.727",
-        "",
-    )
-    yield as_in_paper("nu, the same", row, "nu", 1.3, 0.1, "4/3")
+    name = "alpha_c by collapse: beta = −1, phi = 0.025, range 8"
+    yield near(name, row["alpha_c"], row["alpha_c_se"], 0.727, 0.005, "0.727, by independent simulation")
+    yield near("nu, the same", row["nu"], row["nu_se"], 4 / 3, 0.15, "4/3")
+    yield as_in_paper(name, row, "alpha_c", 0.727, 0)
+    yield as_in_paper("nu, the same", row, "nu", 1.3, 0.1)
     # With this seed the first look, of 256 runs a point, misses the peak; with seed 2 it does not.
     patient, lucky = (
         episweep.run(
@@ -53,8 +47,8 @@ def collapse():
         ).thresholds[0]
         for seed in (5, 2)
     )
-    name = "alpha_c by collapse at beta = 2.5, where the peak is low, against another seed"
-    yield near(name, patient["alpha_c"], patient["alpha_c_se"], lucky["alpha_c"], 0.007)
+    name = "alpha_c by collapse at beta = 2.5, where the peak is low"
+    yield near(name, patient["alpha_c"], patient["alpha_c_se"], lucky["alpha_c"], 0.007, "another seed")
 
 
 def fully_rewired():
@@ -64,28 +58,31 @@ def fully_rewired():
         ("square", 0.35, 0.04),
         ("honeycomb", 0.57, 0.07),
     ):
-        expected = f"{theory.fully_rewired(lattice):.3f}"
         yield as_in_paper(
-            f"alpha_c, {lattice}, fully rewired",
-            pick(rows, lattice=lattice),
-            "alpha_c",
-            value,
-            error,
-            expected,
+            f"alpha_c, {lattice}, fully rewired", pick(rows, lattice=lattice), "alpha_c", value, error
         )
     (row,) = searched("infinite", 0.01, phi=1).thresholds
-    name, expected = "The same for N → ∞, square", theory.fully_rewired("square")
-    yield near(name, row["alpha_c"], row["alpha_c_se"], expected, round(3 * row["alpha_c_se"], 3))
+    name, expected = "alpha_c for N → ∞, square, fully rewired", theory.fully_rewired("square")
+    yield near(name, row["alpha_c"], row["alpha_c_se"], expected, 0.03)
 
 
 def crossing_points():
     # A range of 13 needs a large lattice: at the default L these thresholds are up to 0.006 too high.
     finite = searched("infinite", 0.001, L=400, phi=[0, 0.045], r_max=13, beta=[1.6, 2])
     unlimited = searched("bounds", 0.002, L=200, phi=[0.015, 0.045], beta=[1.6, 2, 2.4])
-    for where, fits, beta, alpha in (
-        ("range 13", finite.fits, (1.88, 0.04), (0.46, 0.02)),
-        ("unlimited range", unlimited.fits, (2.03, 0.03), (0.40, 0.03)),
+    for where, fits, beta, alpha, (independent, tolerance) in (
+        ("range 13", finite.fits, (1.88, 0.04), (0.46, 0.02), (1.77, 0.12)),
+        ("unlimited range", unlimited.fits, (2.03, 0.03), (0.40, 0.03), (2.18, 0.2)),
     ):
+        against = f"{independent}, by independent simulation"
+        yield near(
+            f"beta*, {where}",
+            fits.get("beta_star"),
+            fits.get("beta_star_se"),
+            independent,
+            tolerance,
+            against,
+        )
         yield as_in_paper(f"beta*, {where}", fits, "beta_star", *beta)
         yield as_in_paper(f"alpha*, {where}", fits, "alpha_star", *alpha)
     for lattice, r_max, betas, paper in (
@@ -116,10 +113,5 @@ def findings():
         ]
         name = f"{finding}: change in alpha_c at phi = {phi}, {lattice}, beta = {', '.join(map(str, betas))}"
         passed = all(sign * change > 3 * error for change, error in changes)
-        yield Check(
-            name,
-            ", ".join(format_estimate(*change) for change in changes),
-            "that sign, by 3 s.e.",
-            passed,
-            "rises" if sign > 0 else "falls",
-        )
+        measured = ", ".join(format_estimate(*change) for change in changes)
+        yield claimed(name, "rises" if sign > 0 else "falls", measured, passed)
