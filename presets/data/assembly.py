@@ -52,7 +52,7 @@ def assemble(listing: Listing, options: Options, groups: Mapping[str, str]) -> R
     else:
         source, target, time, clock, listed = _contacts(listing, source[kept], target[kept], kept, options)
         weight, why_unweighted = np.empty(0), ""
-    pairs = _distinct(_pair_keys(np.minimum(source, target), np.maximum(source, target)))
+    pairs = _distinct_pairs(source, target)
     degrees = sum(np.bincount(end, minlength=nodes) for end in _ends(pairs))
     assert isinstance(degrees, np.ndarray)
     facts = Facts(
@@ -115,15 +115,17 @@ def _links(
     else:
         order = np.argsort(keys)
         keys, weight = keys[order], weight[order]
-    firsts = np.flatnonzero(np.diff(keys, prepend=-1))
-    if len(firsts) < len(keys) and not fault:
-        if weight is not None:  # in rising order, so that the sums do not depend on the order of the rows
-            weight = weight[np.lexsort((weight, keys))]
-        weight = np.add.reduceat(np.ones(len(keys)) if weight is None else weight, firsts)
+    is_first = _is_first(keys)
+    if not is_first.all() and not fault:
+        firsts = np.flatnonzero(is_first)
+        if weight is None:
+            weight = np.diff(firsts, append=len(keys)).astype(float)
+        else:  # in rising order, so that the sums do not depend on the order of the rows
+            weight = np.add.reduceat(weight[np.lexsort((weight, keys))], firsts)
     if weight is not None and (weight == 1).all():
         weight = None
     return (
-        *_ends(keys[firsts]),
+        *_ends(keys[is_first]),
         np.empty(0) if weight is None else weight,
         fault or "has no weights" * (weight is None),
     )
@@ -143,7 +145,7 @@ def _contacts(
     keys = keys if ticks.rows is None else keys[ticks.rows]
     order = np.lexsort((keys, ticks.times))
     keys, time = keys[order], ticks.times[order]
-    is_new = (np.diff(keys, prepend=-1) != 0) | (np.diff(time, prepend=-1) != 0)
+    is_new = _is_first(keys) | _is_first(time)
     clock = Clock(
         ticks_per_unit=ticks.per_unit,
         resolution=ticks.resolution / ticks.per_unit,
@@ -157,16 +159,30 @@ def _contacts(
 
 
 def _pair_keys(source: Array, target: Array) -> Array:
-    return np.asarray(source.astype(np.int64) << 32 | target)
+    keys = source.astype(np.int64)
+    keys <<= 32
+    keys |= target
+    return keys
 
 
 def _ends(keys: Array) -> tuple[Array, Array]:
-    return (keys >> 32).astype(np.int32), keys.astype(np.int32)
+    return np.right_shift(keys, 32, out=np.empty(len(keys), np.int32), casting="unsafe"), keys.astype(
+        np.int32
+    )
 
 
-def _distinct(keys: Array) -> Array:
-    keys.sort()
-    return np.asarray(keys[np.diff(keys, prepend=-1) != 0])
+def _is_first(values: Array) -> Array:
+    """Of each run of equal values."""
+    return np.concatenate([[True], values[1:] != values[:-1]])
+
+
+def _distinct_pairs(source: Array, target: Array) -> Array:
+    """Links come sorted, so only those that are turned round need sorting; a stable sort then merges."""
+    is_turned = source > target
+    turned = np.sort(_pair_keys(target[is_turned], source[is_turned]))
+    keys = np.concatenate([_pair_keys(source[~is_turned], target[~is_turned]), turned])
+    keys.sort(kind="stable" if len(turned) else "quicksort")
+    return np.asarray(keys[_is_first(keys)])
 
 
 def _groups(dataset: Dataset, own: dict[int, str], given: Mapping[str, str], notes: list[str]) -> Array:

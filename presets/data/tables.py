@@ -23,6 +23,7 @@ from episweep.sim.data import DAY
 
 SAMPLED_ROWS = 60_000
 NEWLINE, BLANK, TAB = b"\n \t"
+_FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], "<u8")
 _NAMED = ("source", "target", "source_group", "target_group")
 _TIMES = ("time", "clock", "end", "duration")
 
@@ -80,7 +81,9 @@ def fields_of(
 
 def _split_regular(block: bytes, lines: int, dialect: Dialect, places: set[int]) -> dict[int, Array] | None:
     """All at once, if every line is a row with no quotes, padding or comment."""
-    if not lines or any(mark in block for mark in (b'"', b"#", b"%", b"//", b"\xc2\xa0")):
+    if not lines or any(
+        mark[:1] in block and mark in block for mark in (b'"', b"#", b"%", b"//", b"\xc2\xa0")
+    ):
         return None
     data = np.frombuffer(block + bytes(LONGEST_FIELD), np.uint8)
     text, is_newline = data[: len(block)], data[: len(block)] == NEWLINE
@@ -102,9 +105,17 @@ def _split_regular(block: bytes, lines: int, dialect: Dialect, places: set[int])
             return None
         if dialect.separator != SPACE and min(data[start].min(), data[start + length - 1].min()) <= BLANK:
             return None
-        characters = sliding_window_view(data, width)[start] * np.tri(width + 1, width, -1, np.uint8)[length]
-        tokens[place] = characters.view(f"S{width}")[:, 0]
+        tokens[place] = _cut_out(data, start, length, width)
     return tokens
+
+
+def _cut_out(data: Array, start: Array, length: Array, width: int) -> Array:
+    """As tokens. Short ones are fetched as one word each."""
+    if width > 8:
+        characters = sliding_window_view(data, width)[start] * np.tri(width + 1, width, -1, np.uint8)[length]
+        return np.asarray(characters.view(f"S{width}")[:, 0])
+    words: Array = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
+    return np.asarray((words[start] & _FIRST_BYTES[length]).view("S8"))
 
 
 def _split_any(

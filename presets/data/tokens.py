@@ -163,8 +163,8 @@ def _distinct_numbers(columns: tuple[Array, ...]) -> tuple[Array, list[Array]]:
         numbers = numbers[numbers >= 0]
         return numbers, [np.searchsorted(numbers, column).astype(np.int32) for column in columns]
     is_used = np.zeros(largest + 2, bool)
-    clipped = [np.maximum(column, -1) for column in columns]
+    clipped = [np.maximum(column, -1) if column.min(initial=0) < 0 else column for column in columns]
     for column in clipped:
         is_used[column] = True
     place = np.cumsum(is_used[:-1], dtype=np.int32) - 1
-    return np.flatnonzero(is_used[:-1]), [place[column] for column in clipped]
+    return np.flatnonzero(is_used[:-1]), [place.take(column) for column in clipped]
