@@ -160,8 +160,11 @@ class Trial:
 
     def one_cpu(self):
         asking = "from episweep.sim import machine as m; print(m.allowed_cpus(), m.allowed_memory() >> 20)"
-        assert output_of("srun", "-c1", "--mem=700M", sys.executable, "-P", "-c", asking) == "1 700"
-        print("Under srun -c1 --mem=700M, episweep takes one CPU and 700 MB.")
+        assert output_of("srun", "-c1", sys.executable, "-P", "-c", asking).split()[0] == "1"
+        answer, python = self.folder / "answer", f"{sys.executable} -P -c '{asking}'"
+        output_of("sbatch", "--wait", "-c1", "--mem=700M", f"--output={answer}", f"--wrap={python}")
+        assert answer.read_text().split() == ["1", "700"]
+        print("Under srun -c1 episweep takes one CPU, and under sbatch --mem=700M that much memory.")
 
     def the_manuals_batch_job(self):
         """A preset of one's own hides the shipped one, which takes hours."""

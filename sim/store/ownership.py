@@ -30,15 +30,23 @@ def refuse_to_touch_others(folder: Path) -> None:
     for name, beginnings in _BEGINNINGS.items():
         start = _start_of(folder / name)
         # A crash can leave one of a run's own files empty, or zeroed.
-        is_crash_remnant = start is not None and not start.strip(b"\0") and files.holds_run(folder)
+        is_crash_remnant = start is not None and not start.strip(b"\0")
+        is_crash_remnant &= files.holds_run(folder) or (
+            name == files.LOCK and len(files.entries(folder)) == 1
+        )
         if start is not None and not start.startswith(beginnings) and not is_crash_remnant:
             raise _name_taken(folder / name)
 
 
 def refuse_names_for_damage(folder: Path) -> None:
     """Before a run exists, a file that looks set aside is the user's, and would be deleted with the run."""
+    was_begun = (_start_of(folder / files.LOCK) or b"").startswith(_BEGINNINGS[files.LOCK])
     for path in files.entries(folder):
-        if _is_kept_for_the_user(path) or path.name in (files.LABEL, files.DATA):
+        if (
+            _is_kept_for_the_user(path)
+            or path.name == files.LABEL
+            or (path.name == files.DATA and not was_begun)
+        ):
             raise _name_taken(path)
 
 

@@ -42,7 +42,14 @@ class RunReader:
     @property
     def damage(self) -> list[str]:
         """What was found in the files read so far."""
-        return [message for message in (self.manifest_damage, *self._damage.values()) if message]
+        damage = dict(self._damage)
+        if (
+            files.RESULTS in damage
+            and not self.manifest.total_runs
+            and not files.signature(self.folder / files.RESULTS)
+        ):
+            del damage[files.RESULTS]  # it has not been written yet
+        return [message for message in (self.manifest_damage, *damage.values()) if message]
 
     def refresh(self) -> None:
         """Read the state again. A writer saves its state before it lets go, so the lock comes first."""

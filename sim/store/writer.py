@@ -63,8 +63,8 @@ class RunWriter:
             if preset.data:
                 write_data(folder, preset.data)
                 writer.preset = replace(writer.preset, data=preset.data)
+            writer._write_manifest()  # first, since with it alone the run can be resumed
             writer._write_results()
-            writer._write_manifest()
         return writer
 
     @classmethod

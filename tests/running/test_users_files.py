@@ -1,8 +1,11 @@
 """No file that episweep did not write is overwritten or removed."""
 
+import shutil
+
 import pytest
 
 import episweep
+from episweep.sim.store import files
 from tests.support.helpers import command, grid, invoke, wait_until, write_preset
 
 NAMES = [
@@ -44,3 +47,22 @@ def test_deleting_a_run_spares_other_links_among_the_runs(tmp_path):
     (tmp_path / "runs/data").symlink_to(tmp_path)
     run.delete()
     assert [path.name for path in (tmp_path / "runs").iterdir()] == ["data"]
+
+
+@pytest.mark.parametrize("name", ["episweep-data.npz", "run.toml", "results.npz"])
+def test_a_kill_while_a_run_is_being_made_stands_in_nobodys_way(name, tmp_path, monkeypatch):
+    preset, plain = episweep.load_preset([(1, 2), (2, 3)], {"T": 0.5, "runs": 9}), files.replace
+
+    def copied_before(path, *arguments, **keywords):
+        if path.name == name and not (tmp_path / "killed").exists():
+            shutil.copytree(path.parent, tmp_path / "killed")
+        plain(path, *arguments, **keywords)
+
+    monkeypatch.setattr(files, "replace", copied_before)
+    whole = episweep.run(preset)
+    if (tmp_path / "killed/run.toml").exists():
+        killed = episweep.open_run("killed")
+        assert killed.points == killed.problems == []
+        assert episweep.resume(killed).points == whole.points
+    else:
+        assert episweep.run(preset, out="killed").points == whole.points

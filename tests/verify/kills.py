@@ -9,6 +9,7 @@ import random
 import signal
 import tempfile
 import time
+import traceback
 import warnings
 from itertools import cycle, product
 from pathlib import Path
@@ -98,6 +99,8 @@ def is_killed(preset, folder, moments):
                 episweep.resume(folder, threads=threads)
             else:
                 episweep.run(preset, out=folder, threads=threads)
+        except BaseException:
+            traceback.print_exc()
         finally:
             os._exit(0)
     time.sleep(life)
