@@ -24,6 +24,10 @@ _ALPHA = (
     "the share of bonds that are rewired."
 )
 _STAR = "beta* is the synergy at which a little rewiring stops helping the outbreak, and starts to hinder it."
+_EXPOSURE = (
+    "s_k is the chance that another neighbour of an attacked node with k neighbours is infectious too, and "
+    "helps. The analytic model takes it from simulation."
+)
 _SUPER = "A superspreader infects at a higher rate than an ordinary patient. Time is in mean recovery times."
 _R0 = (
     "R0 is how many people one patient infects while nearly all are susceptible; above 1, the disease grows. "
@@ -79,6 +83,13 @@ SYNERGY = _OF_SIZES | {
         "is the share of outbreaks that cross the lattice one way but not the other.",
         _ALPHA,
     ),
+    "crossings": _text(
+        "Each marker is a crossing point, on the boundary of the unrewired lattice.", _STAR, _ALPHA
+    ),
+    "crossing-range": _text(
+        "The further new bonds reach, the more synergy it takes to make them a hindrance.", _STAR
+    ),
+    **dict.fromkeys(("s-fewer", "s", "s-more"), _text(_EXPOSURE, _ALPHA)),
     "mass": _text("The share of the lattice taken by the outbreak that a random case belongs to.", _ALPHA),
     "spanning": _text("Outbreaks that cross the lattice one way only. They peak near the threshold.", _ALPHA),
 }
@@ -138,4 +149,15 @@ CONTACTS = _ON_DATA | {
         "An outbreak that starts before a night, or near the data's end, has less time.", _TIMINGS
     ),
     "variability": _text(_VARIABILITY, _P, _TIMINGS),
+}
+
+REPLAYED = {
+    "course": "The number who are infectious, and the total infected so far, as an outbreak goes on. "
+    "Time counts from the first case. Only major outbreaks count: those of over N^(2/3) cases, or for "
+    "superspreaders those that have not died out. The peak is the median of each "
+    "outbreak's own.",
+    "snapshots": "Where the infectious nodes are, at six moments of one outbreak. An exported image has a "
+    "picture of the whole lattice for each.",
+    "chain": f"Who infected whom in one outbreak.\n\n{_SUPER}",
+    "scatter": f"For each patient of one outbreak, the people infected against the neighbours.\n\n{_SUPER}",
 }

@@ -35,6 +35,8 @@ class Series:
     """In a comparison: which of the runs it belongs to."""
     hidden: bool = False
     """It keeps its place in the legend, and its marker."""
+    is_edge: bool = False
+    """Whether it is one of the two edges of a band, which are of one colour."""
 
     def at(self, places: Sequence[int]) -> "Series":
         """These points only. An error that is unknown becomes 0."""
@@ -63,6 +65,14 @@ class Omission:
     """Those of which it shows only some values."""
 
 
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """A picture of the lattice: 0 is susceptible, 1 removed, 2 infectious, and 3 an empty seat."""
+
+    title: str
+    states: Array
+
+
 @dataclass(frozen=True)
 class Figure:
     key: str
@@ -81,6 +91,8 @@ class Figure:
     """What it shows, for someone who has not read the papers."""
     window: tuple[tuple[float, float], tuple[float, float]] | None = None
     """The limits of x and y, if someone has zoomed in."""
+    panels: tuple[Panel, ...] = ()
+    """An image shows these, in place of the series."""
 
     @property
     def remarks(self) -> list[str]:

@@ -64,6 +64,9 @@ class Film:
     began: float = 0.0
     """On the data's own clock, if there is one: the moment that is 0 here."""
 
+    degrees: Array | None = None
+    """Everyone's, where they differ and the model stores them."""
+
     @cached_property
     def by_end(self) -> Array:
         return np.argsort(self.end, kind="stable")
@@ -82,6 +85,10 @@ class Film:
             int(np.searchsorted(times, time, "right")) for times in (self._sorted_ends, self.start)
         )
         return ended, begun
+
+    def infectious(self, times: Array) -> Array:
+        onsets = np.searchsorted(self.start + self.latent, times, "right")
+        return np.asarray(onsets - np.searchsorted(self._sorted_ends, times, "right"))
 
     def counts(self, time: float) -> dict[str, int]:
         ended, begun = self.cases_by(time)

@@ -152,6 +152,12 @@ class Model(ABC, Generic[P]):
         """The largest size that an outbreak can have. A model that can be staged gives this."""
         raise NotImplementedError
 
+    def are_major(self, point: P, seed: int, first: int, count: int) -> Array:
+        """Of runs `first` onwards, as far as `simulate` goes: whether they pass N^(2/3) cases."""
+        caps = np.full(count, int(self.nodes(point) ** (2 / 3) + 1e-6) + 1)
+        (outcomes,) = self.simulate([point], seed, first, count, np.zeros(1, np.uint8), caps)
+        return np.asarray(outcomes["size"] >= caps[0])
+
     @abstractmethod
     def sums(self, point: P, outcomes: Array) -> Sums:
         """All that statistics and figures need of these runs, of which there may be none."""

@@ -111,6 +111,9 @@ def film(point: SuperspreaderPoint, seed: int, run: int, out: Array) -> Film:
         people=point.people,
         person=person.copy(),
         infector=cases["infector"].copy(),
+        degrees=np.diff(contacts_of(point).starts[: point.people + 1])
+        if point.network == "scalefree"
+        else None,
     )
 
 

@@ -112,6 +112,11 @@ class Superspreader(Model[SuperspreaderPoint]):
         out = np.zeros(min(count, RUNS_PER_CALL), self.outcomes)
         return out[None, : epidemic.simulate(points[0], seed, first, out, stop)]
 
+    def are_major(self, point: SuperspreaderPoint, seed: int, first: int, count: int) -> Array:
+        """Whether they have not died out by the end."""
+        (outcomes,) = self.simulate([point], seed, first, count, np.zeros(1, np.uint8))
+        return np.asarray(outcomes["patients_at_end"] > 0)
+
     def warm_up(self) -> None:
         self.simulate([self.point({"groups": 1})], 0, 0, 1, np.zeros(1, np.uint8))
 

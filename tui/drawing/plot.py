@@ -39,7 +39,14 @@ def lay_out(figure: Figure, width: int, height: int, look: Look) -> Plot:
         (plain(figure.y_label), "bold"), " (log)" * figure.log_y, "  " + plain(figure.title)
     )
     if not figure.series:
-        plot = Plot([heading, Text(), Text("No data yet.", "dim")])
+        plot = Plot(
+            [
+                heading,
+                Text(),
+                Text("No data yet.", "dim"),
+                *_remarks(replace(figure, note=""), width, height - 3, look),
+            ]
+        )
     elif width < SMALLEST[0] or height < SMALLEST[1]:
         plot = Plot([Text("Too small for a plot.", "dim")])
     else:

@@ -11,7 +11,7 @@ from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError, suggest
 
 TABLES = ("points", "thresholds", "fits")
-ON_DEMAND = ("chain", "nodes")
+ON_DEMAND = ("chain", "nodes", "course")
 """Tables that are simulated when they are asked for."""
 
 

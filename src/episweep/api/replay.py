@@ -82,7 +82,7 @@ class Scene:
         name = list(study.knobs)[knob]
         return self.with_values({name: study.nudged(self.values, name, direction)})
 
-    def summary(self) -> str:
+    def summary(self, but_defaults: bool = False) -> str:
         """The knobs, then the other values that the variants share, defaults last."""
         study, model = get_study(self.preset.model), self.model
         variants = study.contrast(self.values).values()
@@ -91,7 +91,8 @@ class Scene:
         ]
         names = [name for name in dict.fromkeys([*study.knobs, *shared]) if name not in model.axis_aliases]
         fields = model.point_type.model_fields
-        idle = [name for name in model.unsaid if name in fields and self.values[name] == fields[name].default]
+        unsaid = set(names) - {"L"} if but_defaults else model.unsaid
+        idle = [name for name in unsaid if name in fields and self.values[name] == fields[name].default]
         names = [name for name in names if name in study.knobs or name not in idle]
         unusual = sorted(
             names, key=lambda name: name not in study.knobs and self.values[name] == fields[name].default

@@ -106,6 +106,7 @@ class PlotsPane(Pane):
             self._key = keys[(keys.index(self.figure.key) + steps) % len(keys)]
             self._table_number = min(1, self._table_number)
             self._show()
+            self._replay_if_needed()
 
     def action_table(self) -> None:
         if self.sheet:
@@ -152,6 +153,7 @@ class PlotsPane(Pane):
         elif self.sheet:
             self._key = self.sheet.figures[message.index].key
         self._show()
+        self._replay_if_needed()
 
     def on_explorer_chosen(self, message: Explorer.Chosen) -> None:
         if self.sheet:
@@ -174,9 +176,15 @@ class PlotsPane(Pane):
             self._slices = {**self._slices, key: chosen}
             self._read()
 
+    def _replay_if_needed(self) -> None:
+        if self.sheet and self._key in self.sheet.replayed:
+            self._read()
+
     def _read(self) -> None:
         if self._subjects:
-            self._reading.submit(partial(read_sheet, self._subjects, self._slices, self.sheet), self._accept)
+            self._reading.submit(
+                partial(read_sheet, self._subjects, self._slices, self.sheet, self._key), self._accept
+            )
 
     def _accept(self, sheet: Sheet) -> None:
         if sheet is not self.sheet and self._subjects:

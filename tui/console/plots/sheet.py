@@ -1,13 +1,14 @@
 """What there is to look at: the figures and tables of one sweep, of a comparison, or of a preset's theory."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from episweep.analysis.figure import Figure, Omission, describe
 from episweep.analysis.overlay import overlaid
 from episweep.analysis.results import Results
 from episweep.analysis.study import results_of
 from episweep.api.comparison import NOTHING_TO_PAIR, Comparison, compare
+from episweep.api.replayed import replayed_keys
 from episweep.api.runs import Run
 from episweep.sim.aliases import Value
 from episweep.sim.preset import Preset
@@ -30,16 +31,25 @@ class Sheet:
     slices: Slices | None = None
     figures: Sequence[Figure] = ()
     """As sliced."""
+    replayed: tuple[str, ...] = ()
+    """The figures that stay empty until they are in front."""
+    replays: Mapping[str, Figure] = field(default_factory=dict)
+    """Those that have been, by their key and slice."""
 
     def choices_for(self, key: str) -> dict[str, Sequence[Value]]:
         """The parameters that this figure can be sliced by, those that it has to cut down first."""
+        if key in self.replayed:
+            preset = self.basis[0].preset
+            return {name: preset.parameters[name] for name in reversed(preset.swept)}
         figure = next(figure for figure in self.whole_figures if figure.key == key)
         cut = {name for omission in figure.omissions for name in omission.parameters}
         names = sorted(self.choices.keys() - {figure.x_label}, key=lambda name: (name not in cut, name))
         return {name: self.choices[name] for name in names}
 
 
-def read_sheet(subjects: Sequence[Run | Preset], slices: Slices, shown: Sheet | None) -> Sheet:
+def read_sheet(
+    subjects: Sequence[Run | Preset], slices: Slices, shown: Sheet | None, key: str | None
+) -> Sheet:
     """The one that is shown, if nothing has changed."""
     runs = [subject for subject in subjects if isinstance(subject, Run)]
     if isinstance(subjects[0], Preset):
@@ -47,10 +57,18 @@ def read_sheet(subjects: Sequence[Run | Preset], slices: Slices, shown: Sheet | 
     else:
         basis = tuple(run.analysis() for run in runs)
         sheet = shown if shown and shown.basis == basis else _measured(runs, basis)
-    if sheet.slices == slices:
+    replays = dict(shown.replays if shown else {})
+    places = {name: f"{name} {describe(slices.get(name, {}))}" for name in sheet.replayed}
+    if key in places and places[key] not in replays:
+        replays[places[key]] = runs[0].figure(key, **slices.get(key, {}))
+    elif sheet.slices == slices:
         return sheet
     figures = [_sliced(sheet.basis, figure, slices.get(figure.key)) for figure in sheet.whole_figures]
-    return replace(sheet, slices=slices, figures=figures)
+    figures += [
+        replays.get(place, Figure(name, "Replaying outbreaks...", "", "", ()))
+        for name, place in places.items()
+    ]
+    return replace(sheet, slices=slices, figures=figures, replays=replays)
 
 
 def _expected(preset: Preset) -> Sheet:
@@ -68,7 +86,10 @@ def _measured(runs: Sequence[Run], basis: tuple[Results, ...]) -> Sheet:
     if len(runs) == 1:
         (run,), (results,) = runs, basis
         heading = f"{run.label or run.preset.title} ({run.name})"
-        return Sheet(basis, run, run.name, (heading,), results.figures, list(result_tables(results)), choices)
+        sheet = Sheet(
+            basis, run, run.name, (heading,), results.figures, list(result_tables(results)), choices
+        )
+        return replace(sheet, replayed=tuple(replayed_keys(run.preset)))
     comparison = compare(*runs)
     names = "  ".join(
         f"{letter}: {run.label or name}"

@@ -1,0 +1,69 @@
+"""Figures and tables that are made by replaying outbreaks, and so only when they are asked for."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from episweep.analysis import explanations, portraits
+from episweep.analysis.course import Course, course_at, course_figure, no_majors
+from episweep.analysis.figure import Figure, describe
+from episweep.analysis.notes import as_sentence, noted
+from episweep.analysis.study import get_study
+from episweep.api.replay import Scene
+from episweep.sim.aliases import Row
+from episweep.sim.errors import InputError
+from episweep.sim.preset import Preset
+
+
+def replayed_keys(preset: Preset) -> list[str]:
+    if preset.model != "superspreader":
+        return ["course", "snapshots"]
+    return ["course", "chain", *["scatter"] * ("scalefree" in preset.parameters["network"])]
+
+
+def scene_at(preset: Preset, thresholds: Sequence[Row], at: Mapping[str, object]) -> Scene:
+    """The values that are not given are those that the replay would choose."""
+    scene = Scene.of(preset, thresholds)
+    given = scene.with_values(at).values if at else {}
+    listed = {name: (given[name],) for name in preset.parameters if name in at and name in given}
+    if listed.keys() - set(scene.model.axis_names):  # the lively value on the axis moves with the others
+        scene = Scene.of(replace(preset, parameters={**preset.parameters, **listed}), thresholds)
+    return scene.with_values(at) if at else scene
+
+
+def replayed_figure(preset: Preset, thresholds: Sequence[Row], key: str, at: Mapping[str, object]) -> Figure:
+    scene = scene_at(preset, thresholds, {**at, "network": "scalefree"} if key == "scatter" else at)
+    if key == "course":
+        found = list(_courses(scene))
+        figure = course_figure({label: course for label, _, course, _ in found}, scene.knobs())
+        notes = [note for *_, own in found for note in own]
+    else:
+        (outbreak,) = scene.outbreaks(both=False)
+        title = f"Outbreak {outbreak.run} ({outbreak.caption}), {outbreak.label}, {scene.knobs()}"
+        figure, notes = getattr(portraits, key)(outbreak.film, title), []
+    caveats = (*map(as_sentence, dict.fromkeys(notes)), *figure.caveats)
+    note = f"{figure.note} At {scene.summary(but_defaults=True)}.".strip()
+    return replace(figure, caveats=caveats, note=note, explanation=explanations.REPLAYED[key])
+
+
+def course_rows(preset: Preset, thresholds: Sequence[Row], at: Mapping[str, object]) -> list[Row]:
+    found = list(_courses(scene_at(preset, thresholds, at)))
+    missing = [no_majors(label) for label, _, course, _ in found if not course]
+    if len(missing) == len(found):
+        raise InputError(f"{as_sentence(missing[0])} This one is {describe(found[0][1])}.")
+    return [
+        noted({"curve": label, **values, **row}, *notes, *missing)
+        for label, values, course, notes in found
+        for row in (course.rows() if course else ())
+    ]
+
+
+def _courses(scene: Scene) -> Iterator[tuple[str, Row, Course | None, list[str]]]:
+    """Each variant's label, values, course and notes."""
+    study, model = get_study(scene.preset.model), scene.model
+    for label, values in study.contrast(scene.values).items():
+        cuts = study.watchable(values)
+        point: Any = model.point(values | cuts)
+        notes = [*model.cautions(point), *[f"too large to replay, and cut to {describe(cuts)}"] * bool(cuts)]
+        notes += ["the illness has not ended, so the peak is only the highest so far"] * ("t_end" in values)
+        yield label, point.values(), course_at(model, point, scene.preset.seed or 0), notes
