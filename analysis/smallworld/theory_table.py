@@ -20,6 +20,7 @@ def threshold_rows(phis: Sequence[float], periods: Sequence[int], rates: Sequenc
         curves["T_se"] = np.max([theory.threshold_error(curve) for curve in curves.values()], axis=0)
         for index, phi in enumerate(phis):
             values = {name: float(curve[index]) for name, curve in curves.items()}
+            values["T_rough"] = 1 / (period * (1 + 4 * phi))  # Ochab and Góra's Eq. 7, which has no lattice
             rows.append({"phi": phi, "infectious_period": period, "rewire_every": k, **values})
     return rows
 

@@ -1,6 +1,7 @@
 """How the synergy model's outcomes are summarised, searched and drawn."""
 
 import math
+from functools import partial
 
 from episweep.analysis import curves, explanations
 from episweep.analysis.records import Fit
@@ -9,7 +10,7 @@ from episweep.analysis.search.mean_field import mean_field_search
 from episweep.analysis.search.planar import planar_search
 from episweep.analysis.search.probe import Curve, Search, Steps, tidy
 from episweep.analysis.study import Study, middle_values
-from episweep.analysis.synergy import figures, fits, theory
+from episweep.analysis.synergy import figures, fits, further_figures, theory
 from episweep.analysis.synergy.bounds import bounds_search
 from episweep.analysis.synergy.collapse import SIZE_SHARES, collapse_search
 from episweep.analysis.synergy.records import SynergyFinding, SynergyResults, SynergySummary
@@ -38,11 +39,16 @@ class SynergyStudy(Study[SynergySummary, SynergyFinding]):
         "collapse": curves.of_thresholds(figures.collapse),
         "phase": curves.of_thresholds(figures.phase_diagram),
         "rewiring": curves.of_thresholds(figures.against_phi),
+        "crossings": curves.of_thresholds(further_figures.crossings),
+        "crossing-range": curves.of_thresholds(further_figures.against_range),
         "mass": figures.mass,
         "spanning": figures.spanning,
         "size": curves.mean_size,
         "distribution": curves.size_distribution,
         "duration": curves.duration,
+        "s-fewer": partial(further_figures.exposure, key="s-fewer", extra_degree=-1),
+        "s": partial(further_figures.exposure, key="s", extra_degree=0),
+        "s-more": partial(further_figures.exposure, key="s-more", extra_degree=1),
     }
     axis_range = (0.002, 4.0)
     explanations = explanations.SYNERGY

@@ -6,7 +6,7 @@ import sys
 from tests.support.sandbox import sandbox
 from tests.verify.check import Check, Comparison
 
-PARTS = ("smallworld", "synergy", "superspreader", "networks", "error_bars", "staging", "kills")
+PARTS = ("smallworld", "synergy", "superspreader", "networks", "error_bars", "staging", "kills", "presets")
 
 
 def print_row(cells):

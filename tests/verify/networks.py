@@ -7,7 +7,7 @@ import numpy as np
 
 import episweep
 from episweep.analysis.network import theory
-from tests.verify.check import near
+from tests.verify.check import all_near, near
 
 NODES = 2_000_000
 

@@ -55,7 +55,7 @@ def over_seeds(name, preset):
         f"{np.mean([row['stopped'] for row in rows]) / RUNS:.0%}" for rows in zip(*found, strict=True)
     )
     worst = max(map(abs, scores))
-    measured = f"{len(scores)} means: at most {max(shares):.1%} and {worst:.1f} s.e. off; stopped at the four points: {stopped}"
+    measured = f"{len(scores)} means: at most {max(shares):.1%} and {worst:.1f} s.e. off; stopped: {stopped}"
     passed = worst <= 4 and max(shares) <= 0.15
     yield Check(
         f"Staged over 200 seeds: {name}", measured, "within 15%, and 4 s.e. too", passed, "full sampling"
