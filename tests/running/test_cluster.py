@@ -146,7 +146,7 @@ def test_wrong_settings(table, message, tmp_path):
 
 
 def test_without_the_extra(monkeypatch):
-    monkeypatch.setattr("episweep.api.clusters.find_spec", lambda name: None)
+    monkeypatch.setattr("episweep.api.extras.find_spec", lambda name: None)
     result = invoke("run", "quick", "--cluster", "lab")
     assert result.exit_code == 2 and "pip install '.[cluster]'" in result.stderr
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from episweep.sim.errors import InputError
+from episweep.tui.cli import completion
 from episweep.tui.drawing.look import Look, detect
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -36,7 +37,9 @@ def ascii_option(command: Command) -> Command:
 
 
 def settings_option(help: str, name: str = "--set", into: str = "settings") -> Callable[[Command], Command]:
-    return click.option(name, into, multiple=True, metavar="KEY=VALUE", help=help)
+    return click.option(
+        name, into, multiple=True, metavar="KEY=VALUE", help=help, shell_complete=completion.keys
+    )
 
 
 def parse_settings(settings: Sequence[str], option: str = "--set") -> dict[str, object]:

@@ -3,7 +3,7 @@
 import shutil
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 
@@ -107,6 +107,13 @@ def choose_figures(figures: Sequence[Figure], keys: Sequence[str]) -> list[Figur
         if key not in (*by_key, "all"):
             raise InputError(f"There is no figure '{key}' here. {suggest(key, (*by_key, 'all'))}")
     return list(figures) if "all" in keys else [by_key[key] for key in keys]
+
+
+def figures_of(run: Run, keys: Sequence[str], at: Mapping[str, object]) -> list[Figure]:
+    """With no keys, the first three. Those that are replayed must be named."""
+    stored = [figure.key for figure in run.analysis().figures] if not keys or "all" in keys else []
+    named = [key for key in keys if key != "all"]
+    return [run.figure(key, **at) for key in dict.fromkeys([*stored[: None if keys else 3], *named])]
 
 
 def print_figures(figures: Iterable[Figure]) -> None:

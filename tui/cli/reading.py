@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from episweep.sim.errors import EpisweepError, InputError
+from episweep.tui.cli import completion
 from episweep.tui.cli.options import Subcommand, ascii_option, parse_settings, settings_option, worker_options
 
 if TYPE_CHECKING:
@@ -15,12 +16,15 @@ if TYPE_CHECKING:
 figures_option = click.option(
     "--figure", "keys", multiple=True, metavar="KEY", help="A figure to draw, or 'all'. May be repeated."
 )
+at_option = settings_option(
+    "The point of a replayed figure or table, or a slice of another figure: T=0.4.", "--at", "at"
+)
 output_option = click.option("--output", "--out", "-o", metavar="FILE", help="Write to this file.")
 force_option = click.option("--force", is_flag=True, help="Replace the file if it exists.")
 
 
 @click.command(cls=Subcommand)
-@click.argument("name", required=False)
+@click.argument("name", required=False, shell_complete=completion.presets)
 @ascii_option
 def presets(name: str | None) -> None:
     """List the presets, or print one to copy and edit."""
@@ -54,7 +58,7 @@ def presets(name: str | None) -> None:
 
 
 @click.command(cls=Subcommand)
-@click.argument("file")
+@click.argument("file", type=click.Path(readable=False))
 @settings_option("How to read it, as in input.columns=time,source,target.")
 @click.option("--format", type=click.Choice(["text", "json"], case_sensitive=False), default="text")
 @ascii_option
@@ -106,31 +110,33 @@ def runs() -> None:
 
 
 @click.command(cls=Subcommand)
-@click.argument("name", metavar="RUN", default="latest")
+@click.argument("name", metavar="RUN", default="latest", shell_complete=completion.runs)
 @figures_option
+@at_option
 @click.option("--points", is_flag=True, help="Print the table of every point too.")
 @ascii_option
-def show(name: str, keys: Sequence[str], points: bool) -> None:
+def show(name: str, keys: Sequence[str], at: Sequence[str], points: bool) -> None:
     """Print a run's results and plots."""
+    from episweep.api.replayed import replayed_keys
     from episweep.api.runs import open_run
     from episweep.tui.cli import printing
     from episweep.tui.drawing.text import plain
     from episweep.tui.drawing.words import status_line
 
     run = open_run(name)
-    figures = run.analysis().figures
-    chosen = printing.choose_figures(figures, keys) or figures[:3]
+    chosen = printing.figures_of(run, keys, parse_settings(at, "--at"))
     printing.say(plain(run.preset.title), bold=True)
     printing.say(status_line(run))
     printing.print_results(run, points)
     printing.print_figures(chosen)
-    if others := [figure.key for figure in figures if figure not in chosen]:
+    everything = [*(figure.key for figure in run.analysis().figures), *replayed_keys(run.preset)]
+    if others := [key for key in everything if key not in [figure.key for figure in chosen]]:
         printing.hint(f"More figures, with --figure: {', '.join(others)}")
     printing.print_problems(run)
 
 
 @click.command(cls=Subcommand)
-@click.argument("names", metavar="RUN RUN...", nargs=-1, required=True)
+@click.argument("names", metavar="RUN RUN...", nargs=-1, required=True, shell_complete=completion.runs)
 @figures_option
 @output_option
 @force_option
@@ -171,7 +177,7 @@ def compare(
 
 
 @click.command(cls=Subcommand)
-@click.argument("name", metavar="RUN", default="latest")
+@click.argument("name", metavar="RUN", default="latest", shell_complete=completion.runs)
 @click.option(
     "--format",
     type=click.Choice(["json", "csv", "png", "svg", "pdf"], case_sensitive=False),
@@ -179,10 +185,10 @@ def compare(
 )
 @click.option(
     "--table",
-    type=click.Choice(["points", "thresholds", "fits", "chain", "nodes"], case_sensitive=False),
+    type=click.Choice(["points", "thresholds", "fits", "chain", "nodes", "course"], case_sensitive=False),
     help="[default: points for CSV, all for JSON]",
 )
-@settings_option("For the tables chain and nodes: the point, as in T=0.4.", "--at", "at")
+@at_option
 @click.option(
     "--runs", metavar="N", help="For the table nodes: outbreaks per node.  [default: some seconds' worth]"
 )
@@ -218,12 +224,13 @@ def export(
         )
     if is_image and not output and sys.stdout.isatty():
         raise InputError(f"An image needs a file: add --output figure.{format}")
-    if (runs and table != "nodes") or (at and table not in ON_DEMAND):
-        raise InputError("--at goes with --table chain or nodes, and --runs with --table nodes.")
+    if (runs and table != "nodes") or (at and table not in ON_DEMAND and not is_image):
+        raise InputError(
+            "--at goes with an image or --table chain, nodes or course, and --runs with --table nodes."
+        )
     run, choices = open_run(name), parse_settings(at, "--at") | ({"runs": runs} if runs else {})
     if is_image:
-        figures = printing.choose_figures(run.analysis().figures, [key or "all"])
-        content = files.content(run, next(iter(figures), None), format)
+        content = files.content(run, run.figure(None if key == "all" else key, **choices), format)
     else:
         content = run.export(format, table, **choices).encode()
     if output:
@@ -267,7 +274,17 @@ def theory(format: str, **given: Sequence[str]) -> None:
         printing.emit(export.rows_text(rows, format).encode())
 
 
-COMMANDS = (presets, inspect, runs, show, compare, export, theory)
+@click.command("completion", cls=Subcommand)
+@click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
+def completion_script(shell: str) -> None:
+    """Print the script that makes Tab complete presets, runs and parameters.
+
+    For bash, put this in ~/.bashrc: eval "$(episweep completion bash)"
+    """
+    click.echo(completion.script(shell, click.get_current_context().find_root().command))
+
+
+COMMANDS = (presets, inspect, runs, show, compare, export, theory, completion_script)
 
 
 def _runs_or_presets(names: Sequence[str], choice: dict[str, Any]) -> list["Run"]:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from episweep.sim.errors import InputError
+from episweep.tui.cli import completion
 from episweep.tui.cli.options import (
     Subcommand,
     ascii_option,
@@ -31,7 +32,7 @@ quiet_option = click.option("--quiet", "-q", is_flag=True, help="No progress bar
 
 
 @click.command(cls=Subcommand)
-@click.argument("preset", metavar="PRESET_OR_FILE")
+@click.argument("preset", metavar="PRESET_OR_FILE", shell_complete=completion.presets)
 @settings_option("Change a value: L=200, seed=3, 'phi=[0.1, 0.2]'. KEY= removes one.")
 @click.option("--out", metavar="DIR", help="The run's folder.  [default: a new one among your runs]")
 @worker_options
@@ -60,7 +61,7 @@ def run(
 
 
 @click.command(cls=Subcommand)
-@click.argument("names", metavar="RUN...", nargs=-1, required=True)
+@click.argument("names", metavar="RUN...", nargs=-1, required=True, shell_complete=completion.runs)
 @click.option("--runs", metavar="N", help="Extend the sweep to N runs per point in all.")
 @click.option("--take-over", is_flag=True, help="Even if another process holds it. That one then stops.")
 @worker_options
@@ -86,7 +87,7 @@ def resume(
 
 
 @click.command(cls=Subcommand)
-@click.argument("name", metavar="RUN", default="latest")
+@click.argument("name", metavar="RUN", default="latest", shell_complete=completion.runs)
 @worker_options
 @ascii_option
 def attach(name: str, **choice: Any) -> None:
@@ -97,7 +98,7 @@ def attach(name: str, **choice: Any) -> None:
 
 
 @click.command(cls=Subcommand)
-@click.argument("name", metavar="RUN", default="latest")
+@click.argument("name", metavar="RUN", default="latest", shell_complete=completion.runs)
 def status(name: str) -> None:
     """Print a run's state in one line."""
     from episweep.api.runs import open_run
@@ -110,7 +111,7 @@ def status(name: str) -> None:
 
 
 @click.command(cls=Subcommand)
-@click.argument("name", metavar="RUN")
+@click.argument("name", metavar="RUN", shell_complete=completion.runs)
 def stop(name: str) -> None:
     """Pause a run cleanly, on whatever host it is."""
     from episweep.api.runs import open_run

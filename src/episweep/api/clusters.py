@@ -5,10 +5,10 @@ import shutil
 from collections.abc import Mapping
 from dataclasses import fields
 from datetime import time
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from episweep.api.extras import require
 from episweep.presets.catalogue import config_folder
 from episweep.presets.errors import PresetError, shown
 from episweep.presets.loader import expand_path
@@ -58,11 +58,7 @@ def named_clusters() -> Row:
 
 def resolve(cluster: Cluster, tls: Mapping[str, str]) -> ClusterSettings:
     """A name from clusters.toml, a scheduler's address or file, or a table like those in the file."""
-    if not all(map(find_spec, ("distributed", "cryptography"))):
-        raise InputError(
-            "Clusters need the 'cluster' extra. In episweep's source folder: pip install '.[cluster]' "
-            "(after make run: .venv/bin/pip install -e '.[cluster]')."
-        )
+    require("Clusters need", "cluster", "distributed", "cryptography")
     where, source, table = "cluster", "", cluster
     if isinstance(cluster, str):
         named = named_clusters()

@@ -93,6 +93,10 @@ def listed_names(folders: Sequence[Path]) -> dict[Path, str]:
     return names
 
 
+def preset_name(folder: Path) -> str:
+    return _STAMP.sub("", folder.name)
+
+
 def find_run(name: str | os.PathLike[str], prefer_finished: bool = False) -> Path:
     """A path; a listed run's name; a preset's name, for its newest run; or "latest"."""
     if not isinstance(name, str | os.PathLike):
@@ -110,7 +114,7 @@ def find_run(name: str | os.PathLike[str], prefer_finished: bool = False) -> Pat
         )
     if named:
         return named[0]
-    of_preset = [folder for folder in folders if _STAMP.sub("", folder.name) == word]
+    of_preset = [folder for folder in folders if preset_name(folder) == word]
     if of_preset:
         return _newest(of_preset, prefer_finished)
     if folders and word == "latest":

@@ -7,16 +7,19 @@ import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from copy import copy
+from dataclasses import replace
 from datetime import datetime
+from importlib import import_module
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from episweep.analysis.figure import varying
+from episweep.analysis.figure import Figure, describe, varying
 from episweep.analysis.results import Results
 from episweep.analysis.study import results_of
-from episweep.api import places
+from episweep.api import places, replayed
 from episweep.api.export import ON_DEMAND, checked_format, checked_table, export_text, rows_text
+from episweep.api.extras import require
 from episweep.api.presets import load_preset
 from episweep.presets.noise import denoised
 from episweep.presets.values import as_float, as_int, as_text, fold, spoken
@@ -60,6 +63,14 @@ class Run:
 
     def __repr__(self) -> str:
         return f"<Run {self.name}: {self.state}>"
+
+    def _repr_html_(self) -> str:
+        from episweep.api.notebook import html_of
+
+        results, done = self.analysis(), f"{int(100 * self.progress.fraction)}%"
+        return html_of(
+            f"{self.name}: {self.state}, {done}, {self.progress.runs:,} runs", results, self.problems
+        )
 
     @property
     def path(self) -> Path:
@@ -187,15 +198,46 @@ class Run:
         results = self.analysis()
         return nodes.node_rows(results, self._points_at(parameters, nodes.places(results)), runs)
 
+    def course(self, **parameters: object) -> list[Row]:
+        """The epidemic curve at any point, beside its contrast: a row per time, over major outbreaks."""
+        return replayed.course_rows(self.preset, self.saved_headlines[0], parameters)
+
+    def figure(self, key: str | None = None, **parameters: object) -> Figure:
+        """Internal: the first, or one by its key. `parameters` choose a replay's point, or a slice."""
+        if key in replayed.replayed_keys(self.preset):
+            return replayed.replayed_figure(self.preset, self.saved_headlines[0], str(key), parameters)
+        results = self.analysis()
+        if parameters:
+            point = self._matching_points(parameters, [summary.point for summary in results.summaries])[0]
+            results = results.sliced({name: getattr(point, name) for name in parameters})
+        if figure := next(results.each_figure(), None) if key is None else results.figure(str(key)):
+            where = describe({name: getattr(point, name) for name in parameters})
+            return replace(figure, title=f"{figure.title}, at {where}") if where else figure
+        keys = [*(figure.key for figure in results.figures), *replayed.replayed_keys(self.preset)]
+        raise InputError(f"There is no figure '{key}' here. {suggest(str(key), keys)}")
+
+    def plot(self, key: str | None = None, **parameters: object) -> Any:
+        """A matplotlib Figure: the first, or one by its key. `parameters` choose a point, or a slice."""
+        require("Plots need", "figures", "matplotlib")
+        from episweep.api.pictures import page_of
+
+        return page_of(self.figure(key, **parameters))
+
+    def to_pandas(self, table: str = "points", **choices: Any) -> Any:
+        """Any table of `export`, as a DataFrame."""
+        require("DataFrames need", "notebook", "pandas")
+        frame, name = import_module("pandas").DataFrame, checked_table(table) or "points"
+        if name in ON_DEMAND:
+            return frame(getattr(self, name)(**choices))
+        _refuse_choices(choices)
+        return frame(self.analysis().fit_rows if name == "fits" else getattr(self, name))
+
     def export(self, format: str = "json", table: str | None = None, **choices: Any) -> str:
-        """All tables as JSON, or one as CSV. `choices` are the arguments of `chain` or `nodes`."""
+        """All tables as JSON, or one as CSV. `choices` are the arguments of a table on demand."""
         format, table = checked_format(format), checked_table(table)
         if table in ON_DEMAND:
             return rows_text(getattr(self, table)(**choices), format)
-        if choices:
-            raise InputError(
-                f"{', '.join(choices)}: a point is chosen only for the tables {spoken(ON_DEMAND)}."
-            )
+        _refuse_choices(choices)
         return export_text(self.analysis(), format, table)
 
     def refresh(self) -> "Run":
@@ -291,6 +333,11 @@ class Run:
     def _read_for_damage(self) -> list[str]:
         self._reader.load()
         return self._reader.damage
+
+
+def _refuse_choices(choices: Mapping[str, object]) -> None:
+    if choices:
+        raise InputError(f"{', '.join(choices)}: a point is chosen only for the tables {spoken(ON_DEMAND)}.")
 
 
 def _matching(values: list[Any], name: str, wanted: object) -> list[Any]:

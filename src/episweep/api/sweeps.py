@@ -16,6 +16,7 @@ from episweep.analysis.plans import plan_for
 from episweep.analysis.study import results_of
 from episweep.api import places
 from episweep.api.clusters import Cluster
+from episweep.api.notebook import show_progress
 from episweep.api.presets import load_preset
 from episweep.api.runs import Run, open_run
 from episweep.api.workers import Workers
@@ -182,9 +183,10 @@ def run(
     out: str | os.PathLike[str] | None = None,
     threads: int | None = None,
     cluster: Cluster | None = None,
+    progress: bool = False,
 ) -> Run:
     """Run a preset to its end. Ctrl-C leaves it paused, for `resume`."""
-    return _finish(Sweep.create(load_preset(preset, overrides), Workers(threads, cluster), out))
+    return _finish(Sweep.create(load_preset(preset, overrides), Workers(threads, cluster), out), progress)
 
 
 def resume(
@@ -194,21 +196,32 @@ def resume(
     threads: int | None = None,
     cluster: Cluster | None = None,
     take_over: bool = False,
+    progress: bool = False,
 ) -> Run:
     """Continue a run to its end.
 
     `runs` raises the total per point; `take_over` ousts a writer that is stuck.
     """
-    return _finish(Sweep.reopen(open_run(run), Workers(threads, cluster), runs, take_over))
+    return _finish(Sweep.reopen(open_run(run), Workers(threads, cluster), runs, take_over), progress)
 
 
-def _finish(sweep: Sweep) -> Run:
+def _finish(sweep: Sweep, shows_progress: bool) -> Run:
+    def show(end: str = "") -> None:
+        if shows_progress:
+            with suppress(EpisweepError, OSError):  # the sweep matters more than its progress bar
+                show_progress(Run(sweep.path).progress, end)
+
     sweep.start()
     try:
-        sweep.wait()
+        while not sweep.wait(0.5):
+            show()
+    except KeyboardInterrupt as interrupt:
+        interrupt.add_note(f"The run is paused, and saved. To go on: episweep.resume({str(sweep.path)!r})")
+        raise
     finally:
         sweep.stop()
         sweep.wait()
+        show("\n")
     if sweep.left_behind:
         warnings.warn(sweep.left_behind, stacklevel=3)
     if sweep.error:
