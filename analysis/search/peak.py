@@ -191,7 +191,7 @@ def _refine(curve: Curve, low: float, high: float) -> Steps[F]:
     Within what is left, the window moves if the top is off its middle.
     """
     search: Search[F] = curve.search
-    runs = max(SURVEY_RUNS, *(count for x, count in curve.runs.items() if low <= x <= high))
+    runs = max(SURVEY_RUNS, *(count // 4 for x, count in curve.runs.items() if low <= x <= high))
     lowest, low, high, highest = map(_stretched, (search.range[0], low, high, search.range[1]))
     moves = 0
     while moves <= MOST_MOVES:

@@ -15,6 +15,7 @@ from episweep.api.workers import Workers
 from episweep.presets.errors import PresetError
 from episweep.sim.model import ParameterError
 from episweep.sim.store.files import DamagedFile
+from episweep.sim.store.patience import Unreachable
 from tests.support.helpers import endless, grid, invoke, search, wait_until
 
 COPIERS = [copy.copy, copy.deepcopy, lambda thing: pickle.loads(pickle.dumps(thing))]
@@ -27,6 +28,7 @@ def descendants(kind):
 @pytest.mark.parametrize("copier", COPIERS, ids=["copy", "deepcopy", "pickle"])
 def test_errors_runs_presets_and_comparisons_can_be_copied(copier):
     arguments = {PresetError: ("key", "why", "file"), ParameterError: ("L", "why"), DamagedFile: ("a", "why")}
+    arguments[Unreachable] = ("a", 5)
     for kind in descendants(episweep.EpisweepError):
         error = kind(*arguments.get(kind, ("why",)))
         assert (type(copier(error)), str(copier(error))) == (kind, str(error))

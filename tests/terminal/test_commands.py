@@ -79,7 +79,7 @@ def test_images(suffix, magic, tmp_path):
 
 def test_images_without_the_extra(monkeypatch):
     episweep.run(grid())
-    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
     result = invoke("export", "-o", "size.png")
     assert result.exit_code == 2 and "pip install '.[figures]'" in result.stderr
 

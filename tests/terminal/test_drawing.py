@@ -142,7 +142,7 @@ def test_a_scattered_outbreak_is_as_light_as_its_share(share):
     frame = Raster(film_of(side, np.transpose(nodes), 5 * starts), Viewport(), 20).frame(5)
     assert 0 < np.mean(frame == INFECTIOUS) <= 0.1
     greys = [
-        lattice.segments(np.array([code * 11]), Look())[0].style.bgcolor.triplet.red
+        lattice.segments(np.array([code * (lattice.CODES + 1)]), Look())[0].style.bgcolor.triplet.red
         for code in frame[frame < INFECTIOUS]
     ]
     assert (np.mean(greys) - 28) / (208 - 28) == pytest.approx(share, abs=0.07)

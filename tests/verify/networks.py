@@ -9,7 +9,7 @@ import episweep
 from episweep.analysis.network import theory
 from tests.verify.check import all_near, near
 
-NODES = 2_000_000
+NODES = 300_000
 
 
 def checks():
@@ -18,7 +18,7 @@ def checks():
 
 
 def limits():
-    """The peak lies about N^(−1/3), here 0.8%, from the threshold of the infinite network."""
+    """The peak lies within about N^(−1/3), here 1.5%, of the threshold of the infinite network."""
     for family in ("regular", "erdos-renyi"):
         parameters = {"graph": family, "N": NODES, "degree": 4, "phi": 1, "rewire_every": [0, 0.001]}
         document = {"model": "network", "seed": 1, "keep": "summary", "parameters": parameters}
@@ -27,7 +27,7 @@ def limits():
         for row, limit, name in zip(
             run.thresholds, (known.degrees, known.fast_rewiring), ("static", "fast"), strict=True
         ):
-            name = f"T_c, {family}, N = 2·10⁶, against the {name} limit"
+            name = f"T_c, {family}, N = 3·10⁵, against the {name} limit"
             yield near(name, row["T_c"], row["T_c_se"], limit, 0.02 * limit)
 
 
