@@ -52,7 +52,7 @@ class Clock:
     def moment(self, time: float) -> str:
         """A time of the data, as their own clock shows it."""
         if not self.unit_seconds:
-            return f"{time:.10g}"
+            return f"{round(time, len(str(self.ticks_per_unit)) - (self.resolution >= 10)):.12g}"
         seconds = timedelta(seconds=int(time * self.unit_seconds))
         if self.is_dated:
             return f"{datetime(1970, 1, 1) + min(seconds, timedelta(days=2_000_000)):%Y-%m-%d %H:%M}"

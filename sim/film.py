@@ -86,6 +86,11 @@ class Film:
         )
         return ended, begun
 
+    def moment(self, time: float, otherwise: str) -> str:
+        """On the data's own clock, if there is one."""
+        text = self.clock.moment(time) if self.clock else otherwise
+        return text if self.clock and self.clock.unit_seconds else f"t={text}"
+
     def infectious(self, times: Array) -> Array:
         onsets = np.searchsorted(self.start + self.latent, times, "right")
         return np.asarray(onsets - np.searchsorted(self._sorted_ends, times, "right"))

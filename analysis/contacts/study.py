@@ -29,6 +29,7 @@ class ContactsStudy(DataStudy[ContactsFinding]):
         "duration": figures.at_one_period(size_figures.duration),
     }
     explanations = explanations.CONTACTS
+    seconds_per_case = 3e-7
     knobs = {"p": 1.25, "infectious_period": 1.5}
 
     def rough_threshold(self, model: Contacts, point: ContactsPoint) -> float:

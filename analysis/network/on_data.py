@@ -19,7 +19,7 @@ from episweep.sim.aliases import Row, Value
 from episweep.sim.model import Model
 from episweep.sim.preset import Preset
 
-SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_STAGE = 1e-7, 9e-8, 0.01
+SECONDS_PER_RUN, SECONDS_PER_STAGE = 1e-7, 0.01
 STAGED_LEVEL = 0.02
 WORDS = ("graph", "timing", "recovery")
 """Parameters whose values name a series by themselves."""
@@ -28,6 +28,7 @@ WORDS = ("graph", "timing", "recovery")
 class DataStudy(Study[DataSummary, F]):
     axis_range = (1e-6, 1.0)
     is_axis_logarithmic = True
+    seconds_per_case = 1.2e-7
 
     @abstractmethod
     def rough_threshold(self, model: Any, point: Any) -> float:
@@ -41,7 +42,7 @@ class DataStudy(Study[DataSummary, F]):
         nodes, offspring = model.nodes(point), getattr(point, model.axis) / self.rough_threshold(model, point)
         minor = point.first_cases / max(abs(1 - offspring), nodes ** (-1 / 3))
         major = nodes * (1 - 1 / max(1, offspring)) ** 2
-        return SECONDS_PER_RUN + SECONDS_PER_CASE * min(float(nodes), minor + major)
+        return SECONDS_PER_RUN + self.seconds_per_case * min(float(nodes), minor + major)
 
     def typical_point(self, preset: Preset) -> Row:
         """Above the threshold."""
@@ -75,7 +76,7 @@ class DataStudy(Study[DataSummary, F]):
         else:
             runs = max(3e5 + 3e5 * effort, 9 * (preset.runs or 0))
             cases = 3 * runs * nodes ** (1 / 3) + 100 * nodes
-        return 30 * SECONDS_PER_STAGE + SECONDS_PER_RUN * runs + SECONDS_PER_CASE * cases, runs
+        return 30 * SECONDS_PER_STAGE + SECONDS_PER_RUN * runs + self.seconds_per_case * cases, runs
 
     def stages_search(self, preset: Preset) -> bool:
         return bool(preset.threshold and max(preset.threshold.cutoff, default=0) >= STAGED_LEVEL)

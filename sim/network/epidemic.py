@@ -54,8 +54,8 @@ def last_film(point: NetworkPoint, dataset: Dataset, size: int) -> Film:
         np.searchsorted(layout.places, cases["place"]),
         cases["infector"] - kernel.BY_MOBILE * is_by_mobile,
         np.array([cases["time"], cases["end"]]),
-        marked=is_by_mobile,
-        mark_label="by mobile link" if point.phi else "",
+        marked=is_by_mobile & (point.phi < 1),
+        mark_label="by mobile link" if 0 < point.phi < 1 else "",
     )
 
 

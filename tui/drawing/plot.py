@@ -39,14 +39,8 @@ def lay_out(figure: Figure, width: int, height: int, look: Look) -> Plot:
         (plain(figure.y_label), "bold"), " (log)" * figure.log_y, "  " + plain(figure.title)
     )
     if not figure.series:
-        plot = Plot(
-            [
-                heading,
-                Text(),
-                Text("No data yet.", "dim"),
-                *_remarks(replace(figure, note=""), width, height - 3, look),
-            ]
-        )
+        reasons = _remarks(replace(figure, note=""), width, height - 3, look) if width >= SMALLEST[0] else []
+        plot = Plot([heading, Text(), Text("No data yet.", "dim"), *reasons])
     elif width < SMALLEST[0] or height < SMALLEST[1]:
         plot = Plot([Text("Too small for a plot.", "dim")])
     else:

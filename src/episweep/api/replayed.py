@@ -14,6 +14,8 @@ from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
 
+PORTRAITS = {"snapshots": portraits.snapshots, "chain": portraits.chain, "scatter": portraits.scatter}
+
 
 def replayed_keys(preset: Preset) -> list[str]:
     if preset.model != "superspreader":
@@ -40,7 +42,7 @@ def replayed_figure(preset: Preset, thresholds: Sequence[Row], key: str, at: Map
     else:
         (outbreak,) = scene.outbreaks(both=False)
         title = f"Outbreak {outbreak.run} ({outbreak.caption}), {outbreak.label}, {scene.knobs()}"
-        figure, notes = getattr(portraits, key)(outbreak.film, title), []
+        figure, notes = PORTRAITS[key](outbreak.film, title), []
     caveats = (*map(as_sentence, dict.fromkeys(notes)), *figure.caveats)
     note = f"{figure.note} At {scene.summary(but_defaults=True)}.".strip()
     return replace(figure, caveats=caveats, note=note, explanation=explanations.REPLAYED[key])

@@ -1,6 +1,5 @@
 """Saved and live runs, as anyone may read them."""
 
-import math
 import os
 import threading
 import time
@@ -10,19 +9,18 @@ from copy import copy
 from dataclasses import replace
 from datetime import datetime
 from importlib import import_module
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from episweep.analysis.figure import Figure, describe, varying
+from episweep.analysis.figure import Figure, describe
 from episweep.analysis.results import Results
 from episweep.analysis.study import results_of
 from episweep.api import places, replayed
+from episweep.api.choosing import matching_points, the_only
 from episweep.api.export import ON_DEMAND, checked_format, checked_table, export_text, rows_text
 from episweep.api.extras import require
 from episweep.api.presets import load_preset
-from episweep.presets.noise import denoised
-from episweep.presets.values import as_float, as_int, as_text, fold, spoken
+from episweep.presets.values import as_float, as_int, as_text, spoken
 from episweep.sim.aliases import Array, Row
 from episweep.sim.errors import EpisweepError, InputError, suggest
 from episweep.sim.model import Point
@@ -308,47 +306,18 @@ class Run:
         return self._matching_points(parameters, points)
 
     def _one_point(self, parameters: Mapping[str, object], points: list[Point] | None = None) -> Point:
-        points = self._matching_points(parameters, points or list(self._reader.counts()))
-        if len(points) > 1:
-            needed = ", ".join(varying([point.values() for point in points], self.preset.parameter_names))
-            raise InputError(f"{len(points)} points of {self.name} match. Pick out one by: {needed}.")
-        return points[0]
+        return the_only(self.name, self._matching_points(parameters, points or list(self._reader.counts())))
 
     def _matching_points(self, parameters: Mapping[str, object], points: list[Point]) -> list[Point]:
-        names = self.preset.parameter_names
-        for name, value in parameters.items():
-            if name not in names:
-                raise InputError(f"There is no parameter '{name}'. {suggest(name, names)}")
-            values = sorted({getattr(point, name) for point in points})
-            matching = _matching(values, name, value)
-            if points and not matching:
-                raise InputError(
-                    f"No point of {self.name} has {name} = {value}. It has: {spoken(values)[:300]}."
-                )
-            points = [point for point in points if getattr(point, name) in matching]
         if not points:
-            raise InputError(" ".join([f"{self.name} has no outbreaks yet.", *self._read_for_damage()]))
-        return points
-
-    def _read_for_damage(self) -> list[str]:
-        self._reader.load()
-        return self._reader.damage
+            self._reader.load()  # to find any damage
+            raise InputError(" ".join([f"{self.name} has no outbreaks yet.", *self._reader.damage]))
+        return matching_points(self.name, points, parameters)
 
 
 def _refuse_choices(choices: Mapping[str, object]) -> None:
     if choices:
         raise InputError(f"{', '.join(choices)}: a point is chosen only for the tables {spoken(ON_DEMAND)}.")
-
-
-def _matching(values: list[Any], name: str, wanted: object) -> list[Any]:
-    """Exactly this value; failing that, those that only noise or spelling sets apart from it."""
-    if not values or isinstance(values[0], str | bool):
-        exact = [value for value in values if value == wanted]
-        return exact or [value for value in values if fold(str(value)) == fold(str(wanted))]
-    number = as_float(wanted, name)
-    return [value for value in values if isinstance(wanted, Real) and value == float(wanted)] or [
-        value for value in values if math.isclose(denoised(value), number)
-    ]
 
 
 def open_run(name: str | os.PathLike[str] | Run) -> Run:

@@ -87,9 +87,7 @@ class Chain(ModalScreen[None]):
     def _label(self, number: int) -> Text:
         case, film = self._cases[number], self._outbreak.film
         mark, time = film.mark_label, case["infected_at"]
-        text = Text(
-            f"{film.clock.moment(time) if film.clock else f't={time:.2f}'} person {plain(case['person'])}"
-        )
+        text = Text(f"{film.moment(time, f'{time:.2f}')} person {plain(case['person'])}")
         if case.get(mark):
             text.append(f" {mark}", f"bold {look_of(self).colour(1)}".removesuffix(" none"))
         if case["infected"]:

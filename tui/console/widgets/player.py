@@ -165,7 +165,7 @@ class Player(Row):
             )
             counts = " ".join(f"{name} {count}" for name, count in film.counts(moment).items())
             detail = _seating(film, self.viewport.seating, moment) or f"outbreak {outbreak.run}"
-            now = film.clock.moment(film.began + moment) if film.clock else f"t={moment:.5g}"
+            now = film.moment(film.began + moment, f"{moment:.5g}")
             title = Text.assemble((outbreak.label, "bold"), f" {now}  {detail}")
             heading.update(title, Text(outbreak.caption, "dim"), Text(counts))
             cost += COUNTS_BYTES + picture.show(lattice.to_cells(raster.frame(moment), look))
