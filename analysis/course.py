@@ -21,6 +21,7 @@ MOST_OUTBREAKS, FEWEST_OUTBREAKS, CASES = 100, 10, 5_000_000
 MOST_TRIES, TRIES_AT_ONCE = 20_000, 50
 STEPS = 100
 BAND = (0.1, 0.9)
+LEGEND = "Medians of major outbreaks, with bands from 10% to 90%. Peaks are medians of each one's own."
 QUANTITIES = ("infectious", "total")
 
 
@@ -36,7 +37,7 @@ class Course:
         return [_median(values) for values in self.counts[:, quantity].T]
 
     def band(self, quantity: int) -> Array:
-        return np.asarray(np.quantile(self.counts[:, quantity], BAND, axis=0))
+        return np.asarray(np.quantile(self.counts[:, quantity], BAND, axis=0, method="nearest"))
 
     @property
     def peak_height(self) -> Estimate:
@@ -98,7 +99,7 @@ def course_figure(courses: Mapping[str, Course | None], where: str) -> Figure:
         if one
     ]
     missing = (as_sentence(no_majors(label)) for label, course in courses.items() if not course)
-    note = " ".join([*peaks, "Medians of major outbreaks, with bands from 10% to 90%."])
+    note = " ".join([*peaks, LEGEND])
     frame = Figure(
         "course", f"Epidemic curve, {where}", "time", "cases", tuple(series), log_y=True, note=note
     )

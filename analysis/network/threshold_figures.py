@@ -17,7 +17,7 @@ from episweep.sim.network.parameters import NetworkPoint
 
 BY_DEGREES, NONBACKTRACKING, FAST = 3, 4, 5
 """Colours."""
-LIMITS = "The limits are exact at phi = 1 for N → ∞. A finite network's threshold lies somewhat above."
+LIMITS = "The limits are exact at phi = 1 for N → ∞. A finite network's is off by about N^(-1/3)."
 
 
 def marked(make: Callable[[NetworkResults], Figure | None]) -> Callable[[NetworkResults], Figure | None]:

@@ -14,10 +14,10 @@ import secrets
 import socket
 import threading
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import count
 from pathlib import Path
 
 from episweep.sim.errors import InputError, StorageError
@@ -26,8 +26,8 @@ from episweep.sim.store.patience import PatientFile, afresh, patiently
 
 HEARTBEAT_SECONDS, SILENCE_SECONDS = 1.0, 20.0
 """A writer elsewhere whose file has been seen to stand still for the second of these is gone."""
-GLANCE_SECONDS, LONG_AGO = 3.5, 2 * 86_400
-"""A watcher who finds the file's date far off waits for the first; and not at all if it is the second ago."""
+GLANCE_SECONDS = 3.5
+"""A watcher who finds the file's date far off waits so long. An earlier release beat every three seconds."""
 HANDOVER_SECONDS = 2.5
 """A living writer that is taken over notices within this time."""
 
@@ -36,6 +36,8 @@ HANDOVER_SECONDS = 2.5
 class Holder:
     host: str = "an unknown host"
     pid: int = 0
+    stalled_seconds: float = 0.0
+    """For one on this machine: the time since its last heartbeat."""
 
     def __str__(self) -> str:
         return f"process {self.pid} on {self.host}"
@@ -69,14 +71,20 @@ def current_holder(folder: Path) -> Holder | None:
         silence = time.monotonic() - watch.since
         if watch.has_changed or abs(sighting.age) < SILENCE_SECONDS:
             return sighting.holder if silence < SILENCE_SECONDS else None
-        if silence > GLANCE_SECONDS or sighting.age > LONG_AGO:
+        if silence > GLANCE_SECONDS:
             return None
         time.sleep(0.1)
     return None
 
 
+def glance_at_all(folders: Iterable[Path]) -> None:
+    """Whoever will ask about many runs does this first, and then waits only once."""
+    for folder in folders:
+        with suppress(StorageError):
+            glance(folder)
+
+
 def glance(folder: Path) -> _Sighting | None:
-    """Look once. Whoever will ask about many runs can do this for all first, and then waits only once."""
 
     def look() -> _Sighting | None:
         with suppress(OSError), PatientFile(folder / files.LOCK) as file:
@@ -99,7 +107,7 @@ class Lock:
             self._file = afresh(self._acquire)
             try:
                 self._inode = self._file.status().st_ino
-                self._file.truncate(self._write(0))
+                self._file.truncate(self._write())
             except BaseException:
                 files.remove(self._path)
                 self._file.close()
@@ -144,27 +152,24 @@ class Lock:
                 if waited > 0.5:  # a watcher's test holds the lock for an instant
                     raise InputError(
                         f"{folder} is being written by {sighting.holder}. Watch it with 'episweep attach', "
-                        "or pause it with 'episweep stop'. If that process is stuck: episweep resume "
-                        "--take-over"
+                        "or pause it with 'episweep stop'. If it is stuck, give 'resume' --take-over."
                     )
             elif is_current and time.monotonic() - _watches[folder].since > SILENCE_SECONDS:
                 files.remove(self._path)  # a new file, since the old writer may yet wake and write to its own
             time.sleep(0.02 if waited < 1 else 0.25)
 
-    def _write(self, beat: int) -> int:
+    def _write(self) -> int:
         self._file.seek(0)
-        return self._file.write(self._record + b', "beat": %12d}' % beat)
+        return self._file.write(self._record + b', "beat": %16.3f}' % time.monotonic())
 
     def _beat(self) -> None:
         """NFS shows a write to other hosts only once it is synced."""
-        for beat in count(1):
-            if self._released.wait(HEARTBEAT_SECONDS):
-                return
+        while not self._released.wait(HEARTBEAT_SECONDS):
             with suppress(OSError, StorageError):
                 with self._in_use:
                     if not self.is_ours():
                         continue
-                    self._write(beat)
+                    self._write()
                     descriptor = self._file.fileno()
                 os.fsync(descriptor)
 
@@ -204,12 +209,13 @@ def _sighted(folder: Path, file: PatientFile, got_lock: bool | None) -> _Sightin
         holder = Holder(str(record["host"]), int(record["pid"]))
     except (PermissionError, ValueError, KeyError, TypeError):
         return _Sighting(Holder(), is_certain=True) if got_lock is False else None
-    if got_lock is False:
-        return _Sighting(holder, is_certain=True)
     is_here = record["machine"] == _machine() if "machine" in record else holder.host == socket.gethostname()
+    modified = file.status().st_mtime  # an earlier release changed only this
+    if got_lock is False:
+        stalled = time.monotonic() - record["beat"] if is_here and "beat" in record else 0.0
+        return _Sighting(replace(holder, stalled_seconds=stalled), is_certain=True)
     if is_here and (got_lock or not _process_exists(holder.pid)):
         return None
-    modified = file.status().st_mtime  # an earlier release changed only this
     heartbeat, old = (text, modified), _watches.get(folder)
     if old is None or old.heartbeat != heartbeat:
         _watches[folder] = _Watch(heartbeat, time.monotonic(), has_changed=old is not None)

@@ -11,7 +11,7 @@ from episweep.sim.samples import Counts, Outcomes, Samples
 from episweep.sim.store import files
 from episweep.sim.store.archive import check_memory
 from episweep.sim.store.contents import Contents, count_runs, samples_to_read
-from episweep.sim.store.lock import Holder, current_holder
+from episweep.sim.store.lock import SILENCE_SECONDS, Holder, current_holder
 from episweep.sim.store.manifest import parse_manifest, read_manifest
 from episweep.sim.store.patience import afresh
 from episweep.sim.store.progress import Progress, read_progress
@@ -70,6 +70,9 @@ class RunReader:
         progress = replace(progress, fraction=max(progress.fraction, manifest.fraction_done))
         if state != "running":
             progress = Progress(1.0 if state == "finished" else progress.fraction, progress.runs)
+        elif holder and holder.stalled_seconds > SILENCE_SECONDS:
+            progress = Progress(progress.fraction, progress.runs, seconds_waited=holder.stalled_seconds)
+            progress = replace(progress, waiting_for="its process is standing still")
         if state == "interrupted":  # the journal is written more often than the progress
             progress = replace(progress, runs=self.counts().total_runs)
         self.holder, self.state, self.progress = holder, state, progress

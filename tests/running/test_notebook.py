@@ -96,6 +96,7 @@ def test_tab_completes_presets_runs_and_parameters(monkeypatch):
         "run net.csv --set input.ti": "input.time_unit=",
         "show gri": f"grid {episweep.open_run('grid').name}",
         "export grid --at rew": "rewire_every=",
+        "show grid --figure cou": "course",
         "run nothing --set ": "",
     }
     script = invoke("completion", "bash").stdout + "".join(

@@ -173,7 +173,8 @@ def running(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("clock_offset", "host"), [(-100, "node17"), (3600, "node17"), (0, socket.gethostname())]
+    ("clock_offset", "host"),
+    [(-100, "node17"), (-1e9, "node17"), (3600, "node17"), (0, socket.gethostname())],
 )
 def test_a_writer_elsewhere_lives_while_its_heartbeat_changes(running, clock_offset, host):
     with writer_elsewhere(running, clock_offset, host):
@@ -181,7 +182,7 @@ def test_a_writer_elsewhere_lives_while_its_heartbeat_changes(running, clock_off
         assert (run.state, run.writer) == ("running", f"process 42 on {host}")
         with pytest.raises(episweep.InputError, match=f"process 42 on {host}.*--take-over"):
             episweep.resume(run)
-    assert episweep.resume(run).state == "finished"
+    assert "Checking for up to" in invoke("resume", running).stderr and run.refresh().state == "finished"
 
 
 def test_a_watcher_sees_a_silent_writer_go_even_one_of_an_earlier_release(running):
@@ -192,6 +193,14 @@ def test_a_watcher_sees_a_silent_writer_go_even_one_of_an_earlier_release(runnin
     run = episweep.open_run(running)
     assert run.state == "running"
     wait_until(lambda: run.refresh().state == "interrupted")
+
+
+def test_a_frozen_writer_is_not_shown_at_work(running, monkeypatch):
+    monkeypatch.setattr(lock, "HEARTBEAT_SECONDS", 999)
+    monkeypatch.setattr("episweep.sim.store.reader.SILENCE_SECONDS", 0.2)
+    held = lock.Lock(running)
+    wait_until(lambda: "standing still" in invoke("status", running).stdout)
+    held.release()
 
 
 def test_a_living_writer_can_be_taken_over(running):

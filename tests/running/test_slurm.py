@@ -148,7 +148,7 @@ def test_a_run_that_went_wrong_keeps_its_logs(site):
     assert not run.path.exists()
 
 
-def test_mistakes_are_refused_at_once(site):
+def test_mistakes_are_refused_at_once(site, monkeypatch):
     with pytest.raises(episweep.InputError, match='needs memory = "4'):
         episweep.run(grid(), cluster=site.settings | {"memory": "230MB"})
     with (
@@ -159,6 +159,10 @@ def test_mistakes_are_refused_at_once(site):
     site.behave(sbatch="invalid partition specified: nope")
     with pytest.raises(episweep.EpisweepError, match="invalid partition"):
         episweep.run(grid(), cluster=site.settings)
+    monkeypatch.setattr("episweep.api.clusters.named_clusters", lambda: {"site": site.settings})
+    assert invoke("run", "quick", "--cluster", "site").stderr.endswith(" --cluster=site\n")
+    monkeypatch.setenv("SLURM_MEM_PER_NODE", "256")
+    assert "episweep itself needs" in invoke("run", "quick").stderr
     assert site.submitted() == list(site.keys.iterdir()) == []
 
 

@@ -73,6 +73,10 @@ def test_below_the_threshold_there_is_no_curve_and_it_says_so():
     assert "none of 20,000 outbreaks" in invoke("show", "--figure", "course", "--at", "T=0.01").stdout
     with pytest.raises(episweep.InputError, match="try above the threshold"):
         run.course(T=0.01)
+    assert "was major" in invoke("export", "--figure", "course", "--at", "T=0.01", "-o", "x.png").stderr
+    for at, message in (({"T": [0.3, 0.4]}, "Give one value"), ({"seed": 5}, "seed")):
+        with pytest.raises(episweep.InputError, match=message):
+            run.course(**at)
     assert "Did you mean 'course'" in invoke("show", "--figure", "curse").stderr
 
 

@@ -26,7 +26,9 @@ def checks():
         print(f"<!-- {name}: {seconds:.0f} s, {memory:.0f} MB -->", flush=True)
         for key, options in [("all", ""), *(row[1:] for row in paper_figures() if row[0] == name)]:
             shown = invoke("show", name, "--figure", key, *shlex.split(options))
-            faults += [f"{name} {key}"] * bool(shown.exit_code or "No data yet" in shown.stdout)
+            faults += [f"{name} {key}"] * bool(
+                shown.exit_code or re.search("No data yet|Nothing to show", shown.stdout)
+            )
     measured = f"{len(names)} presets, {len(paper_figures())} figures; missing: {', '.join(faults) or 'none'}"
     yield Check(
         "Shipped presets, and the papers' figures", measured, "none is missing", not faults, "the manual"

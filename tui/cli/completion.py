@@ -53,8 +53,30 @@ def runs(_: click.Context, typed: str) -> list[str]:
 
 
 @_offering
+def figures(context: click.Context, _: str) -> list[str]:
+    from episweep.analysis.study import get_study
+    from episweep.api.replayed import replayed_keys
+    from episweep.api.runs import open_run
+
+    preset = open_run(_named(context) or "latest").preset
+    return [*get_study(preset.model).figures, *replayed_keys(preset)]
+
+
+@_offering
+def clusters(*_: object) -> list[str]:
+    from episweep.api.clusters import named_clusters
+
+    return list(named_clusters())
+
+
+def _named(context: click.Context) -> str | None:
+    """The command's preset or run. Click may have left it among the arguments."""
+    return context.params.get("preset") or next(iter(context.args), None) or context.params.get("name")
+
+
+@_offering
 def keys(context: click.Context, _: str) -> list[str]:
-    """Those of the preset or the run that has been named. Click keeps that among the arguments left over."""
+    """Those of the preset or the run that has been named."""
     from episweep.api.presets import AT_A_GLANCE, load_within
     from episweep.api.runs import open_run
     from episweep.presets import loader
@@ -63,7 +85,7 @@ def keys(context: click.Context, _: str) -> list[str]:
     from episweep.sim.model import get_model
 
     reading = [f"input.{key}=" for key in INPUT_KEYS]
-    name = context.params.get("preset") or next(iter(context.args), None) or context.params.get("name")
+    name = _named(context)
     if context.command.name == "inspect":
         return reading
     if context.command.name != "run":

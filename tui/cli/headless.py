@@ -5,6 +5,7 @@ import shutil
 import signal
 import sys
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 
@@ -23,7 +24,9 @@ from episweep.tui.drawing.text import plain
 class Supervisor:
     """Takes over the signals, so make it before any run is opened for writing."""
 
-    def __init__(self, quiet: bool = False) -> None:
+    def __init__(self, quiet: bool = False, options: Sequence[str] = ()) -> None:
+        """`options` are those that a `resume` should be given again."""
+        self._options = options
         self.sweeps: list[Sweep] = []
         self._quiet = quiet
         self._signal: int | None = None
@@ -87,14 +90,16 @@ class Supervisor:
                     next_line = elapsed + min(max(2.0, elapsed / 2), 300.0)
 
     def _conclude(self, sweep: Sweep) -> None:
-        with suppress(OSError):
-            resume = f"episweep resume {shlex.quote(str(sweep.path))}"
+        with suppress(OSError, EpisweepError):
+            resume = shlex.join(["episweep", "resume", str(sweep.path), *self._options])
             if sweep.left_behind:
                 tell(f"episweep: {sweep.left_behind}")
             if not holds_run(sweep.path):
                 tell(
                     f"episweep: {sweep.path} was moved or deleted during the run. If moved, resume it there."
                 )
+            elif sweep.error and Run(sweep.path).is_live:
+                tell(f"episweep: {sweep.error} It is going on there.")
             elif sweep.error:
                 tell(f"episweep: {sweep.error}\nThe last checkpoint is whole. To go on: {resume}")
             elif Run(sweep.path).state != "finished":

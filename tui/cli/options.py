@@ -75,6 +75,7 @@ def worker_options(command: Command) -> Command:
         ("--tls-ca-file", "FILE", "The authority's certificate, for a scheduler that uses TLS."),
         ("--cluster", "WHERE", "Run on Dask: a name from clusters.toml, or a scheduler's address or file."),
     ):
-        command = click.option(name, metavar=metavar, help=help)(command)
+        completer = completion.clusters if name == "--cluster" else None
+        command = click.option(name, metavar=metavar, help=help, shell_complete=completer)(command)
     help = "Worker threads.  [default: the CPUs that this process may use]"
     return click.option("--threads", type=click.IntRange(1, 4096), metavar="N", help=help)(command)

@@ -14,7 +14,12 @@ if TYPE_CHECKING:
     from episweep.api.runs import Run
 
 figures_option = click.option(
-    "--figure", "keys", multiple=True, metavar="KEY", help="A figure to draw, or 'all'. May be repeated."
+    "--figure",
+    "keys",
+    multiple=True,
+    metavar="KEY",
+    help="A figure to draw, or 'all'. May be repeated.",
+    shell_complete=completion.figures,
 )
 at_option = settings_option(
     "The point of a replayed figure or table, or a slice of another figure: T=0.4.", "--at", "at"
@@ -192,7 +197,13 @@ def compare(
 @click.option(
     "--runs", metavar="N", help="For the table nodes: outbreaks per node.  [default: some seconds' worth]"
 )
-@click.option("--figure", "key", metavar="KEY", help="The figure for an image.  [default: the first]")
+@click.option(
+    "--figure",
+    "key",
+    metavar="KEY",
+    help="The figure for an image.  [default: the first]",
+    shell_complete=completion.figures,
+)
 @output_option
 @force_option
 def export(

@@ -76,10 +76,19 @@ def resume(
     from episweep.api.sweeps import Sweep
     from episweep.api.workers import Workers
     from episweep.presets.values import as_int
+    from episweep.sim.store.lock import SILENCE_SECONDS, glance
+    from episweep.tui.cli.printing import tell
 
     workers, total = Workers(**choice), None if runs is None else as_int(runs, "--runs")
+    opened = [open_run(name) for name in names]
+    for one in opened:
+        if not take_over and (seen := glance(one.path)) and not seen.is_certain:
+            tell(
+                f"Checking for up to {SILENCE_SECONDS:.0f} s whether {seen.holder} is alive. "
+                "--take-over skips this."
+            )
     _carry_out(
-        [partial(Sweep.reopen, open_run(name), workers, total, take_over) for name in names],
+        [partial(Sweep.reopen, one, workers, total, take_over) for one in opened],
         workers,
         detach,
         quiet,
@@ -115,13 +124,17 @@ def status(name: str) -> None:
 def stop(name: str) -> None:
     """Pause a run cleanly, on whatever host it is."""
     from episweep.api.runs import open_run
+    from episweep.sim.store import files
     from episweep.tui.cli.printing import say, tell
     from episweep.tui.drawing.words import status_line
 
     opened = open_run(name)
     if not opened.is_live:
         tell("It is not running.")
+    had_jobs = not opened.is_live and files.signature(opened.path / files.JOBS)
     opened.stop()
+    if had_jobs and not files.signature(opened.path / files.JOBS):
+        tell("The Slurm jobs that it left are cancelled.")
     say(status_line(opened))
 
 
@@ -151,7 +164,7 @@ def _carry_out(
     from episweep.tui.cli.headless import Supervisor
     from episweep.tui.cli.printing import tell
 
-    supervisor = Supervisor(quiet)
+    supervisor = Supervisor(quiet, workers.arguments() if workers.cluster else ())
     try:
         for opener in openers:
             supervisor.sweeps.append(opener())

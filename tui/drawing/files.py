@@ -47,7 +47,7 @@ def content(source: Run | Comparison | None, figure: Figure | None, format: str)
     if source and format in DATA_FORMATS:
         return source.export(format).encode()
     if figure is None or not figure.drawable().series:
-        raise InputError("There is no figure to save yet.")
+        raise InputError(" ".join(["There is no figure to save.", *(figure.caveats if figure else ())]))
     return image(figure, format)
 
 

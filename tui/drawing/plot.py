@@ -40,7 +40,9 @@ def lay_out(figure: Figure, width: int, height: int, look: Look) -> Plot:
     )
     if not figure.series:
         reasons = _remarks(replace(figure, note=""), width, height - 3, look) if width >= SMALLEST[0] else []
-        plot = Plot([heading, Text(), Text("No data yet.", "dim"), *reasons])
+        plot = Plot(
+            [heading, Text(), Text("Nothing to show." if figure.caveats else "No data yet.", "dim"), *reasons]
+        )
     elif width < SMALLEST[0] or height < SMALLEST[1]:
         plot = Plot([Text("Too small for a plot.", "dim")])
     else:

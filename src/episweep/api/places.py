@@ -15,6 +15,7 @@ from episweep.presets.errors import shown
 from episweep.presets.loader import expand_path, slug
 from episweep.sim.errors import EpisweepError, InputError, StorageError, suggest
 from episweep.sim.store import files
+from episweep.sim.store.lock import glance_at_all
 from episweep.sim.store.patience import Unreachable, patiently
 from episweep.sim.store.reader import RunReader
 
@@ -136,6 +137,7 @@ def find_run(name: str | os.PathLike[str], prefer_finished: bool = False) -> Pat
 def _newest(folders: Sequence[Path], prefer_finished: bool) -> Path:
     """In the order of `episweep runs`, which has only those that can be opened."""
     ranks = {}
+    glance_at_all(folders)
     for folder in folders:
         with suppress(EpisweepError):
             saved = RunReader(folder)

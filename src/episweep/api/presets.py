@@ -109,6 +109,11 @@ def working_memory(preset: Preset) -> tuple[int, int]:
 def spare_memory(preset: Preset) -> float:
     """Bytes left once every run's outcomes are held. Raises if they do not fit."""
     runs, allowed = estimate_work(preset).runs, allowed_memory()
+    if allowed < BASE_MEMORY + 10_000_000:
+        raise InputError(
+            f"episweep itself needs about {format_bytes(BASE_MEMORY)}, and this process may use "
+            f"{format_bytes(allowed)}. Ask for more memory, as with Slurm's --mem=1G."
+        )
     needed = BASE_MEMORY + OUTCOME_COPIES * runs * preset.outcomes.itemsize * (preset.keep == "all")
     if needed > allowed and preset.keep == "all":
         key = "threshold.precision" if preset.is_search else "runs"

@@ -11,6 +11,7 @@ from episweep.analysis.study import get_study
 from episweep.api.presets import load_within
 from episweep.presets.data.sources import Surroundings
 from episweep.sim.aliases import Row
+from episweep.sim.errors import InputError
 from episweep.sim.film import Film
 from episweep.sim.model import Model, get_model
 from episweep.sim.preset import Preset
@@ -73,6 +74,8 @@ class Scene:
         given = {name: value for name, value in self.values.items() if name not in model.axis_aliases}
         document = {"model": model.name, "runs": 1, "parameters": given, "input": dict(preset.input)}
         changed = load_within(Surroundings.of(preset), document, changes, lambda _: None)
+        if changed.swept:
+            raise InputError(f"{changed.swept[0]}: a replay is of one point. Give one value.")
         values = model.point(next(changed.combinations())).values()
         data = {source.label: source for source in (*preset.data, *changed.data)}
         return replace(self, preset=replace(preset, data=tuple(data.values())), values=values)

@@ -10,6 +10,7 @@ from episweep.analysis.figure import Figure, describe
 from episweep.analysis.notes import as_sentence, noted
 from episweep.analysis.study import get_study
 from episweep.api.replay import Scene
+from episweep.presets.values import known_keys
 from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
@@ -20,12 +21,13 @@ PORTRAITS = {"snapshots": portraits.snapshots, "chain": portraits.chain, "scatte
 def replayed_keys(preset: Preset) -> list[str]:
     if preset.model != "superspreader":
         return ["course", "snapshots"]
-    return ["course", "chain", *["scatter"] * ("scalefree" in preset.parameters["network"])]
+    return ["course", "chain", "scatter"]
 
 
 def scene_at(preset: Preset, thresholds: Sequence[Row], at: Mapping[str, object]) -> Scene:
     """The values that are not given are those that the replay would choose."""
     scene = Scene.of(preset, thresholds)
+    at = known_keys(at, "", scene.model.point_type.model_fields)
     given = scene.with_values(at).values if at else {}
     listed = {name: (given[name],) for name in preset.parameters if name in at and name in given}
     if listed.keys() - set(scene.model.axis_names):  # the lively value on the axis moves with the others
@@ -38,6 +40,12 @@ def replayed_figure(preset: Preset, thresholds: Sequence[Row], key: str, at: Map
     if key == "course":
         found = list(_courses(scene))
         figure = course_figure({label: course for label, _, course, _ in found}, scene.knobs())
+        clock = preset.data[0].facts.clock if preset.model == "contacts" and len(preset.data) == 1 else None
+        figure = (
+            replace(figure, x_label=f"time (in units of {clock.spoken(1)})")
+            if clock and clock.unit_seconds
+            else figure
+        )
         notes = [note for *_, own in found for note in own]
     else:
         (outbreak,) = scene.outbreaks(both=False)

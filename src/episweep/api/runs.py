@@ -4,7 +4,6 @@ import os
 import threading
 import time
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from datetime import datetime
@@ -29,7 +28,7 @@ from episweep.sim.staging import with_weights
 from episweep.sim.store import files
 from episweep.sim.store.engines import is_reproduced
 from episweep.sim.store.jobs import cancel_leftovers
-from episweep.sim.store.lock import glance
+from episweep.sim.store.lock import glance_at_all
 from episweep.sim.store.patience import read_bytes
 from episweep.sim.store.progress import Progress
 from episweep.sim.store.reader import LIVE_STATES, RunReader
@@ -253,7 +252,7 @@ class Run:
             if time.monotonic() > deadline:
                 raise EpisweepError(
                     f"{self.writer} has not answered yet. It will pause when it sees the request. "
-                    "If it is stuck: episweep resume --take-over"
+                    f"If it is stuck: episweep resume --take-over {self.path}"
                 )
             time.sleep(0.05)
         cancel_leftovers(self.path)
@@ -333,10 +332,7 @@ def list_runs() -> list[Run]:
 def survey(opened: Iterable[Run] = ()) -> tuple[list[Run], list[str]]:
     """The runs that can be opened, and what is wrong with each of the others. `opened` are reused."""
     runs, problems, by_path = [], [], {run.path: run for run in opened}
-    folders = places.known_folders()
-    for folder in folders:
-        with suppress(EpisweepError):
-            glance(folder)
+    glance_at_all(folders := places.known_folders())
     for folder in folders:
         try:
             runs.append(by_path[folder].refresh() if folder in by_path else Run(folder))
