@@ -178,11 +178,11 @@ def _fit(curve: Curve, x: list[float]) -> _Top:
         for order in (1, 2)
     )
     curvature = max(-float(fitted.deriv(2)(z)), 1e-12)
+    # A search stops soonest where the curvature is high by chance, so the error takes a lower one.
+    error = reach * slope_error / max(curvature - curvature_error, curvature / 2)
     weighted = design / errors[:, None]
     misfit = float(np.sum(np.square(logs / errors - weighted @ np.linalg.pinv(weighted) @ (logs / errors))))
-    return _Top(
-        Estimate(middle + reach * z, reach * slope_error / curvature), curvature_error / curvature, misfit
-    )
+    return _Top(Estimate(middle + reach * z, error), curvature_error / curvature, misfit)
 
 
 def _refine(curve: Curve, low: float, high: float) -> Steps[F]:
