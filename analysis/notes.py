@@ -33,4 +33,17 @@ def as_sentence(note: str) -> str:
     return (note[0].upper() + note[1:] if first.rstrip(":,") in _OPENINGS else note) + "."
 
 
-_OPENINGS = {"biased", "partial", "may", "no", "short", "still", "stopped", "the", "too", "from", "near"}
+_OPENINGS = {
+    "biased",
+    "partial",
+    "may",
+    "no",
+    "short",
+    "still",
+    "stopped",
+    "the",
+    "too",
+    "from",
+    "near",
+    "its",
+}

@@ -7,7 +7,17 @@ import numpy as np
 
 from episweep.analysis import curves
 from episweep.analysis.estimators import Estimate, format_estimate
-from episweep.analysis.figure import Figure, Series, describe, estimates, grouped, line, measured, settings_of
+from episweep.analysis.figure import (
+    Figure,
+    Series,
+    describe,
+    estimates,
+    grouped,
+    join_labels,
+    line,
+    measured,
+    settings_of,
+)
 from episweep.analysis.records import threshold_of
 from episweep.analysis.selection import Selection
 from episweep.analysis.synergy import theory
@@ -67,10 +77,14 @@ def phase_diagram(results: SynergyResults) -> Figure | None:
 
 def _stars(results: SynergyResults) -> Iterator[tuple[str, float, Estimate]]:
     """Each crossing point's label, β* and α*."""
+    names = [name for name in results.preset.swept if name not in ("phi", "beta")]
     for fit in results.fits_of(CrossingFit):
         if fit.beta_star and fit.alpha_star:
-            window = f"phi {fit.phi_from:g} to {fit.phi_to:g}"
-            yield f"beta* = {format_estimate(*fit.beta_star)} ({window})", fit.beta_star.value, fit.alpha_star
+            label = join_labels(
+                results.study.label({name: fit[name] for name in names if name in fit.settings}),
+                f"beta* = {format_estimate(*fit.beta_star)} (phi {fit.phi_from:g} to {fit.phi_to:g})",
+            )
+            yield label, fit.beta_star.value, fit.alpha_star
 
 
 def against_phi(results: SynergyResults) -> Figure | None:

@@ -32,7 +32,8 @@ def crossings(results: SynergyResults) -> list[CrossingFit]:
     for values, findings in grouped(results.found, names):
         fit = _with_star(CrossingFit(settings=values, beta_double_star=_double_star(findings)), findings)
         if fit.beta_star or fit.beta_double_star:
-            fits.append(fit.noted(*(note for note in all_notes(findings) if "biased" in note)))
+            biases = (note for note in all_notes(findings) if note.startswith("may be biased"))
+            fits.append(fit.noted(*(f"its thresholds {note}" for note in biases)))
     return fits
 
 

@@ -145,7 +145,8 @@ def _bias(preset: Preset, finding: SynergyFinding) -> str | None:
         return f"may be biased by up to {SYNERGY_BIAS}: under strong synergy the methods differ by that"
     ample = math.ceil(AMPLE_RANGES * point.r_max)
     if point.makes_bonds and _sides(preset, fixed)[-1] < ample and error < RANGE_BIAS:
-        return f"may be biased by up to {RANGE_BIAS}: for this range use L = {ample} or more"
+        advice = f"{AMPLE_RANGES} times r_max" if "r_max" in preset.swept else f"{ample} or more"
+        return f"may be biased by up to {RANGE_BIAS}: for this range use L = {advice}"
     return None
 
 

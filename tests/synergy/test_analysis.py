@@ -5,7 +5,7 @@ import pytest
 
 import episweep
 from episweep.analysis.study import results_of
-from episweep.analysis.synergy import theory
+from episweep.analysis.synergy import figures, further_figures, theory
 from episweep.analysis.synergy.bounds import fit_bounds
 from episweep.analysis.synergy.collapse import fit_collapse
 from episweep.analysis.synergy.fits import sign_change
@@ -119,6 +119,25 @@ def test_beta_star_leaves_out_phi_0_at_unlimited_range(r_max, window, beta_star)
     ]
     (fit,) = results_of(preset, findings=findings).fit_rows
     assert (fit["phi_from"], fit["phi_to"]) == window and fit["beta_star"] == pytest.approx(beta_star)
+
+
+def test_each_crossing_point_names_its_range_and_whose_bias_is_meant():
+    preset = episweep.load_preset("synergy-ranges", {"r_max": [4, 8], "beta": [0, 1, 2]})
+    findings = [
+        values | {"alpha_c": 0.4 + values["phi"] * (values["beta"] - values["r_max"] / 6), "alpha_c_se": 1e-4}
+        for values in preset.combinations()
+    ]
+    results = results_of(preset, findings=findings)
+    for draw in (figures.phase_diagram, figures.against_phi, further_figures.crossings):
+        first, second = (one.label for one in draw(results).series if "beta*" in one.label)
+        assert "r_max=4" in first and "beta* = 0.66" in first
+        assert "r_max=8" in second and "beta* = 1.33" in second
+    (curve,) = further_figures.against_range(results).series
+    assert list(curve.x) == [4, 8] and list(curve.y) == pytest.approx([2 / 3, 4 / 3])
+    for fit in results.fit_rows:
+        assert (
+            "its thresholds may be biased by up to 0.006" in fit["note"] and "30 times r_max" in fit["note"]
+        )
 
 
 def test_the_analytic_model_stands_beside_the_simulation():
