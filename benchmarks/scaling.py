@@ -37,7 +37,7 @@ def peak_of(*arguments):
 
 def finished(*arguments, **settings):
     _, memory, code = measured(*arguments, **settings)
-    assert code == 0
+    assert code == 0, (arguments, settings, episweep.open_run("latest").problems)
     return episweep.open_run("latest").seconds, memory
 
 

@@ -46,6 +46,10 @@ async def record():
         await user.sees("finished")
         await user.press("3")
         await user.sees("playing")
+        await user.press("e")
+        await user.answer("T=0.32 phi=0.1")
+        await user.sees("T=0.32", "playing")
+        await user.settles()
         await user.press("space")
         for share in (0.1, 0.17, 0.24):
             user.app.pane.player.seek(share * user.app.pane.player.duration)

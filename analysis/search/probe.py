@@ -203,7 +203,7 @@ def compare(curve: Curve, x: float, level: Level) -> Steps[int]:
 
 
 def locate(curve: Curve, level: Level) -> Steps[float]:
-    """Bisect for the level. Gives an end of the axis's range if the level lies beyond it."""
+    """Bisect for the level. The point given has runs; it is an end of the range if the level lies beyond."""
     lowest, highest = low, high = curve.search.range
     for _ in range(18):
         middle = tidy((low + high) / 2)
@@ -223,7 +223,9 @@ def locate(curve: Curve, level: Level) -> Steps[float]:
             and (yield from compare(curve, low, level)) > 0
         ):
             return low
-    return tidy((low + high) / 2)
+    jump = tidy((low + high) / 2)
+    yield curve.ask({jump: curve.runs[middle]})
+    return jump
 
 
 def out_of_range(search: Search[Any], end: float) -> str:

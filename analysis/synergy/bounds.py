@@ -36,6 +36,7 @@ def bounds_search(search: Search[SynergyFinding]) -> Steps[SynergyFinding]:
     ends = min(low, middle * (1 - LEAST_REACH)), max(high, middle * (1 + LEAST_REACH))
     grid = np.array([tidy(x) for x in np.linspace(*ends, POINTS)])
     runs = first_runs = max(FIRST_RUNS, curve.runs_to_see_the_tail(high))
+    is_narrowed = False
     while True:
         # Large outbreaks are rarer, and runs cheaper, at the low end.
         yield curve.ask(
@@ -48,7 +49,13 @@ def bounds_search(search: Search[SynergyFinding]) -> Steps[SynergyFinding]:
             continue
         is_placed = max(lower.value, (grid[0] + grid[1]) / 2) < upper.value < grid[-3]
         if not is_placed and runs >= 16 * first_runs:
-            return search.report(None, f'the mass jumps, below alpha = {grid[-1]:.3g}: try method "infinite"')
+            if is_narrowed or upper.value >= grid[2]:
+                note = f'the mass jumps, below alpha = {grid[-1]:.3g}: try method "infinite"'
+                return search.report(None, note)
+            # Negative synergy draws the curve out, and then it is steepest in the grid's first step.
+            grid = np.array([tidy(x) for x in np.linspace(grid[0], grid[2], POINTS)])
+            runs, is_narrowed = first_runs, True
+            continue
         noise = math.hypot(lower.error, upper.error) / math.sqrt(2)
         between = Estimate(
             (lower.value + upper.value) / 2, math.hypot((upper.value - lower.value) / 2, noise)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import episweep
+from episweep.analysis.search import probe
 from episweep.analysis.study import results_of
 from episweep.analysis.synergy import figures, further_figures, theory
 from episweep.analysis.synergy.bounds import fit_bounds
@@ -90,6 +91,16 @@ def test_strong_synergy_is_not_given_a_false_precision():
 def test_no_threshold_is_said(parameters, note, method):
     (row,) = searched(method, 0.02, L=64, **parameters).thresholds
     assert row["alpha_c"] is None and note in row["note"]
+
+
+def test_a_level_that_the_curve_jumps_over_is_located_at_a_point_with_runs(monkeypatch):
+    def side(curve, x, level):
+        yield curve.ask({x: 64})
+        return 1 if x > 0.3 else -1
+
+    monkeypatch.setattr(probe, "compare", side)
+    (row,) = searched("bounds", 0.05, phi=1, L=12).thresholds
+    assert row["runs"] > 19 * 64
 
 
 def test_the_end_of_the_range_is_no_threshold():

@@ -11,6 +11,8 @@ from tests.verify.check import Check
 
 RUN_ELSEWHERE = ("paper-full", "paper-fast")
 """The staging checks run the second, and a sample of the first."""
+COMPILING = ("snapshots", "synergy-quick", "sars-quick", "network-quick", "contacts-quick")
+"""Run once beforehand, so that the times printed leave out compilation."""
 
 
 def paper_figures():
@@ -21,6 +23,8 @@ def paper_figures():
 
 def checks():
     names, faults = [name for name in episweep.list_presets() if name not in RUN_ELSEWHERE], []
+    for name in COMPILING:
+        finished(name)
     for name in names:
         seconds, memory = finished(name)
         print(f"<!-- {name}: {seconds:.0f} s, {memory:.0f} MB -->", flush=True)

@@ -64,6 +64,9 @@ def fully_rewired():
     (row,) = searched("infinite", 0.01, phi=1).thresholds
     name, expected = "alpha_c for N → ∞, square, fully rewired", theory.fully_rewired("square")
     yield near(name, row["alpha_c"], row["alpha_c_se"], expected, 0.03)
+    (row,) = searched("bounds", 0.01, lattice="triangular", phi=1, L=64, beta=-3).thresholds
+    name = "alpha_c by bounds, triangular, fully rewired, where beta = −3 draws the curve out"
+    yield near(name, row["alpha_c"], row["alpha_c_se"], theory.fully_rewired("triangular"), 0.03)
 
 
 def crossing_points():
