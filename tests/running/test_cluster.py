@@ -161,7 +161,7 @@ def test_a_long_sweep_has_work_ready_for_hundreds_of_cores():
 
 def test_loading_the_cluster_code_leaves_ctrl_c_alone():
     script = (
-        "import signal, episweep.sim.cluster.executor; assert signal.getsignal(2) is "
-        "signal.default_int_handler"
+        "import signal; signal.signal(2, signal.default_int_handler)\n"  # a background job starts without it
+        "import episweep.sim.cluster.executor; assert signal.getsignal(2) is signal.default_int_handler"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
