@@ -9,6 +9,7 @@ from unittest import mock
 
 import episweep
 from benchmarks.timing import duration, row
+from episweep.sim.runner import Runner
 from tests.support.helpers import wait_until
 from tests.support.terminal import EPISWEEP
 
@@ -86,15 +87,25 @@ def rows():
 
 
 def slow_disk():
-    sync = os.fsync
+    sync, run, spans = os.fsync, Runner.run, []
+
+    def timed(*arguments):
+        began = time.perf_counter()
+        is_finished = run(*arguments)
+        spans.append(time.perf_counter() - began)
+        return is_finished
+
+    episweep.run("snapshots")  # load the kernels
     for keep in ("all", "summary"):
-        with mock.patch("os.fsync", lambda descriptor: (time.sleep(0.3), sync(descriptor))):
+        with (
+            mock.patch("os.fsync", lambda descriptor: (time.sleep(0.3), sync(descriptor))),
+            mock.patch.object(Runner, "run", timed),
+        ):
             manifest = episweep.run("size-curves", {"runs": 3000, "keep": keep}, threads=2)._reader.manifest
-        busy = 100 * manifest.work_seconds / 2 / manifest.wall_seconds
         yield row(
-            f'At 0.3 s a sync, keep = "{keep}": % of the workers\' time in batches',
-            duration(manifest.wall_seconds),
-            busy,
+            f'At 0.3 s a sync, keep = "{keep}": % of the workers\' time in batches, until the last ends',
+            f"{duration(spans[-1])}, then {duration(manifest.wall_seconds - spans[-1])} to save the results",
+            100 * manifest.work_seconds / 2 / spans[-1],
         )
 
 

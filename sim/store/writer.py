@@ -52,6 +52,7 @@ class RunWriter:
         self._clock = self._synced = self._asked_at = time.monotonic()
         self._disk = ThreadPoolExecutor(1, "episweep-checkpoint")
         self._saving: Future[None] | None = None
+        self._is_closing = False
 
     @classmethod
     def create(cls, folder: Path, preset: Preset) -> "RunWriter":
@@ -132,9 +133,10 @@ class RunWriter:
         write_progress(self.folder, progress)
         if manifest:
             self._journal.sync()
+        if manifest and not self._is_closing:
             self._lock.confirm()
             files.replace(self.folder / files.MANIFEST, manifest)
-        if results:
+        if results and not self._is_closing:
             self._lock.confirm()
             files.replace(self.folder / files.RESULTS, results)
             size = (files.signature(self.folder / files.RESULTS) or (0, 0, 0))[2]
@@ -157,8 +159,9 @@ class RunWriter:
 
     def close(self, state: State, error: str | None = None) -> None:
         """Fold the journal into results.npz. Every step leaves a folder that can be resumed."""
+        self._is_closing = True  # all that the last checkpoint had is about to be written again
         try:
-            self._disk.shutdown()  # all that the last checkpoint had is about to be written again
+            self._disk.shutdown()
             self._lock.confirm()
             self.manifest.state, self.manifest.error = state, error
             if state == "finished":
