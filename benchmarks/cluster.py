@@ -56,6 +56,7 @@ def ceiling(cluster):
     with (
         mock.patch.object(executor, "LONGEST_JOB", 1e-6),
         mock.patch.object(executor.DaskExecutor, "job_seconds", 1e-6),
+        mock.patch.object(executor, "TINY_JOB", 0),  # as tasks, like the long jobs that they stand for
     ):
         wall, cpu = time.perf_counter(), time.process_time()
         with mock.patch.object(

@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import NamedTuple
 
@@ -138,7 +138,7 @@ class Scheduler:
             done = chunks[index].count if index < len(chunks) else 0
             self._push(urgency, batch._replace(runs=batch.runs[done:]))
             if done:
-                self._accept(chunks[index])
+                self._accept(replace(chunks[index], points=batch.points))  # copies are slow as keys
                 if outlook := self._outlooks.get(urgency[0]):
                     outlook.spent += chunks[index].seconds
 

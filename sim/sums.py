@@ -33,7 +33,10 @@ def outbreak_sums(outcomes: Array, nodes: int) -> dict[str, Array]:
 def powers(values: Array) -> Array:
     """Σx and Σx²."""
     if values.dtype.kind != "f":
-        return _integer_powers(*np.unique(values, return_counts=True), 2)
+        if max(int(values.max(initial=0)), -int(values.min(initial=0))) ** 2 * len(values) >= 2**63:
+            return _integer_powers(*np.unique(values, return_counts=True), 2)
+        whole = values.astype(np.int64)
+        return np.array([int(whole.sum()), int(whole @ whole)], object)
     wide = values.astype(np.float64)
     if values.dtype.itemsize < 8:
         return np.array([_float_sum(wide), _float_sum(wide * wide)], object)

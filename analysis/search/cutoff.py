@@ -63,10 +63,11 @@ class LocalFit:
 
     def crossing(self, level: float) -> float:
         """Where the fit meets the level, or the end of its range beyond which it does."""
-        low, high = self.low, self.high
+        low, high, powers = self.low, self.high, np.arange(len(self._coefficients))
         for _ in range(60):
             middle = (low + high) / 2
-            low, high = (low, middle) if self.log_mean(middle).value > math.log(level) else (middle, high)
+            is_above = self._scaled(middle) ** powers @ self._coefficients > math.log(level)
+            low, high = (low, middle) if is_above else (middle, high)
         return self.low if low == self.low else self.high if high == self.high else low
 
     def _combine(self, basis: Array) -> Estimate:

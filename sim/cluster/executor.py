@@ -6,10 +6,9 @@ import threading
 import time
 import uuid
 import warnings
-from collections import deque
+from collections import defaultdict, deque
 from concurrent.futures import Future
 from contextlib import AsyncExitStack, suppress
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -33,16 +32,19 @@ CONNECT_SECONDS = 10
 CLOSE_SECONDS = 10
 RATE_SECONDS = 10
 JOBS_PER_SECOND = 60
-"""With more threads than this, jobs grow longer, so that the coordinator keeps up."""
-LONGEST_JOB = 8.0
-TINY_JOB = 0.05
-"""A shorter job goes straight to a worker. As a task it would wait in four of Dask's batched streams."""
+"""With more threads, jobs grow longer, so that the coordinator keeps up."""
+SHORTEST_JOB, LONGEST_JOB = 0.3, 8.0
+TINY_JOB = 0.25
+"""A shorter job goes straight to a worker. As a task it would wait in four of Dask's batched streams.
+
+Full jobs stay tasks, so that the scheduler sees that its workers are in use.
+"""
 MOST_DEATHS = 3
 """Jobs in a row that Dask may give up on because they seem to kill their workers."""
 
 
 class DaskExecutor(Executor):
-    job_seconds = 1.0
+    job_seconds = SHORTEST_JOB
 
     def __init__(self, settings: ClusterSettings) -> None:
         self._settings = settings
@@ -51,7 +53,9 @@ class DaskExecutor(Executor):
         self._finished: deque[tuple[float, str, int]] = deque()
         self._status, self._doubt, self._paused = "connecting to the Dask scheduler", "", 0
         self._jobs: SlurmJobs | None = None
-        self._jobs_ended, self._turns = threading.Event(), count()
+        self._jobs_ended = threading.Event()
+        self._loads: defaultdict[str, float] = defaultdict(float)
+        """The seconds of work that each worker has been sent and not returned."""
         self._joined: dict[str, float] = {}
         self._went_wrong = False
         self._failure: Exception | None = None
@@ -210,8 +214,8 @@ class DaskExecutor(Executor):
             self._joined = dict.fromkeys(everyone | threads, time.monotonic()) | self._joined
             self._threads = threads
             self._status = jobs.status if jobs else f"waiting for workers to join the scheduler at {address}"
-            await asyncio.sleep(POLL_SECONDS)
-            self.job_seconds = min(LONGEST_JOB, max(1.0, sum(threads.values()) / JOBS_PER_SECOND))
+            await asyncio.to_thread(self._closing.wait, POLL_SECONDS)
+            self.job_seconds = min(LONGEST_JOB, max(SHORTEST_JOB, sum(threads.values()) / JOBS_PER_SECOND))
         if not jobs:
             with suppress(Exception):
                 await asyncio.wait_for(client.run(worker.halt, self._sweep, on_error="ignore"), 0.5)
@@ -235,13 +239,19 @@ class DaskExecutor(Executor):
         return list(chunks)
 
     async def _send(self, job: Job) -> Any:
-        arguments, addresses = (job, self._engine, self._sweep), list(self._threads)
-        if job.seconds < TINY_JOB and addresses:
-            address = addresses[next(self._turns) % len(addresses)]
-            call = self._client.run(worker.work_at_once, *arguments, workers=[address])
-            with suppress(Exception):  # whatever went wrong, a task will cope with it or report it
-                return (await asyncio.wait_for(call, 4 * job.time_limit))[address]
-        return await self._client.submit(worker.work, *arguments, pure=False)
+        """To the worker with least to do, or a tiny job would wait behind a long one while another idles."""
+        arguments, threads = (job, self._engine, self._sweep), self._threads
+        address = min(threads, key=lambda address: self._loads[address] / threads[address], default="")
+        self._loads[address] += (load := min(job.seconds, job.time_limit))
+        try:
+            if job.seconds < TINY_JOB and address:
+                call = self._client.run(worker.work_at_once, *arguments, workers=[address])
+                with suppress(Exception):  # whatever went wrong, a task will cope with it or report it
+                    return (await asyncio.wait_for(call, 4 * job.time_limit))[address]
+            preference = {"workers": [address], "allow_other_workers": True} if address else {}
+            return await self._client.submit(worker.work, *arguments, pure=False, **preference)
+        finally:
+            self._loads[address] -= load
 
 
 def _security(target: ExistingScheduler) -> Security | None:
