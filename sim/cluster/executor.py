@@ -55,7 +55,7 @@ class DaskExecutor(Executor):
         self._jobs: SlurmJobs | None = None
         self._jobs_ended = threading.Event()
         self._loads: defaultdict[str, float] = defaultdict(float)
-        """The seconds of work that each worker has been sent and not returned."""
+        """The seconds of tiny jobs that each worker has been sent and not returned."""
         self._joined: dict[str, float] = {}
         self._went_wrong = False
         self._failure: Exception | None = None
@@ -239,19 +239,18 @@ class DaskExecutor(Executor):
         return list(chunks)
 
     async def _send(self, job: Job) -> Any:
-        """To the worker with least to do, or a tiny job would wait behind a long one while another idles."""
+        """A task names no worker, even loosely: if that one died while alone, Dask would hold it for ever."""
         arguments, threads = (job, self._engine, self._sweep), self._threads
-        address = min(threads, key=lambda address: self._loads[address] / threads[address], default="")
-        self._loads[address] += (load := min(job.seconds, job.time_limit))
-        try:
-            if job.seconds < TINY_JOB and address:
-                call = self._client.run(worker.work_at_once, *arguments, workers=[address])
+        if job.seconds < TINY_JOB and threads:
+            address = min(threads, key=lambda address: self._loads[address] / threads[address])
+            call = self._client.run(worker.work_at_once, *arguments, workers=[address])
+            self._loads[address] += job.seconds
+            try:
                 with suppress(Exception):  # whatever went wrong, a task will cope with it or report it
                     return (await asyncio.wait_for(call, 4 * job.time_limit))[address]
-            preference = {"workers": [address], "allow_other_workers": True} if address else {}
-            return await self._client.submit(worker.work, *arguments, pure=False, **preference)
-        finally:
-            self._loads[address] -= load
+            finally:
+                self._loads[address] -= job.seconds
+        return await self._client.submit(worker.work, *arguments, pure=False)
 
 
 def _security(target: ExistingScheduler) -> Security | None:
