@@ -117,8 +117,10 @@ def during_a_sweep():
         terminal.expect("left")
         alone = workers_share(terminal)
     with Terminal(EPISWEEP, 160, 45) as terminal:
+        terminal.expect("size-curves")
+        terminal.send("G")
         terminal.expect("long")
-        terminal.send("G\r")
+        terminal.send("\r")
         terminal.expect("left")
         watched = workers_share(terminal)
         yield row(

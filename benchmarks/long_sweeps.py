@@ -1,6 +1,7 @@
 """What staged sampling saves, and what a summary takes."""
 
 import time
+import warnings
 
 import episweep
 from benchmarks.scaling import BASE, finished, peak_of
@@ -26,6 +27,7 @@ def campaign():
     """Every seventh p of the grid, in turns by phi. The full time is scaled up from fewer runs."""
     preset, staged, full = episweep.load_preset("paper-full"), 0.0, 0.0
     episweep.run("snapshots")  # compile
+    warnings.filterwarnings("ignore", "rewire_every has no effect")  # at phi = 0
     for phi in preset.parameters["phi"]:
         part = {"phi": phi, "p": preset.parameters["p"][3::7]}
         began = time.process_time()

@@ -2,6 +2,8 @@
 
 import time
 
+import numpy as np
+
 import episweep
 from benchmarks.peers import StaticSmallWorld
 from benchmarks.timing import ROUNDS, agree, ours, race, ratio_row
@@ -41,7 +43,10 @@ def near_threshold(peers):
 
 
 def large_outbreaks(peers):
-    """A third of these epidemics die out, so costs are taken per infection, times the mean size."""
+    """A third of these epidemics die out, so costs are taken per infection, times the mean size.
+
+    A round in which all of a peer's few epidemics died out times only its start, and is left out.
+    """
     times = race(
         ours=ours(500, T=0.4, **CASE),
         scipy=peers.scipy(0.4, 40),
@@ -56,7 +61,9 @@ def large_outbreaks(peers):
             if name == "scipy"
             else [mean_size * cost for cost in times[name].per_infection]
         )
-        yield ratio_row(f"T = 0.40: {name} / episweep", peer, times["ours"].seconds)
+        sizes = np.divide(times[name].seconds, times[name].per_infection)
+        rounds = np.array([peer, times["ours"].seconds])[:, sizes > mean_size / 10]
+        yield ratio_row(f"T = 0.40: {name} / episweep", *rounds)
 
 
 def dynamic():
