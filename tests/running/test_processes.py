@@ -43,13 +43,13 @@ def under_way(folder):
 @pytest.mark.parametrize(
     "preset", [grid(6000, L=100, T="0.2 to 0.4 by 0.02"), search(0.00015)], ids=["grid", "search"]
 )
-def test_six_kills_at_random_moments_change_nothing(preset, tmp_path):
+def test_ten_kills_at_random_moments_change_nothing(preset, tmp_path):
     """Each kill comes once the journal has passed a seeded share of the work."""
     whole, moments = episweep.run(preset), random.Random(1)
     file, folder = write_preset(tmp_path / "preset.toml", preset), tmp_path / "run"
     size, remnants = (whole.path / "results.npz").stat().st_size, []
-    for kill in range(6):
-        target = size * (kill + moments.random()) / 8
+    for kill in range(10):
+        target = size * (kill + moments.random()) / 12
         with started(
             *(("resume", folder) if kill else ("run", file, "--out", folder)), "--threads", 1 + kill % 2
         ) as process:
@@ -63,8 +63,8 @@ def test_six_kills_at_random_moments_change_nothing(preset, tmp_path):
             wait_until(lambda: holds_run(folder) and (folder / "run.toml").exists() and is_due())
             time.sleep(moments.random() * 0.03)
         remnants.append(shutil.copytree(folder, tmp_path / f"remnant-{kill}"))
-    assert [episweep.open_run(remnant).state for remnant in remnants[:3]] == ["interrupted"] * 3
-    for remnant in remnants[2::3]:
+    assert [episweep.open_run(remnant).state for remnant in remnants[:5]] == ["interrupted"] * 5
+    for remnant in remnants[3::3]:
         resumed = episweep.resume(remnant)
         assert arrays(remnant) == arrays(whole.path) and resumed.thresholds == whole.thresholds
 
