@@ -142,9 +142,21 @@ class Outcomes(Counts):
         tally = self._tallies.get(point, Tally())
         tally = tally if tally.runs <= runs else Tally()
         if tally.runs < runs:
-            tally += self._model.tally(point, self.get(point)[tally.runs : runs], tally.runs)
+            fresh = self._since(point, tally.runs)[: runs - tally.runs]
+            tally += self._model.tally(point, fresh, tally.runs)
         self._tallies[point] = tally
         return tally
+
+    def _since(self, point: Point, run: int) -> Array:
+        """Only the pieces that hold these are joined, or a long search would copy all at each stage."""
+        pieces = self._pieces[point]
+        first, start = len(pieces), self.count(point)
+        while start > run:
+            first -= 1
+            start -= len(pieces[first])
+        if first < len(pieces) - 1:
+            pieces[first:] = [np.concatenate(pieces[first:], dtype=self.dtype)]
+        return pieces[first][run - start :]
 
     def _extend(self, point: Point, outcomes: Array) -> None:
         self._pieces.setdefault(point, []).append(outcomes)

@@ -16,15 +16,20 @@ SIZE_EDGES = np.unique(np.ceil(1.5 ** np.arange(55))).astype(np.int64)
 """Where the bins of a size histogram begin, and where the last one ends. They grow by half."""
 SIZE_POWERS = 6
 """The error of a ratio that holds ⟨s³⟩ needs ⟨s⁶⟩."""
+CUBE_FITS_BELOW = 1 << 21
+CACHED_VALUES = 16_000
+"""So many floats are summed at a time, which keeps them in the cache."""
+DIGIT_PLACES = np.array([1 << 16 * place for place in range(4)], object)
 
 
 def outbreak_sums(outcomes: Array, nodes: int) -> dict[str, Array]:
     """What every SIR model keeps of its sizes and durations."""
     sizes, counts = np.unique(outcomes["size"], return_counts=True)
-    below = np.concatenate([[0], np.cumsum(counts)])
+    below = np.concatenate([[0], counts.cumsum()])
+    by_edge = below[sizes.searchsorted(SIZE_EDGES)]
     return {
-        "size": _integer_powers(sizes, counts, SIZE_POWERS),
-        "histogram": np.diff(below[np.searchsorted(sizes, SIZE_EDGES)]).astype(object),
+        "size": _size_powers(sizes.astype(np.int64), counts),
+        "histogram": (by_edge[1:] - by_edge[:-1]).astype(object),
         "major": np.array([int(counts[sizes > nodes ** (2 / 3) + 1e-6].sum())], object),
         "duration": powers(outcomes["duration"]),
     }
@@ -33,7 +38,7 @@ def outbreak_sums(outcomes: Array, nodes: int) -> dict[str, Array]:
 def powers(values: Array) -> Array:
     """Σx and Σx²."""
     if values.dtype.kind != "f":
-        if max(int(values.max(initial=0)), -int(values.min(initial=0))) ** 2 * len(values) >= 2**63:
+        if not _squares_fit(values):
             return _integer_powers(*np.unique(values, return_counts=True), 2)
         whole = values.astype(np.int64)
         return np.array([int(whole.sum()), int(whole @ whole)], object)
@@ -50,8 +55,7 @@ def powers(values: Array) -> Array:
 
 def pairs(x: Array, y: Array) -> Array:
     """Σx, Σy, Σx², Σxy and Σy² of whole numbers over the first axis, along a new last one."""
-    largest = max(int(np.abs(x).max(initial=0)), int(np.abs(y).max(initial=0)))
-    kind = np.int64 if largest**2 * len(x) < 2**63 else object
+    kind = np.int64 if _squares_fit(x) and _squares_fit(y) else object
     x, y = np.broadcast_arrays(x.astype(kind), y.astype(kind))
     return np.stack([term.sum(axis=0) for term in (x, y, x * x, x * y, y * y)], axis=-1).astype(object)
 
@@ -92,6 +96,33 @@ def _exact(floats: Array) -> Array:
     return np.array(numbers, object).reshape(floats.shape)
 
 
+def _largest(values: Array) -> float:
+    """In absolute value."""
+    return max(values.max(initial=0).item(), -values.min(initial=0).item())  # type: ignore[no-any-return]
+
+
+def _squares_fit(values: Array) -> bool:
+    """Whether their sum over the first axis is sure to, in 64 bits."""
+    return _largest(values) ** 2 * len(values) < 2**63
+
+
+def _size_powers(sizes: Array, counts: Array) -> Array:
+    """Σs … Σs⁶, from sizes in order and their counts, which add up to less than 2³¹.
+
+    Python's long integers are slow, and stall the other threads. So s, s² and s³ are cut into 16-bit digits,
+    and the digits' products with those of s³ are summed in 64 bits.
+    """
+    small = int(sizes.searchsorted(CUBE_FITS_BELOW))
+    s, weights = sizes[:small], counts[:small]
+    parts = np.array([s, s * s, s * s * s], "<i8").view("<u2").reshape(3, small, 4)
+    digits = parts.transpose(0, 2, 1).astype(np.int64, order="C").reshape(12, small)
+    times_cube = DIGIT_PLACES @ ((digits[8:] * weights) @ digits.T)
+    totals: Array = np.concatenate([digits @ weights, times_cube]).reshape(SIZE_POWERS, 4) @ DIGIT_PLACES
+    if small < len(sizes):
+        totals += _integer_powers(sizes[small:], counts[small:], SIZE_POWERS)
+    return totals
+
+
 def _integer_powers(values: Array, counts: Array, highest: int) -> Array:
     values, term, totals = values.astype(object), counts.astype(object), []
     for _ in range(highest):
@@ -103,8 +134,10 @@ def _integer_powers(values: Array, counts: Array, highest: int) -> Array:
 def _float_sum(values: Array) -> Exact:
     """Each pass takes off the leading bits, which add without rounding (Rump, Ogita and Oishi 2008)."""
     total: Exact = 0
-    while (largest := float(np.abs(values).max(initial=0))) > 0:
-        pivot = 2.0 ** (math.frexp(largest)[1] + len(values).bit_length() + 1)
-        leading = (values + pivot) - pivot
-        total, values = total + Fraction(float(leading.sum())), values - leading
+    for start in range(0, len(values), CACHED_VALUES):
+        rest = values[start : start + CACHED_VALUES]
+        while (largest := _largest(rest)) > 0:
+            pivot = 2.0 ** (math.frexp(largest)[1] + len(rest).bit_length() + 1)
+            leading = (rest + pivot) - pivot
+            total, rest = total + Fraction(float(leading.sum())), rest - leading
     return total

@@ -149,6 +149,17 @@ def test_sums_are_exact_and_survive_being_saved_as_floats(values, kind):
         )
 
 
+@given(
+    st.lists(st.integers(0, 2**31 - 1) | st.integers(2**21 - 3, 2**21 + 1), max_size=20), st.integers(1, 5000)
+)
+def test_powers_of_sizes_are_exact(sizes, repeats):
+    outcomes = np.zeros(len(sizes) * repeats, [("size", "i4"), ("duration", "f4")])
+    outcomes["size"], outcomes["duration"] = sizes * repeats, np.float32(0.1)
+    found = sums.outbreak_sums(outcomes, 1000)
+    assert found["size"].tolist() == [repeats * sum(s**k for s in sizes) for k in range(1, 7)]
+    assert found["duration"][0] == len(outcomes) * Fraction(float(np.float32(0.1)))
+
+
 def test_estimates_from_sums_are_those_from_the_runs():
     model, values = get_model("smallworld"), {"L": 40, "phi": 0.1, "T": 0.33}
     outcomes = simulate("smallworld", 500, **values)
