@@ -61,7 +61,7 @@ def _paragraphs(entry: Listed, width: int) -> list[Text]:
         return notes or heading
     from episweep.tui.console.widgets.settings import setting_lines
 
-    values = setting_lines(entry.preset, room_for_help=width)
+    values = setting_lines(entry.preset, width=width)
     return [*heading, *notes, Text(f"\n{entry.workload}\n", "italic"), *values]
 
 

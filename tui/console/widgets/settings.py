@@ -1,5 +1,6 @@
 """A preset's settings as lines of a side panel."""
 
+import textwrap
 from collections.abc import Collection
 
 from rich.text import Text
@@ -9,8 +10,11 @@ from episweep.sim.preset import Preset
 from episweep.tui.drawing.text import shortened
 
 
-def setting_lines(preset: Preset, stressed: Collection[str] = (), room_for_help: int = 0) -> list[Text]:
-    """The stressed and the swept ones first, and those left at their default last."""
+def setting_lines(preset: Preset, stressed: Collection[str] = (), width: int = 0) -> list[Text]:
+    """The stressed and the swept ones first, and those left at their default last.
+
+    Given a width, long values are wrapped in their column, and spare room says what each setting means.
+    """
     fields = preset.simulator.point_type.model_fields
     values = {
         name: text for name, text in settings(preset).items() if (name, text) != ("algorithm", "direct")
@@ -26,9 +30,11 @@ def setting_lines(preset: Preset, stressed: Collection[str] = (), room_for_help:
     lines = []
     for name in names:
         style = "bold" if name in (*stressed, *preset.swept) else "dim" if is_default(name) else ""
-        line = Text.assemble((name.ljust(name_width), "dim"), (shortened(values[name], 200), style))
-        if name in fields and room_for_help > name_width + value_width + 30:
+        value, room = shortened(values[name], 200), width - name_width
+        first, *rest = (textwrap.wrap(value, room, break_on_hyphens=False) if room > 8 else None) or [value]
+        line = Text.assemble((name.ljust(name_width), "dim"), (first, style))
+        if name in fields and room > max(value_width, len(value)) + 30:
             line.pad_right(max(2, name_width + value_width - len(line)))
-            line.append(shortened(fields[name].description or "", max(2, room_for_help - len(line))), "dim")
-        lines.append(line)
+            line.append(shortened(fields[name].description or "", width - len(line)), "dim")
+        lines += [line, *(Text(" " * name_width + more, style) for more in rest)]
     return lines
