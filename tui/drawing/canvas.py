@@ -1,15 +1,17 @@
 """The framed area of a plot, through plotext. This is the one module that knows its internals.
 
-plotext only ever gets whole cells and dots inside the limits, on linear axes. That keeps clear of the inputs
+plotext only ever gets whole cells inside the limits, on linear axes. That keeps clear of the inputs
 that make it raise or crawl, and puts a tick, a marker and a line of one value on the same row.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from plotext._figure import _figure_class  # the only way to a figure that is not global
+from plotext._matrix import matrix_class
 from rich.text import Span, Text
 
 from episweep.analysis.figure import Figure, Series
@@ -20,6 +22,16 @@ from episweep.tui.drawing.look import Look
 BRAILLE = "braille"
 DOTS_ACROSS, DOTS_UP = 2, 4
 MOST_DOTS = 2000
+NO_DOTS, DOT_BITS = 0x2800, np.array([[64, 4, 2, 1], [128, 32, 16, 8]])
+"""A braille character's code: the bits are by column, and then by row from the bottom."""
+
+
+class _Matrix(matrix_class):  # type: ignore[misc]
+    def set_matrices(self) -> None:
+        """plotext's own works out each cell's background. We read neither that nor the style."""
+        self.marker = [[" "] * self.cols for _ in self.Rows]
+        self.fullground: list[list[object]] = [[None] * self.cols for _ in self.Rows]
+        self.background = self.style = [[None] * self.cols] * self.rows
 
 
 @dataclass(frozen=True)
@@ -55,13 +67,14 @@ def paint(
     left = max(map(len, y_labels)) + 1
     frame = Frame(x_axis, y_axis, left, max(2, width - left - 1), max(2, height - 3))
     plot = _figure_class()
+    plot.monitor.matrix = matrix = _Matrix()
     plot._limit_size(False, False)
     plot.plot_size(width, height)
     plot.theme("clear")
     plot.xlim(0, 1)
     plot.ylim(0, 1)
-    plot.xticks(_snapped(x_places, frame.columns), x_labels)
-    plot.yticks(_snapped(y_places, frame.rows), y_labels)
+    plot.xticks(_middles(_nearest(x_places, frame.columns), frame.columns), x_labels)
+    plot.yticks(_middles(_nearest(y_places, frame.rows), frame.rows), y_labels)
     plot.scatter([0], [0], marker=" ")  # with no data plotext leaves out the ticks
     shown = [
         (series, glyph) for series, glyph in zip(figure.series, glyphs, strict=True) if not series.hidden
@@ -74,33 +87,36 @@ def paint(
                 if across:
                     plot.scatter(across, up, marker=marker, color=series.colour % len(look.palette))
     plot._build_matrix()  # `build` would go on to make escape codes, which takes as long again
-    matrix = plot.monitor.matrix
+    vars(plot).clear()  # it refers to itself, and would wait for the collector
     lines = zip(matrix.marker[::-1], matrix.fullground[::-1], strict=True)
     return [_coloured(characters, colours, look) for characters, colours in lines], frame
 
 
-Stroke = tuple[list[float], list[float], str]
+Stroke = tuple[list[float], list[float], str | list[str]]
+"""Cells, and the character in all of them or in each."""
 
 
-def _nearest(places: Array, cells: int) -> Array:
-    return np.asarray(np.floor(places * (cells - 1) + 0.5).astype(np.int64))
+def _nearest(places: Array, cells: int, dots: int = 1) -> Array:
+    """The cell nearest to each place; or, counting so many dots to a cell, the dot that it lies in."""
+    return np.asarray(np.floor((places * (cells - 1) + 0.5) * dots).astype(np.int64))
 
 
-def _snapped(places: Array, cells: int, dots: int = 1) -> list[float]:
-    """The coordinates at which plotext picks the dot that a place lies in, inside the cell nearest to it."""
-    index = np.floor((np.clip(places, 0, 1) * (cells - 1) + 0.5) * dots)
-    return list((index / (cells * dots - 1)).tolist())
+def _middles(indices: Array, cells: int) -> list[float]:
+    return list((indices / (cells - 1)).tolist())
 
 
 def _stroke(across: Array, up: Array, glyph: str, frame: Frame) -> Stroke:
+    """Dots are joined into characters here, since plotext takes several times as long over it."""
     inside = is_inside(across) & is_inside(up)
-    wide, tall = (DOTS_ACROSS, DOTS_UP) if glyph == BRAILLE else (1, 1)
-    dots = set(
-        zip(
-            _snapped(across[inside], frame.columns, wide), _snapped(up[inside], frame.rows, tall), strict=True
-        )
+    column, dot_across = np.divmod(
+        _nearest(across[inside].clip(0, 1), frame.columns, DOTS_ACROSS), DOTS_ACROSS
     )
-    return [x for x, _ in dots], [y for _, y in dots], glyph
+    row, dot_up = np.divmod(_nearest(up[inside].clip(0, 1), frame.rows, DOTS_UP), DOTS_UP)
+    bits = np.zeros((frame.columns, frame.rows), np.int64)
+    np.bitwise_or.at(bits, (column, row), DOT_BITS[dot_across, dot_up])
+    column, row = np.nonzero(bits)
+    marker = list(map(chr, (NO_DOTS + bits[column, row]).tolist())) if glyph == BRAILLE else glyph
+    return _middles(column, frame.columns), _middles(row, frame.rows), marker
 
 
 def _markers(series: Series, glyph: str, frame: Frame) -> Stroke:
@@ -139,12 +155,11 @@ def _coloured(characters: list[str], colours: list[object], look: Look) -> Text:
     """Blanks take the colour before them, which spares the terminal a change of colour."""
     spans: list[Span] = []
     last: object = None
-    for column, character in enumerate(characters):
-        if character == " ":
-            continue
+    text = "".join(characters)
+    for column in map(re.Match.start, re.finditer("[^ ]", text)):
         colour = colours[column]
         if isinstance(colour, int):
             start = spans.pop().start if colour == last else column
             spans.append(Span(start, column + 1, look.colour(colour)))
         last = colour
-    return Text("".join(characters), spans=spans)
+    return Text(text, spans=spans)

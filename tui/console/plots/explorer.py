@@ -100,7 +100,7 @@ class Explorer(FigureView, can_focus=True):
         if not (figure and self._whole and figure.key == self._whole.key):
             self._point_at(None)
         self._whole = figure
-        self._look(self.view)
+        self._look(self.view, is_another_view=False)
 
     def watch_has_focus(self, _: bool) -> None:
         """No style depends on it, so spare the terminal a redrawing."""
@@ -236,17 +236,22 @@ class Explorer(FigureView, can_focus=True):
             (label, look_of(self).colour(cursor.series.colour)), "  ", (place, "bold"), "  ", ending
         )
 
-    def _look(self, view: View) -> None:
+    def _look(self, view: View, is_another_view: bool = True) -> None:
         if self._whole:
             self._views[self._whole.key] = view
-        self.show(view.of(self._whole) if self._whole else None)
-        self._point_at(self.cursor.carried_to(self.figure) if self.cursor and self.figure else None)
+        figure = view.of(self._whole) if self._whole else None
+        self._set_cursor(self.cursor.carried_to(figure) if self.cursor and figure else None)
+        if not self.show(figure, is_another_view):  # or else the readout comes with the drawing
+            self.present()
 
     def _point_at(self, cursor: Cursor | None) -> None:
+        self._set_cursor(cursor)
+        self.present()
+
+    def _set_cursor(self, cursor: Cursor | None) -> None:
         had_one, self.cursor = self.cursor is not None, cursor
         if had_one != (cursor is not None):
             self.refresh_bindings()
-        self.present()
 
     def _cursor_places(self) -> tuple[float, float] | None:
         if not self.cursor or not self.figure:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import time
+from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from rich.text import Text
 from textual.timer import Timer
@@ -21,6 +22,21 @@ if TYPE_CHECKING:
 BYTES_PER_SECOND = 30_000
 BURST_SECONDS = 1.0
 """So much of the budget may be spent at once, so that a single key never waits."""
+QUICK_SECONDS = 0.025
+"""On a busy machine, handing a quicker drawing to a thread and back adds much to its time."""
+
+
+class Order(NamedTuple):
+    figure: Figure | None
+    width: int
+    height: int
+    look: Look
+
+
+class Drawing(NamedTuple):
+    order: Order
+    plot: Plot | None
+    seconds: float
 
 
 class FigureView(Lines):
@@ -33,7 +49,8 @@ class FigureView(Lines):
         self.plot: Plot | None = None
         self.drawing = Background(self, shows_steps=True)
         self._above: list[Text] = []
-        self._drawn: object = None
+        self._drawn: Order | None = None
+        self._quickly_drawn: Order | None = None
         self._paid_off_at = 0.0
         self._waiting: Timer | None = None
 
@@ -49,16 +66,22 @@ class FigureView(Lines):
             self._above, self.figure, self.plot, self._drawn = lines, None, None, None
             self.present()
 
-    def show(self, figure: Figure | None) -> None:
+    def show(self, figure: Figure | None, is_another_view: bool = False) -> bool:
+        """Returns whether it has been drawn, or is being. Another view of the last figure costs as much."""
         self.figure, (width, height), look = figure, self.size, look_of(self)
-        wanted = (figure, width, height - len(self._above) - self.RESERVED_LINES, look)
+        wanted = Order(figure, width, height - len(self._above) - self.RESERVED_LINES, look)
         if not width or wanted == self._drawn or self._waiting:
-            return
+            return False
         if (wait := self._paid_off_at - BURST_SECONDS - time.monotonic()) > 0:
             self._waiting = self.set_timer(wait, self._catch_up)
-            return
-        self._drawn = wanted
-        self.drawing.submit(partial(_lay_out, *wanted), self._accept)
+            return False
+        is_quick, self._drawn = is_another_view and self._drawn is self._quickly_drawn, wanted
+        if is_quick:
+            with suppress(Exception):  # the thread will report it
+                self._accept(_draw(wanted))
+                return True
+        self.drawing.submit(partial(_draw, wanted), self._accept)
+        return True
 
     def present(self) -> int:
         """Put the drawn plot on screen. Returns about how many bytes that sends."""
@@ -68,15 +91,18 @@ class FigureView(Lines):
         self._waiting = None
         self.show(self.figure)
 
-    def _accept(self, plot: Plot | None) -> None:
+    def _accept(self, drawing: Drawing) -> None:
         if self._drawn:
-            self.plot = plot
+            self.plot = drawing.plot
+            self._quickly_drawn = drawing.order if drawing.seconds < QUICK_SECONDS else None
             self._paid_off_at = max(self._paid_off_at, time.monotonic()) + self.present() / BYTES_PER_SECOND
 
 
-def _lay_out(figure: Figure | None, width: int, height: int, look: Look) -> Plot | None:
-    if figure is None:
-        return None
+def _draw(order: Order) -> Drawing:
+    if order.figure is None:
+        return Drawing(order, None, 0.0)
     from episweep.tui.drawing.plot import lay_out
 
-    return lay_out(figure, width, height, look)
+    began = time.thread_time()
+    plot = lay_out(order.figure, order.width, order.height, order.look)
+    return Drawing(order, plot, time.thread_time() - began)

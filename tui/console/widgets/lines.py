@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from rich.console import Console
+from rich.segment import Segment
+from rich.style import Style
 from rich.text import Text
 from textual.geometry import Region
 from textual.strip import Strip
@@ -18,24 +20,32 @@ class Lines(Widget):
     def __init__(self, id: str | None = None, classes: str | None = None) -> None:
         super().__init__(id=id, classes=classes)
         self.lines: Sequence[Text] = ()
+        self._base_style, self._width = Style(), 0
 
     def update(self, *lines: Text) -> int:
         """Returns about how many bytes this sends."""
         old, self.lines = self.lines, lines
-        width, cost = self.size.width, 0
+        width, cost, changed = self.size.width, 0, []
         for y in range(max(len(old), len(lines))):
             if y >= min(len(old), len(lines)) or old[y] != lines[y] or old[y].style != lines[y].style:
-                self.refresh(Region(0, y, width, 1))
+                changed.append(Region(0, y, width, 1))
                 line = lines[y] if y < len(lines) else Text()
                 cost += LINE_BYTES + max(width, len(line.plain.encode())) + SPAN_BYTES * len(line.spans)
+        if changed:
+            self.refresh(*changed)
         return cost
 
+    def render_lines(self, crop: Region) -> list[Strip]:
+        self._base_style, self._width = self.rich_style, self.size.width  # too slow to ask for each line
+        return super().render_lines(crop)
+
     def render_line(self, y: int) -> Strip:
-        line, width = self.lines[y] if y < len(self.lines) else Text(), self.size.width
+        line, width = self.lines[y] if y < len(self.lines) else Text(), self._width
         if line.cell_len > width:  # between words, since half a number would pass for a value
             line = line[: max(0, line.plain.rfind(" ", 0, width - 1)) or width - 2] + " …"
-        segments = Text.assemble(line).render(self.app.console)
-        return Strip(segments).adjust_cell_length(width).apply_style(self.rich_style)
+        segments = [*Text.assemble(line).render(self.app.console)]
+        filled = Segment.adjust_line_length(segments, width)
+        return Strip(Segment.apply_style(filled, self._base_style), width)
 
 
 def fitted(
