@@ -86,12 +86,12 @@ def keep_pauses_short() -> None:
 
     def set_imports_aside(phase: str, collection: dict[str, int]) -> None:
         nonlocal modules
-        if phase == "stop" and collection["generation"] == 2 and len(sys.modules) != modules:
+        if phase == "stop" and collection["generation"] and len(sys.modules) != modules:
             modules = len(sys.modules)
             gc.freeze()
 
     gc.callbacks.append(set_imports_aside)
-    gc.set_threshold(5000)
+    gc.set_threshold(2000, 2, 100)  # the middle generation stays small, and the whole is seldom walked
     sys.setswitchinterval(0.001)
 
 

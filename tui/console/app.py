@@ -6,6 +6,7 @@ The list of presets is on screen, and takes keys, before anything heavy is impor
 from __future__ import annotations
 
 import asyncio
+import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -24,6 +25,7 @@ from textual.widgets import Static
 from episweep.tui.console import messages
 from episweep.tui.console.presets.pane import PresetsPane
 from episweep.tui.console.terminal.keys import deliver_in_order
+from episweep.tui.console.terminal.screen import SparingScreen
 from episweep.tui.console.terminal.title import set_title
 from episweep.tui.console.theme import ThemedApp
 from episweep.tui.console.widgets.background import Background, announcer, notify
@@ -93,6 +95,9 @@ class Console(ThemedApp):
     def pane(self) -> Pane:
         return self.panes[self._current]
 
+    def get_default_screen(self) -> SparingScreen:
+        return SparingScreen()
+
     def compose(self) -> ComposeResult:
         yield self._tabs
         yield self._bench
@@ -118,6 +123,8 @@ class Console(ThemedApp):
         key = event.key if isinstance(event, events.Key) else ""
         if key not in ("q", "ctrl+c") and not (self.presets.display and self.presets.takes_early(key)):
             await self.is_ready.wait()
+        for pane in self.panes.values():
+            pane.keyed_at = time.monotonic()
         await super().on_event(event)
 
     def _load(self) -> Session:

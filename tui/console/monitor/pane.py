@@ -100,10 +100,9 @@ class MonitorPane(Pane):
         has_just_found = isinstance(subject, Run) and self._state != subject.state == "finished" and found
         if is_new or (has_just_found and "graph" in preset.parameters):
             self._filming.submit(lambda: _filmed(Scene.of(preset, found)), self._play)
-        workers = (self._reading, self.plot.drawing, self.table.formatting)
         state = subject.state if isinstance(subject, Run) else None
         is_new, self._state = is_new or state != self._state, state
-        if is_new or all(worker.is_rested() for worker in workers):
+        if is_new or self.may_read_again(self._reading, self.plot.drawing, self.table.formatting):
             self._reading.submit(partial(_summarised, subject, self._summary), self._show_summary)
 
     def on_player_ended(self) -> None:

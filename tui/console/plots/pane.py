@@ -93,8 +93,7 @@ class PlotsPane(Pane):
                 0,
             )
             self._show()
-        workers = (self._reading, self.explorer.drawing, self.table.formatting)
-        if is_new or all(worker.is_rested() for worker in workers):
+        if is_new or self.may_read_again(self._reading, self.explorer.drawing, self.table.formatting):
             self._read()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:

@@ -261,7 +261,7 @@ class RunsPane(Picker[Saved]):
 
         if not (entry := self.selected):
             self._figure.show(None)
-        elif not self._result_lines or not entry.run.is_live or self._reading.is_rested():
+        elif not self._result_lines or not entry.run.is_live or self.may_read_again(self._reading):
             self._reading.submit(partial(details.summarised, entry.run, look_of(self).ascii), accept)
 
     def _draw_panel(self) -> None:

@@ -45,6 +45,10 @@ class Background:
         """Whether a repeat now would keep this work within that share of one CPU."""
         return not self._is_working and time.monotonic() >= self._ended + self._cpu_seconds / share
 
+    @property
+    def idle_seconds(self) -> float:
+        return time.monotonic() - self._ended
+
     def _work(self) -> None:
         while True:
             with self._guard:

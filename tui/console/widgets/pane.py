@@ -1,5 +1,6 @@
 """What the five panes have in common."""
 
+import time
 from collections.abc import Iterator
 from typing import ClassVar
 
@@ -7,14 +8,18 @@ from textual.binding import Binding
 from textual.widget import Widget
 
 from episweep.tui.console.messages import Situation
+from episweep.tui.console.widgets.background import Background
 from episweep.tui.console.widgets.boxes import Focusable
+
+PAUSE_SECONDS, STALEST_SECONDS = 1, 10
 
 
 class Pane(Focusable):
     ABOUT: ClassVar[str]
 
     situation = Situation()
-    """The app keeps this current."""
+    keyed_at = 0.0
+    """The app keeps these current: the second is the time of the last key."""
 
     def enter(self) -> None:
         """The pane has come to the front."""
@@ -23,6 +28,11 @@ class Pane(Focusable):
 
     def poll(self) -> None:
         """Called twice a second while the pane is in front."""
+
+    def may_read_again(self, reader: Background, *others: Background) -> bool:
+        """Reading a sweep's results slows the keys, so it waits for a pause in them, but not for ever."""
+        is_due = time.monotonic() - self.keyed_at > PAUSE_SECONDS or reader.idle_seconds > STALEST_SECONDS
+        return is_due and all(worker.is_rested() for worker in (reader, *others))
 
     def about(self) -> str:
         """Shown at the top of the help, above the keys."""

@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 from rich.segment import Segment
+from rich.style import Style
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.geometry import Region
@@ -36,23 +37,40 @@ class Picture(Widget):
     def __init__(self) -> None:
         super().__init__()
         self.cells: Array = np.zeros((0, 0), np.uint8)
+        self._rows: dict[int, Strip] = {}
+        """Those that `show` has drawn to count their bytes, until they are painted."""
 
     def show(self, cells: Array) -> int:
         """Returns about how many bytes this sends."""
-        old, self.cells = self.cells, cells
+        old, self.cells, self._rows = self.cells, cells, {}
         if old.shape != cells.shape:
             self.refresh()
             return 0
-        cost = 0
+        cost, changed, style = 0, [], self.rich_style
         for y in np.flatnonzero((old != cells).any(axis=1)).tolist():
             width = int(np.flatnonzero(old[y] != cells[y])[-1]) + 1
-            self.refresh(Region(0, y, width, 1))  # Textual always sends a line from its start
-            cost += ROW_BYTES + len(self.render_line(y).crop(0, width).render(self.app.console).encode())
+            changed.append(Region(0, y, width, 1))  # Textual always sends a line from its start
+            self._rows[y] = self._row(y, style)
+            cost += ROW_BYTES + len(self._rows[y].crop(0, width).render(self.app.console).encode())
+        if changed:
+            self.refresh(*changed)
         return cost
 
+    def on_mount(self) -> None:
+        self.app.theme_changed_signal.subscribe(self, self._repaint)
+
+    def _repaint(self, _: object) -> None:
+        self._rows = {}
+        self.refresh()
+
     def render_line(self, y: int) -> Strip:
-        row = lattice.segments(self.cells[y], look_of(self)) if y < len(self.cells) else [Segment("")]
-        return Strip(row).adjust_cell_length(self.size.width).apply_style(self.rich_style)
+        row = self._rows.pop(y, None)
+        return row if row and row.cell_length == self.size.width else self._row(y, self.rich_style)
+
+    def _row(self, y: int, style: Style) -> Strip:
+        row = lattice.segments(self.cells[y], look_of(self)) if y < len(self.cells) else []
+        width = self.size.width
+        return Strip(Segment.apply_style(Segment.adjust_line_length(row, width), style), width)
 
 
 def _seating(film: Film, chosen: int, moment: float) -> str:
@@ -83,9 +101,6 @@ class Player(Row):
 
     def on_mount(self) -> None:
         self._timer = self.set_interval(self._interval, self._tick, pause=True)
-        self.app.theme_changed_signal.subscribe(
-            self, lambda _: [picture.refresh() for picture in self._pictures]
-        )
 
     def on_resize(self) -> None:
         self.look_through(self.viewport)
