@@ -27,6 +27,7 @@ class Lists(NamedTuple):
     starts: Array
     partners: Array
     values: Array
+    onward: Array
 
 
 def simulate(
@@ -63,6 +64,7 @@ def simulate(
         point.cycle > 0,
         _gap_tables(point.p),
         arrival,
+        scratch("contacts_next_entry", nodes, np.int32),
     )
     digest = dataset.derived("contacts", lambda: digest_of(dataset.source, dataset.target, dataset.time))
     key = point.stream_key([seed, digest], without=("graph",))
@@ -106,11 +108,10 @@ def _by_contact(dataset: Dataset, listed: int) -> Lists:
     matrix = sparse.csr_array(
         (ends[:, ::-1].ravel(), ends.ravel(), rows), (listed, dataset.facts.nodes)
     ).tocsc()
-    return Lists(
-        matrix.indptr.astype(np.int64),
-        matrix.data,
-        dataset.derived("times", lambda: dataset.time.astype(float))[matrix.indices],
-    )
+    starts, onward = matrix.indptr.astype(np.int64), np.empty(2 * listed, np.int32)
+    times = dataset.derived("times", lambda: dataset.time.astype(float))
+    kernel.find_onward(ends, times[:listed], starts.copy(), starts.copy(), onward)
+    return Lists(starts, matrix.data, times[matrix.indices], onward)
 
 
 def _by_pair(dataset: Dataset, listed: int) -> kernel.Pairs:
@@ -136,4 +137,5 @@ def _by_link(dataset: Dataset, listed: int) -> Lists:
         counts.indptr.astype(np.int64),
         counts.indices.astype(np.int32),
         np.concatenate([[0], np.cumsum(counts.data)]),
+        np.empty(0, np.int32),
     )

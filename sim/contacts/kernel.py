@@ -1,7 +1,7 @@
 """The epidemic on a contact list, at a cost that follows the transmissions and not the list.
 
 Recorded: each node's contacts are in order of time. Those of an infectious period are a row of trials of
-probability p, so we find the first by halving, and jump from success to success. Where that would reach each
+probability p, so we find the first, and jump from success to success. Where that would reach each
 partner many times over, each pair's contacts are a row of their own, of which only the first success counts.
 
 Rhythm and static: a link's contacts are a Poisson process, and so are those that transmit. Lay a case's links
@@ -38,6 +38,7 @@ RECORDED, RHYTHM, STATIC = 0, 1, 2
 PAIR = np.dtype([("partner", "i4"), ("count", "i4"), ("first", "i8"), ("earliest", "f8"), ("latest", "f8")])
 PAIR_COST = 3
 """Looking at one pair takes about as long as so many transmissions."""
+UNKNOWN = -1
 
 
 class Pairs(NamedTuple):
@@ -60,6 +61,8 @@ class Rules(NamedTuple):
 
     Otherwise: the contacts on all links before each one, and then the total.
     """
+    onward: Array
+    """Recorded: for each contact, the entry of the partner's first later one."""
     by_pair: Pairs
     all_times: Array
     window: float
@@ -67,6 +70,8 @@ class Rules(NamedTuple):
     gaps: Gaps
     arrival: Array
     """The thread's own: the earliest transmission to each node so far. All infinite between runs."""
+    next_entry: Array
+    """Likewise: the node's first contact after that, or UNKNOWN."""
 
 
 @kernel
@@ -88,7 +93,8 @@ def run_many(
         began = ended = uniform(work.rng) * rules.window
         size = infect_first_cases(course, work, named[done] if len(named) else course.named, began)
         for index in range(size):
-            rules.arrival[work.cases[index]["place"]] = began
+            place = work.cases[index]["place"]
+            rules.arrival[place], rules.next_entry[place] = began, UNKNOWN
         cap, taken, pending = caps[done] if len(caps) else UNCAPPED, 0, 0
         while size < cap and not stop[0]:
             while taken < size:
@@ -121,12 +127,15 @@ def _along_contacts(rules: Rules, work: Workspace, number: int, pending: int, af
     case = work.cases[np.uintp(number)]
     first, until = rules.starts[np.uintp(case["place"])], case["end"]
     count, lap_start = rules.starts[np.uintp(case["place"] + 1)] - first, _lap(rules, after) * rules.window
-    trial = first_above(rules.values, first, count, after - lap_start) - first
-    if len(rules.by_pair.starts):
-        laps = _lap(rules, until) - _lap(rules, after)
-        last = first_above(rules.values, first, count, until - _lap(rules, until) * rules.window) - first
+    trial = rules.next_entry[np.uintp(case["place"])] - first
+    if trial < 0 or rules.course.latent or rules.repeats:
+        trial = first_above(rules.values, first, count, after - lap_start) - first
+    if len(rules.by_pair.starts) and count:
         degree = rules.by_pair.starts[case["place"] + 1] - rules.by_pair.starts[case["place"]]
-        if rules.gaps.p * (laps * count + last - trial) > PAIR_COST * degree:
+        far, laps = trial + int(PAIR_COST * degree / rules.gaps.p), 0
+        if rules.repeats:
+            laps, far = divmod(far, count)
+        if far < count and lap_start + laps * rules.window + rules.values[np.uintp(first + far)] <= until:
             return _along_pairs(rules, work, number, pending, after)
     while count:
         trial += next_gap(work.rng, rules.gaps) if rules.gaps.p < 1 else 0
@@ -137,7 +146,8 @@ def _along_contacts(rules: Rules, work: Workspace, number: int, pending: int, af
         time = lap_start + rules.values[np.uintp(first + trial)]
         if time > until:
             break
-        pending = _queue(rules, work, pending, time, rules.partners[np.uintp(first + trial)], number)
+        entry = np.uintp(first + trial)
+        pending = _queue(rules, work, pending, time, rules.partners[entry], number, rules.onward[entry])
         trial += 1
     return pending
 
@@ -162,7 +172,7 @@ def _along_pairs(rules: Rules, work: Workspace, number: int, pending: int, after
             time, trial = time + trial // count * rules.window, trial % count
         time += times[np.uintp(first + trial)]
         if time <= case["end"]:
-            pending = _queue(rules, work, pending, time, pair["partner"], number)
+            pending = _queue(rules, work, pending, time, pair["partner"], number, UNKNOWN)
     return pending
 
 
@@ -191,7 +201,7 @@ def _along_links(rules: Rules, work: Workspace, number: int, pending: int, after
         if rules.timing == RHYTHM:
             contact = min(int(time), int(high) - 1)
             time = contact // listed * rules.window + rules.all_times[contact % listed]
-        pending = _queue(rules, work, pending, time, rules.partners[np.uintp(link - 1)], number)
+        pending = _queue(rules, work, pending, time, rules.partners[np.uintp(link - 1)], number, UNKNOWN)
 
 
 @inlined
@@ -207,10 +217,12 @@ def _contacts_by(rules: Rules, time: float) -> float:
 
 
 @inlined
-def _queue(rules: Rules, work: Workspace, pending: int, time: float, target: int, infector: int) -> int:
+def _queue(
+    rules: Rules, work: Workspace, pending: int, time: float, target: int, infector: int, next_entry: int
+) -> int:
     if time >= rules.arrival[np.uintp(target)]:
         return pending
-    rules.arrival[np.uintp(target)] = time
+    rules.arrival[np.uintp(target)], rules.next_entry[np.uintp(target)] = time, next_entry
     return push(work.events, pending, time, target, infector)
 
 
@@ -223,3 +235,17 @@ def _forget(rules: Rules, work: Workspace, size: int, pending: int) -> None:
     for index in range(pending):
         rules.arrival[work.events[index + 1]["target"]] = math.inf
     clear(work, size)
+
+
+@kernel
+def find_onward(ends: Array, times: Array, own: Array, later: Array, onward: Array) -> None:
+    """`own` and `later` begin as each node's first entry: one follows the contacts, and one their times."""
+    ahead = 0
+    for contact in range(len(times)):
+        while ahead < len(times) and times[ahead] <= times[contact]:
+            later[ends[ahead, 0]] += 1
+            later[ends[ahead, 1]] += 1
+            ahead += 1
+        for side in range(2):
+            onward[own[ends[contact, side]]] = later[ends[contact, 1 - side]]
+            own[ends[contact, side]] += 1
