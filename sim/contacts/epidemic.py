@@ -65,6 +65,7 @@ def simulate(
         _gap_tables(point.p),
         arrival,
         scratch("contacts_next_entry", nodes, np.int32),
+        scratch("contacts_shortlist", nodes, np.int32),
     )
     digest = dataset.derived("contacts", lambda: digest_of(dataset.source, dataset.target, dataset.time))
     key = point.stream_key([seed, digest], without=("graph",))
@@ -116,7 +117,7 @@ def _by_contact(dataset: Dataset, listed: int) -> Lists:
 
 def _by_pair(dataset: Dataset, listed: int) -> kernel.Pairs:
     if not listed:
-        return kernel.Pairs(np.empty(0, np.int64), np.empty(0, kernel.PAIR), np.empty(0))
+        return kernel.Pairs(np.empty(0, np.int64), np.empty(0, kernel.PAIR), np.empty(0), 1.0)
     keys = dataset.source[:listed].astype(np.int64) << 32 | dataset.target[:listed]
     order = np.argsort(keys, kind="stable")
     times, firsts = dataset.time[order].astype(float), np.flatnonzero(np.diff(keys[order], prepend=-1))
@@ -124,9 +125,12 @@ def _by_pair(dataset: Dataset, listed: int) -> kernel.Pairs:
     pairs, owners = np.empty(2 * len(firsts), kernel.PAIR), np.concatenate(ends)
     pairs["partner"], pairs["first"] = np.concatenate(ends[::-1]), np.tile(firsts, 2)
     pairs["count"] = np.tile(np.diff(firsts, append=listed), 2)
-    pairs["earliest"], pairs["latest"] = times[pairs["first"]], times[pairs["first"] + pairs["count"] - 1]
+    pairs["latest"] = times[pairs["first"] + pairs["count"] - 1]
+    slice_ticks = int(dataset.time[listed - 1]) // kernel.SLICES + 1
+    bits = np.uint64(1) << (dataset.time[order] // slice_ticks).astype(np.uint64)
+    pairs["slices"] = np.tile(np.bitwise_or.reduceat(bits, firsts), 2) | np.uint64(1 << kernel.SLICES)
     starts = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=dataset.facts.nodes))])
-    return kernel.Pairs(starts, pairs[np.lexsort((-pairs["latest"], owners))], times)
+    return kernel.Pairs(starts, pairs[np.lexsort((-pairs["latest"], owners))], times, float(slice_ticks))
 
 
 def _by_link(dataset: Dataset, listed: int) -> Lists:

@@ -16,6 +16,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from episweep.sim.aliases import Array
 from episweep.sim.gaps import Gaps, next_gap
@@ -35,7 +36,9 @@ from episweep.sim.network.course import (
 from episweep.sim.rng import exponential, start_stream, uniform
 
 RECORDED, RHYTHM, STATIC = 0, 1, 2
-PAIR = np.dtype([("partner", "i4"), ("count", "i4"), ("first", "i8"), ("earliest", "f8"), ("latest", "f8")])
+PAIR = np.dtype([("partner", "i4"), ("count", "i4"), ("first", "i8"), ("slices", "u8"), ("latest", "f8")])
+SLICES = 63
+"""The window is cut into so many. A pair has a bit for each in which it meets, and the last bit set."""
 PAIR_COST = 3
 """Looking at one pair takes about as long as so many transmissions."""
 UNKNOWN = -1
@@ -48,6 +51,7 @@ class Pairs(NamedTuple):
     """Where each node's entries begin in the next."""
     pairs: Array
     times: Array
+    slice_ticks: float
 
 
 class Rules(NamedTuple):
@@ -72,6 +76,8 @@ class Rules(NamedTuple):
     """The thread's own: the earliest transmission to each node so far. All infinite between runs."""
     next_entry: Array
     """Likewise: the node's first contact after that, or UNKNOWN."""
+    shortlist: Array
+    """Likewise: room for one node's pairs."""
 
 
 @kernel
@@ -128,7 +134,7 @@ def _along_contacts(rules: Rules, work: Workspace, number: int, pending: int, af
     first, until = rules.starts[np.uintp(case["place"])], case["end"]
     count, lap_start = rules.starts[np.uintp(case["place"] + 1)] - first, _lap(rules, after) * rules.window
     trial = rules.next_entry[np.uintp(case["place"])] - first
-    if trial < 0 or rules.course.latent or rules.repeats:
+    if trial < 0 or rules.course.latent or rules.repeats:  # that entry knows of no delay, and of no laps
         trial = first_above(rules.values, first, count, after - lap_start) - first
     if len(rules.by_pair.starts) and count:
         degree = rules.by_pair.starts[case["place"] + 1] - rules.by_pair.starts[case["place"]]
@@ -154,17 +160,22 @@ def _along_contacts(rules: Rules, work: Workspace, number: int, pending: int, af
 
 @inlined
 def _along_pairs(rules: Rules, work: Workspace, number: int, pending: int, after: float) -> int:
-    case, (starts, pairs, times) = work.cases[np.uintp(number)], rules.by_pair
+    case, (starts, pairs, times, slice_ticks) = work.cases[np.uintp(number)], rules.by_pair
     lap_start = _lap(rules, after) * rules.window
+    now = int(min(SLICES, (after - lap_start) / slice_ticks))
+    entries, end, shortlisted = rules.shortlist, case["end"], 0
     for entry in range(starts[case["place"]], starts[case["place"] + 1]):
         pair = pairs[np.uintp(entry)]
         if pair["latest"] <= after and not rules.repeats:
             break  # a node's pairs are in falling order of their last contacts
-        soonest = max(after, lap_start + pair["earliest"])
-        if (soonest >= rules.arrival[np.uintp(pair["partner"])]) | (soonest > case["end"]):
-            continue
+        meeting = now + wide(trailing_zeros(pair["slices"] >> np.uint64(now)))
+        soonest = max(after, lap_start + min(meeting * slice_ticks, rules.window))
+        entries[np.uintp(shortlisted)] = entry  # with no branch, as it would be a coin toss
+        shortlisted += (soonest < rules.arrival[np.uintp(pair["partner"])]) & (soonest <= end)
+    for index in range(shortlisted):
+        pair = pairs[np.uintp(entries[index])]
         first, count, time = pair["first"], wide(pair["count"]), lap_start
-        trial = 0 if soonest > after else first_above(times, first, count, after - lap_start) - first
+        trial = first_above(times, first, count, after - lap_start) - first
         trial += next_gap(work.rng, rules.gaps) if rules.gaps.p < 1 else 0
         if trial >= count:
             if not rules.repeats:

@@ -100,10 +100,10 @@ class Contacts(DataModel[ContactsPoint]):
 
     def memory(self, point: ContactsPoint) -> int:
         facts = self.source(point.graph).facts
-        return (BYTES_PER_NODE + 8) * facts.nodes + 2 * BYTES_PER_END * facts.links
+        return (BYTES_PER_NODE + 16) * facts.nodes + 2 * BYTES_PER_END * facts.links
 
     def shared_memory(self, point: ContactsPoint) -> int:
-        return 110 * self.source(point.graph).facts.contacts
+        return 120 * self.source(point.graph).facts.contacts
 
     def film(self, point: ContactsPoint, seed: int, run: int) -> Film:
         from episweep.sim.contacts import epidemic

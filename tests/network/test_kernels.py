@@ -1,6 +1,7 @@
 """The network and contacts kernels against their definitions."""
 
 import math
+import random
 
 import numpy as np
 import pytest
@@ -106,6 +107,30 @@ def test_pairs_that_meet_often_follow_the_plain_simulator(cycle):
     sizes, durations = plain.many(plain.on_contacts, 5000, 8, rows, values)
     assert_same_law(fast["size"], sizes)
     assert_same_law(fast["duration"], durations)
+
+
+@pytest.mark.parametrize(("latent", "cycle"), [(0, 0), (150, 0), (0, 5500), (700, 4000)])
+def test_where_every_contact_transmits_each_outbreak_is_the_plain_one(latent, cycle):
+    """Pairs meet in bursts, far apart, so most of a case's pairs can be passed over."""
+    rng = random.Random(6)
+    bursts = [(rng.randrange(5000), *sorted(rng.sample(range(20), 2))) for _ in range(90)]
+    rows = sorted({(0, 0, 1)} | {(time + step, i, j) for time, i, j in bursts for step in range(25)})
+    values = {"p": 1, "infectious_period": 900, "recovery": "fixed", "latent_period": latent, "cycle": cycle}
+    fast = data.outcomes("contacts", data.contact_file(rows), 150, first_case="0", **values)
+    window = cycle or rows[-1][0] + 1
+    meetings = {node: [row for row in rows if node in row[1:] and row[0] < window] for node in range(20)}
+
+    def transmissions(node, start, end):
+        for lap in range(int(start // window), int(end // window) + 1) if cycle else [0]:
+            for time, i, j in meetings[node]:
+                if start < lap * window + time <= end:
+                    yield lap * window + time, i + j - node
+
+    expected = [plain.spread(rng, set(), [0], float(began), values, transmissions) for began in fast["start"]]
+    sizes, durations = zip(*expected, strict=True)
+    assert len(set(sizes)) > 4
+    assert fast["size"].tolist() == list(sizes)
+    assert fast["duration"] == pytest.approx(durations, abs=0.01)
 
 
 @pytest.mark.parametrize("immunise", ["random", "degree"])
