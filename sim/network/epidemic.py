@@ -9,7 +9,7 @@ from episweep.sim.model import WORK_PER_CALL, scratch
 from episweep.sim.network import kernel, outbreaks
 from episweep.sim.network.course import EVENT, Workspace
 from episweep.sim.network.graphs import Layout, layout_of
-from episweep.sim.network.mobile import PAIRING, Mobile
+from episweep.sim.network.mobile import AT_ONCE, PAIRING, Mobile
 from episweep.sim.network.parameters import NetworkPoint
 
 NAMED_BY_DATA = ("graph", "N", "degree", "ring_rewiring", "directed", "weighted")
@@ -37,6 +37,8 @@ def simulate(
         spent=scratch("network_spent", len(owners), np.int64),
         pairing=scratch("network_pairing", 8, PAIRING),
         waiting=scratch("network_waiting", len(owners), EVENT),
+        due=scratch("network_due", AT_ONCE, np.int32),
+        reached=scratch("network_reached", AT_ONCE, EVENT),
     )
     rules = kernel.Rules(course, layout.links, layout.weights, point.rate, mobile)
     key = point.stream_key([seed, layout.digest], without=NAMED_BY_DATA)

@@ -26,7 +26,15 @@ from episweep.sim.network.course import (
     infect_first_cases,
     push,
 )
-from episweep.sim.network.mobile import SPENT, Mobile, begin_run, is_mobile, pair_afresh, partner
+from episweep.sim.network.mobile import (
+    SPENT,
+    Mobile,
+    begin_run,
+    is_mobile,
+    keep_waiting,
+    pair_afresh,
+    partner,
+)
 from episweep.sim.rng import below, exponential, start_stream
 
 BY_MOBILE = 1 << 30
@@ -36,6 +44,8 @@ NEAR_PAIRINGS = 32
 ones.
 """
 UNCACHED_NODES, RUNS_AHEAD = 200_000, 16
+DELAYS = np.array([0.0, math.inf])
+"""To drop an attempt with no branch."""
 
 
 class Rules(NamedTuple):
@@ -151,35 +161,80 @@ def _queue(rules: Rules, work: Workspace, pending: int, time: float, target: int
 
 @inlined
 def _attempt(rules: Rules, work: Workspace, pending: int, time: float, end: int, number: int) -> int:
-    """Settle it if its pairing has begun, and then draw the end's next.
-
-    One that is still to come must wait.
-    """
-    mobile, pairing = rules.mobile, rules.mobile.pairing[0]
-    if time < pairing["ends_at"]:
-        target = partner(mobile, rules.links, work.rng, end)
+    """Settle it if its pairing has begun. One that is still to come must wait."""
+    if time < rules.mobile.pairing[0]["ends_at"]:
+        target = partner(rules.mobile, rules.links, work.rng, end)
         if target != SPENT:
             pending = _queue(rules, work, pending, time, target, number + BY_MOBILE)
-        time = pairing["ends_at"] + exponential(work.rng) / rules.rate
-        if time >= work.cases[np.uintp(number)]["end"]:
-            return pending
-    if time > pairing["ends_at"] + NEAR_PAIRINGS * mobile.every:
-        return push(work.events, pending, time, ~end, number)
-    attempt = mobile.waiting[np.uintp(pairing["waiting"])]
-    attempt["time"], attempt["target"], attempt["infector"] = time, end, number
-    pairing["waiting"], pairing["earliest"] = pairing["waiting"] + 1, min(time, pairing["earliest"])
+        time = _next_attempt(rules, work, number)
+    pending, time = _queue_if_far(rules, work, pending, time, end, number)
+    keep_waiting(rules.mobile, time, end, number)
     return pending
 
 
 @inlined
+def _next_attempt(rules: Rules, work: Workspace, number: int) -> float:
+    """The time of an end's first after this pairing. Infinite if the case has recovered by then."""
+    time = rules.mobile.pairing[0]["ends_at"] + exponential(work.rng) / rules.rate
+    return float(time + DELAYS[np.uintp(time >= work.cases[np.uintp(number)]["end"])])
+
+
+@inlined
+def _queue_if_far(
+    rules: Rules, work: Workspace, pending: int, time: float, end: int, number: int
+) -> tuple[int, float]:
+    """Also returns the time for the waiting list, which is infinite if it was queued."""
+    horizon = rules.mobile.pairing[0]["ends_at"] + NEAR_PAIRINGS * rules.mobile.every
+    if (time > horizon) & (time < math.inf):
+        return push(work.events, pending, time, ~end, number), math.inf
+    return pending, time
+
+
+@inlined
 def _next_pairing(rules: Rules, work: Workspace, pending: int, time: float) -> int:
-    """Each waiting attempt leaves at most one, so the list is rewritten in place."""
-    pairing, count = rules.mobile.pairing[0], rules.mobile.pairing[0]["waiting"]
-    pair_afresh(rules.mobile, time)
+    """Each waiting attempt leaves at most one, so the list is rewritten in place.
+
+    Whether one is due, reaches someone susceptible, and has a next are all coin tosses. So none is a branch:
+    each fills a list for another loop.
+    """
+    mobile, pairing = rules.mobile, rules.mobile.pairing[0]
+    count, waiting = pairing["waiting"], mobile.waiting
+    pair_afresh(mobile, time)
     pairing["waiting"], pairing["earliest"] = 0, math.inf
-    for index in range(count):
-        attempt = rules.mobile.waiting[index]
-        pending = _attempt(rules, work, pending, attempt["time"], attempt["target"], attempt["infector"])
+    for first in range(0, count, len(mobile.due)):
+        last, due = min(count, first + len(mobile.due)), 0
+        for index in range(first, last):
+            mobile.due[np.uintp(due)] = index
+            due += waiting[np.uintp(index)]["time"] < pairing["ends_at"]
+        pending = _settle_due(rules, work, pending, due)
+        for index in range(first, last):
+            attempt = waiting[np.uintp(index)]
+            keep_waiting(mobile, attempt["time"], attempt["target"], attempt["infector"])
+    return pending
+
+
+@inlined
+def _settle_due(rules: Rules, work: Workspace, pending: int, due: int) -> int:
+    """As `_attempt`, but each is left in its place with the time of its next."""
+    mobile, reached = rules.mobile, 0
+    for index in range(due):
+        attempt = mobile.waiting[np.uintp(mobile.due[index])]
+        prefetch(mobile.spent, attempt["target"])
+        prefetch(work.cases, attempt["infector"])
+    for index in range(due):
+        attempt = mobile.waiting[np.uintp(mobile.due[index])]
+        end, number = attempt["target"], attempt["infector"]
+        target = partner(mobile, rules.links, work.rng, end)
+        if target != SPENT:
+            event = mobile.reached[np.uintp(reached)]
+            event["time"], event["target"], event["infector"] = attempt["time"], target, number + BY_MOBILE
+            reached += work.state[np.uintp(target)] == UNMET
+        time = _next_attempt(rules, work, number)
+        pending, attempt["time"] = _queue_if_far(rules, work, pending, time, end, number)
+    for index in range(reached):
+        event = mobile.reached[index]
+        prefetch(rules.links, event["target"])
+        pending = push(work.events, pending, event["time"], event["target"], event["infector"])
     return pending
 
 

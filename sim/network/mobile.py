@@ -32,6 +32,7 @@ PAIRING = np.dtype(
 JUST_AFTER = 1 + 1e-13
 """So that rounding cannot end a pairing before the event that began it."""
 SPENT = -1
+AT_ONCE = 128
 
 
 class Mobile(NamedTuple):
@@ -44,6 +45,9 @@ class Mobile(NamedTuple):
     pairing: Array
     waiting: Array
     """The attempts of the next few pairings, in no order."""
+    due: Array
+    reached: Array
+    """Room for AT_ONCE of their indexes, and as many transmissions."""
 
 
 @inlined
@@ -63,6 +67,16 @@ def pair_afresh(mobile: Mobile, time: float) -> None:
     if mobile.every:
         number = np.floor(time / mobile.every + pairing["phase"])
         pairing["ends_at"] = ((number + 1) * JUST_AFTER - pairing["phase"]) * mobile.every
+
+
+@inlined
+def keep_waiting(mobile: Mobile, time: float, end: int, infector: int) -> None:
+    """Unless the time is infinite."""
+    pairing = mobile.pairing[0]
+    attempt = mobile.waiting[np.uintp(pairing["waiting"])]
+    attempt["time"], attempt["target"], attempt["infector"] = time, end, infector
+    pairing["waiting"] += time < math.inf
+    pairing["earliest"] = min(time, pairing["earliest"])
 
 
 @inlined
