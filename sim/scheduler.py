@@ -16,6 +16,8 @@ BATCH_OVERHEAD = 1e-4
 """Seconds that a batch costs however small it is."""
 SMALLEST_JOB = 0.1
 """A job is not cut below this share of the executor's ideal, even to keep workers busy."""
+PROBE_SECONDS = 0.02
+"""A shorter batch jumps the queue: a search has dozens in a row, and at the end none would overlap."""
 BATCH_BYTES = 16 << 20
 GUESS_WEIGHT = 4
 """A plan's guess at a point's cost counts as much as this many timed runs."""
@@ -71,7 +73,7 @@ class Scheduler:
         self._waiting: defaultdict[Group, list[tuple[int, int]]] = defaultdict(list)
         """Each with its track and its runs."""
         self._accounts: dict[Group, _Account] = {}
-        self._queue: list[tuple[Urgency, int, Batch]] = []
+        self._queue: list[tuple[bool, Urgency, int, Batch]] = []
         self._serial = count()
         self._timed_seconds = self._guessed_seconds = 0.05
         self.is_catching_up = True
@@ -118,9 +120,9 @@ class Scheduler:
         enough = room - seconds * SMALLEST_JOB
         while self._queue and room > 0:
             # Keeping tracks apart lets the first ones finish first, so that results come in steadily.
-            if taken and room <= enough and self._queue[0][0][0] != taken[-1][0][0]:
+            if taken and room <= enough and self._queue[0][1][0] != taken[-1][0][0]:
                 break
-            urgency, _, batch = heapq.heappop(self._queue)
+            _, urgency, _, batch = heapq.heappop(self._queue)
             account, runs = self._accounts[batch.points], batch.runs
             cost = self._cost(account)
             # The first to take a point runs its pilot. The time limit cuts that job; the rest is shared.
@@ -200,7 +202,8 @@ class Scheduler:
 
     def _push(self, urgency: Urgency, batch: Batch) -> None:
         if batch.runs:
-            heapq.heappush(self._queue, (urgency, next(self._serial), batch))
+            is_long = self.seconds_of(batch) > PROBE_SECONDS
+            heapq.heappush(self._queue, (is_long, urgency, next(self._serial), batch))
 
     def _cost(self, account: _Account) -> float:
         guess = account.guess * self._timed_seconds / self._guessed_seconds
@@ -208,7 +211,7 @@ class Scheduler:
 
     def _queued_seconds(self, enough: float) -> float:
         total = 0.0
-        for _, _, batch in self._queue:
+        for *_, batch in self._queue:
             total += self.seconds_of(batch)
             if total >= enough:
                 break

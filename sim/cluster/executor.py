@@ -39,6 +39,9 @@ TINY_JOB = 0.25
 
 Full jobs stay tasks, so that the scheduler sees that its workers are in use.
 """
+DIRECT_SECONDS = 0.5
+"""For so long after a tiny job, others up to this length go the same way. Where a task runs is not known, so
+the next tiny job might wait behind it."""
 MOST_DEATHS = 3
 """Jobs in a row that Dask may give up on because they seem to kill their workers."""
 
@@ -55,7 +58,8 @@ class DaskExecutor(Executor):
         self._jobs: SlurmJobs | None = None
         self._jobs_ended = threading.Event()
         self._loads: defaultdict[str, float] = defaultdict(float)
-        """The seconds of tiny jobs that each worker has been sent and not returned."""
+        """The seconds of jobs that each worker has been sent directly, and not returned."""
+        self._direct_until = 0.0
         self._joined: dict[str, float] = {}
         self._went_wrong = False
         self._failure: Exception | None = None
@@ -241,7 +245,9 @@ class DaskExecutor(Executor):
     async def _send(self, job: Job) -> Any:
         """A task names no worker, even loosely: if that one died while alone, Dask would hold it for ever."""
         arguments, threads = (job, self._engine, self._sweep), self._threads
-        if job.seconds < TINY_JOB and threads:
+        if job.seconds < TINY_JOB:
+            self._direct_until = time.monotonic() + DIRECT_SECONDS
+        if threads and time.monotonic() < self._direct_until and job.seconds < DIRECT_SECONDS:
             address = min(threads, key=lambda address: self._loads[address] / threads[address])
             call = self._client.run(worker.work_at_once, *arguments, workers=[address])
             self._loads[address] += job.seconds

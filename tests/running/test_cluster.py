@@ -4,14 +4,17 @@ import subprocess
 import sys
 
 import pytest
-from distributed import Security
+from distributed import Client, Security
 
 import episweep
 from episweep.analysis.plans import plan_for
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
 from episweep.sim.cluster import executor
+from episweep.sim.cluster.settings import ExistingScheduler
 from episweep.sim.data import Dataset
+from episweep.sim.executor import Batch, Job
+from episweep.sim.model import get_model
 from episweep.sim.samples import Counts
 from episweep.sim.scheduler import Scheduler
 from tests.network import data
@@ -57,6 +60,24 @@ def test_data_reach_each_worker_once_and_not_with_every_job(shared, monkeypatch)
     local, remote = episweep.run(preset), episweep.run(preset, cluster=shared.settings)
     assert arrays(local.path) == arrays(remote.path) and local.thresholds == remote.thresholds
     assert 1 <= len(pickled) <= 2
+
+
+@pytest.mark.parametrize(("seconds", "tasks"), [([0.3, 0.3], 2), ([0.01, 0.3], 0), ([0.01, 5], 1)])
+def test_full_jobs_are_tasks_unless_tiny_ones_are_about(seconds, tasks, shared, monkeypatch, tmp_path):
+    submitted, plain = [], Client.submit
+    monkeypatch.setattr(
+        Client, "submit", lambda *args, **kwargs: submitted.append(1) or plain(*args, **kwargs)
+    )
+    model, dask = get_model("smallworld"), executor.DaskExecutor(ExistingScheduler(**shared.settings))
+    batch = Batch((model.point({"L": 10, "T": 0.3}),), range(5))
+    dask.start(model, tmp_path)
+    try:
+        wait_until(dask.workers)
+        futures = [dask.submit(Job("smallworld", "direct", 1, (batch,), 60, seconds=s)) for s in seconds]
+        assert [future.result(120)[0].count for future in futures] == [5, 5]
+    finally:
+        dask.close()
+    assert len(submitted) == tasks
 
 
 def test_a_run_moves_between_here_and_a_named_cluster(shared, tmp_path):
