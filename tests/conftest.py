@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -16,6 +17,12 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ.pop("NO_COLOR", None)
+
+
+def pytest_collection_finish():
+    """Walking the libraries and the compiler's records for garbage would take a tenth of the time."""
+    gc.freeze()
+    gc.set_threshold(20_000, 10, 10)
 
 
 @pytest.fixture(autouse=True)
