@@ -51,7 +51,7 @@ class LocalFit:
         return cls(np.array(near), np.array([curve.runs[x] for x in near]), means, errors, degree=2)
 
     def log_mean(self, x: float) -> Estimate:
-        return self._combine(self._scaled(x) ** np.arange(len(self._coefficients)))
+        return self._combine(self._powers(x))
 
     def slope(self, x: float) -> Estimate:
         powers = np.arange(len(self._coefficients))
@@ -63,15 +63,18 @@ class LocalFit:
 
     def crossing(self, level: float) -> float:
         """Where the fit meets the level, or the end of its range beyond which it does."""
-        low, high, powers = self.low, self.high, np.arange(len(self._coefficients))
+        low, high = self.low, self.high
         for _ in range(60):
             middle = (low + high) / 2
-            is_above = self._scaled(middle) ** powers @ self._coefficients > math.log(level)
+            is_above = self._powers(middle) @ self._coefficients > math.log(level)
             low, high = (low, middle) if is_above else (middle, high)
         return self.low if low == self.low else self.high if high == self.high else low
 
     def _combine(self, basis: Array) -> Estimate:
         return Estimate(float(basis @ self._coefficients), float(np.linalg.norm(basis @ self._spread)))
+
+    def _powers(self, x: float) -> Array:
+        return self._scaled(x) ** np.arange(len(self._coefficients))
 
     def _scaled(self, x: Array | float) -> Array:
         return np.asarray((x - self.low) / (self.high - self.low) - 0.5)
@@ -85,6 +88,8 @@ def cutoff_search(search: Search[F]) -> Steps[F]:
         return search.report(
             None, f"no crossing: the first case alone is above the cutoff, since 1/N = {1 / curve.nodes:.3g}"
         )
+    if level <= (first := curve.first_cases) * (1 + 1e-9):
+        return search.report(None, f"no crossing: the {first} first cases alone reach the cutoff")
     if level >= curve.nodes:
         return search.report(
             None, "no crossing: on so small a lattice the cutoff is above 1, so use L = 10 or more"
@@ -107,7 +112,7 @@ def cutoff_search(search: Search[F]) -> Steps[F]:
 
 
 def find_flanks(curve: Curve, level: float) -> Steps[tuple[float, float]]:
-    distance = min(FLANK_DISTANCE, math.log(level) / 2, math.log(curve.nodes / level) / 2)
+    distance = min(FLANK_DISTANCE, math.log(level / curve.first_cases) / 2, math.log(curve.nodes / level) / 2)
     low = yield from locate(curve, Level(level * math.exp(-distance), distance / 3))
     high = yield from locate(curve, Level(level * math.exp(distance), distance / 3))
     return min(low, high), max(low, high)

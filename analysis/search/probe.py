@@ -125,6 +125,7 @@ class Curve:
         self._fixed = fixed
         self._points: dict[float, tuple[Point, float]] = {}
         self.nodes = search.model.nodes(self.point(search.range[0]))
+        self.first_cases: int = getattr(self.point(search.range[0]), "first_cases", 1)
 
     def point(self, x: float) -> Point:
         if x not in self._points:

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
+
+import numpy as np
 
 from episweep.presets.errors import PresetError, shown
 from episweep.presets.values import as_bool, as_float, as_text, as_word, fold, is_table, known_keys
@@ -92,6 +95,8 @@ def checked_input(given: object) -> Row:
 
 
 def has_unit(value: object) -> bool:
+    if isinstance(value, timedelta | np.timedelta64):
+        return True
     return isinstance(value, str) and bool(_WITH_UNIT.fullmatch(value)) and value.strip()[-1].isalpha()
 
 

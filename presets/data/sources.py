@@ -5,8 +5,11 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from episweep.presets.data.errors import DataError
 from episweep.presets.data.options import Options, has_unit, seconds_in
@@ -91,29 +94,32 @@ def with_defaults(parameters: Row, labels: Sequence[str], model: str) -> Row:
 
 def in_data_units(parameters: Row, sources: Sequence[Source]) -> Row:
     """Times that carry a unit, as numbers in the unit of the data."""
-    units = {source.facts.clock.unit_seconds if source.facts.clock else 0 for source in sources}
-
-    def converted(value: object, key: str) -> object:
-        if not has_unit(value):
-            return value
-        seconds = seconds_in(str(value), key)
-        if len(units) != 1 or not min(units):
-            raise PresetError(
-                key,
-                f"{shown(value)} has a unit, and "
-                f"{'the data have several' if min(units, default=0) else 'that of the data is not known'}. "
-                'Say what one unit of their time is, as in --set input.time_unit="1 s", or give a '
-                "bare number.",
-            )
-        return float(f"{seconds / min(units):.12g}")
-
     with_units = [
         name for name in TIMES if name in parameters and any(map(has_unit, items_of(parameters[name])))
     ]
     return parameters | {
-        name: [converted(one, f"parameters.{name}") for one in items_of(parameters[name])]
+        name: [in_unit_of(sources, one, f"parameters.{name}") for one in items_of(parameters[name])]
         for name in with_units
     }
+
+
+def in_unit_of(sources: Sequence[Source], time: object, key: str) -> object:
+    """One with no unit of its own is left as it is."""
+    if not has_unit(time):
+        return time
+    if isinstance(time, timedelta | np.timedelta64):
+        seconds = float(np.timedelta64(time, "us") / np.timedelta64(1, "s"))
+    else:
+        seconds = seconds_in(str(time), key)
+    units = {source.facts.clock.unit_seconds if source.facts.clock else 0 for source in sources}
+    if len(units) != 1 or not min(units):
+        raise PresetError(
+            key,
+            f"{shown(time)} has a unit, and "
+            f"{'the data have several' if min(units, default=0) else 'that of the data is not known'}. "
+            'Say what one unit of their time is, as in --set input.time_unit="1 s", or give a bare number.',
+        )
+    return float(f"{seconds / min(units):.12g}")
 
 
 def located(path: str | os.PathLike[str], folder: Path) -> Path:

@@ -4,11 +4,13 @@ import json
 import math
 import random
 import shutil
+from datetime import timedelta
 from itertools import combinations
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import episweep
@@ -199,3 +201,23 @@ def test_a_preset_finds_its_data_beside_itself_and_aggregates_contacts(tmp_path)
         ("a.csv", 10),
         ("b.csv", 24),
     ]
+
+
+def test_first_cases_that_alone_reach_the_cutoff_give_no_threshold():
+    star = [("hub", f"leaf {number}") for number in range(39)]
+    search = {"method": "cutoff", "recovery": "fixed", "first_cases": [3, 4]}
+    three, four = episweep.run(star, search).thresholds
+    assert four["T_c"] is None and "4 first cases alone" in four["note"]
+    T = three["T_c"]  # the hub is a first case, or three leaves are and may infect it
+    mean = 3 + 3 / 40 * 37 * T + 37 / 40 * (1 - (1 - T) ** 3) * (1 + 36 * T)
+    assert abs(math.log(mean - 3)) < 4 * 2 * three["T_c_se"] / T  # it grows no faster than T²
+
+
+def test_a_point_is_chosen_by_a_period_with_its_unit():
+    periods = ["2 min", timedelta(minutes=5), np.timedelta64(9, "m"), pd.Timedelta("0.2h")]
+    settings = {"input.time_unit": "min", "infectious_period": periods, "p": 0.5, "timing": "recorded"}
+    run = episweep.run(data.contact_file(), settings | {"runs": 50, "cycle": "1 day"})
+    assert run.preset.parameters["infectious_period"] == (2, 5, 9, 12)
+    assert run.chain(infectious_period="300 s") == run.chain(infectious_period=5)
+    assert {row["infectious_period"] for row in run.nodes(2, infectious_period=periods[3])} == {12}
+    assert invoke("show", "--at", "infectious_period=9 min").exit_code == 0

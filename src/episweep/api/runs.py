@@ -19,8 +19,10 @@ from episweep.api.choosing import matching_points, the_only
 from episweep.api.export import ON_DEMAND, checked_format, checked_table, export_text, rows_text
 from episweep.api.extras import require
 from episweep.api.presets import load_preset
+from episweep.presets.data.sources import in_unit_of
 from episweep.presets.values import as_float, as_int, as_text, spoken
 from episweep.sim.aliases import Array, Row
+from episweep.sim.contacts.parameters import TIMES
 from episweep.sim.errors import EpisweepError, InputError, suggest
 from episweep.sim.model import Point
 from episweep.sim.preset import Preset
@@ -311,7 +313,10 @@ class Run:
         if not points:
             self._reader.load()  # to find any damage
             raise InputError(" ".join([f"{self.name} has no outbreaks yet.", *self._reader.damage]))
-        return matching_points(self.name, points, parameters)
+        times = {
+            name: in_unit_of(self.preset.data, parameters[name], name) for name in TIMES if name in parameters
+        }
+        return matching_points(self.name, points, {**parameters, **times})
 
 
 def _refuse_choices(choices: Mapping[str, object]) -> None:
