@@ -105,6 +105,8 @@ def _links(
     if weight is not None and not (weight >= 0).all():
         fault, weight = f"has {'blank' if np.isnan(weight).any() else 'negative'} weights", None
         listing.notes.append(f"it {fault}, so they cannot be used")
+    if weight is not None and (zeros := np.count_nonzero(weight == 0)):
+        listing.notes.append(f"rows of weight 0 ({zeros:,}) count as links, unless weighted = true")
     if isinstance(listing.is_undirected, np.ndarray) and not listing.is_undirected.all():
         both = listing.is_undirected[kept]
         source, target = np.concatenate([source, target[both]]), np.concatenate([target, source[both]])

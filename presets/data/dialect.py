@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from episweep.presets.data.errors import DataError, ambiguous, bad_line
+from episweep.presets.data.errors import DataError, ambiguous, bad_line, uneven
 from episweep.presets.data.headings import names_a_column, names_both_ends
 from episweep.presets.data.options import SEPARATORS, Options
 from episweep.presets.data.tokens import BLANKS, NUMBER
@@ -161,7 +161,7 @@ def find_start(
     if start >= len(rows):
         raise DataError("it has a header, and no rows.")
     for number, fields in before:
-        _skip(dialect, number, fields)
+        _skip(dialect, number, fields, rows)
     dialect.skipped = rows[start][0] - 1
     dialect.comments = [
         line.strip().lstrip("#%/").strip() for line in lines[: dialect.skipped] if is_comment(line)
@@ -208,11 +208,11 @@ def _is_unusual_header(rows: list[tuple[int, list[str]]], is_numeric: list[bool]
     raise ambiguous(f"line {number} has names that no other line has", "header", readings)
 
 
-def _skip(dialect: Dialect, number: int, fields: list[str]) -> None:
+def _skip(dialect: Dialect, number: int, fields: list[str], rows: list[tuple[int, list[str]]]) -> None:
     numbers = [text for text in fields if is_number(text)]
     is_size_line = len(numbers) == 1 or (len(numbers) == 3 and numbers[0] == numbers[1])
     if len(numbers) == len(fields) and not is_size_line:
-        raise bad_line(number, f"it has {len(fields)} fields, and most rows have {dialect.width}.")
+        raise uneven(number, len(fields), dialect.width, rows)
     dialect.notes.append(f"line {number} is skipped, as it is no row")
 
 

@@ -1,6 +1,6 @@
 """What can be wrong with a data file. Whoever opened it puts its name in front."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from episweep.sim.errors import InputError
 from episweep.sim.machine import allowed_memory, format_bytes
@@ -16,6 +16,13 @@ class DataError(InputError):
 
 def bad_line(number: int, problem: str) -> DataError:
     return DataError(f"line {number:,}: {problem}")
+
+
+def uneven(number: int, fields: int, usual: int, rows: Sequence[tuple[int, list[str]]]) -> DataError:
+    problem = f"it has {fields} field{'s' * (fields > 1)}, and most rows have {usual}."
+    if len({len(row) for _, row in rows}) > 3:
+        problem += " If each row lists a node's neighbours, save the network with one link to a row."
+    return bad_line(number, problem)
 
 
 def option(key: str, value: str) -> str:

@@ -109,7 +109,7 @@ def _of_blocks(blocks: Iterator[bytes], options: Options) -> Listing:
     lines = stream.as_text(head).split("\n", 2000)[:-1]
     dialect, rows = separated(lines, options)
     if frame := matrices.matrix_frame(rows, dialect.width, options):
-        return matrices.read_matrix(chain([head], blocks), dialect, frame)
+        return matrices.read_matrix(chain([head], blocks), dialect, frame, options.format)
     find_start(dialect, rows, lines, options)
     listing = read_table(blocks, head, dialect, options)
     _obey_konect(listing, "".join(dialect.comments[:1]).split()[:1])
@@ -160,6 +160,7 @@ def _of_rows(table: Any, options: Options) -> Listing:
     text, is_frame = io.StringIO(), hasattr(table, "to_csv")
     is_named = is_frame and not all(isinstance(name, int) for name in table.columns)
     is_matrix = is_frame and len(table) > 2 and list(table.columns) == list(table.index)
+    is_matrix |= is_frame and options.format == "crosstab"
     if is_frame:
         table.to_csv(text, index=is_matrix, header=is_named or is_matrix, lineterminator="\n")
     else:

@@ -1,5 +1,6 @@
 """Adjacency matrices: written out as a table, or in Matrix Market's format."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -7,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from episweep.presets.data.dialect import Dialect, counts_up, is_number, separated
-from episweep.presets.data.errors import DataError, ambiguous, bad_line, check_size
+from episweep.presets.data.errors import DataError, ambiguous, bad_line, check_size, option
 from episweep.presets.data.headings import names_both_ends
 from episweep.presets.data.listing import Listing
 from episweep.presets.data.options import Options
@@ -42,6 +43,8 @@ def matrix_frame(rows: Sequence[tuple[int, list[str]]], width: int, options: Opt
         for row in rows
         if len(row[1]) >= width - 1 and (sum(map(bool, row[1])) > 1 or len(row[1]) >= width > 2)
     ]
+    if options.format == "crosstab" and len(rows) > 1:
+        return Frame(rows[1][0], width - 1, rows[0][1][-(width - 1) :], has_row_labels=True)
     frame = (
         next((frame for frame in _frames(rows, width) if _fits(frame, rows)), None) if len(rows) > 1 else None
     )
@@ -63,7 +66,7 @@ def matrix_frame(rows: Sequence[tuple[int, list[str]]], width: int, options: Opt
     )
 
 
-def read_matrix(blocks: Iterator[bytes], dialect: Dialect, frame: Frame) -> Listing:
+def read_matrix(blocks: Iterator[bytes], dialect: Dialect, frame: Frame, format: str | None) -> Listing:
     """A zero, a blank or NA is no link."""
     row_labels, targets, weights, first = [], [], [], 1
     for block in blocks:
@@ -79,25 +82,56 @@ def read_matrix(blocks: Iterator[bytes], dialect: Dialect, frame: Frame) -> List
             targets.append(np.flatnonzero(np.nan_to_num(values)))
             weights.append(values[targets[-1]])
         first += block.count(b"\n")
-    if len(row_labels) != frame.size:
-        raise DataError(
-            f"an adjacency matrix is square, and this has {len(row_labels):,} rows and {frame.size:,} "
-            "columns."
-        )
-    labels = frame.labels or (
-        row_labels if frame.has_row_labels else [str(place) for place in range(frame.size)]
-    )
-    if len(set(labels)) < frame.size:
+    down, across = _labels(frame, row_labels, format)
+    if len(set(down)) < len(down) or len(set(across)) < len(across):
         raise DataError("two of the matrix's nodes have the same label.")
-    places = {label: place for place, label in enumerate(labels)}
-    is_matched = frame.has_row_labels and set(row_labels) == set(labels)
-    order = [places[label] for label in row_labels] if is_matched else range(frame.size)
-    labels = row_labels if frame.has_row_labels and not is_matched else labels
-    listing = Listing.of_places(
-        "adjacency matrix", labels, np.repeat(order, [len(row) for row in targets]), np.concatenate(targets)
-    )
+    places = {label: place for place, label in enumerate(dict.fromkeys([*across, *down]))}
+    sources = np.repeat([places[label] for label in down], [len(row) for row in targets])
+    listing = Listing.of_places("adjacency matrix", list(places), sources, np.concatenate(targets))
     listing.weight = np.concatenate(weights)
+    if set(down) != set(across):
+        listing.notes.append("its rows and columns list different nodes, and are matched by name")
     return listing
+
+
+def _labels(frame: Frame, down: list[str], format: str | None) -> tuple[list[str], list[str]]:
+    """The node of each row, and of each column."""
+    across, is_square = frame.labels, len(down) == frame.size
+    if across and frame.has_row_labels:
+        for spelling in (_as_r_names_it, "X{}".format):
+            meant = {spelling(label): label for label in down}
+            if set(down) != set(across) == set(meant):
+                across = [meant[label] for label in across]
+        if format == "crosstab" or _mostly_among(down, across):
+            return down, across
+        if is_square and not format and not _are_mere_numbers(down) and not _are_mere_numbers(across):
+            readings = {"the same nodes, in the same order": "matrix", "different nodes": "crosstab"}
+            raise ambiguous("its rows and columns have different labels", "format", readings)
+    if not is_square:
+        advice = f" To link each row's label to its columns': {option('format', 'crosstab')}"
+        raise DataError(
+            f"an adjacency matrix is square, and this has {len(down):,} rows and {frame.size:,} columns."
+            + advice * bool(across and frame.has_row_labels)
+        )
+    if frame.has_row_labels and not (across and _are_mere_numbers(down) and not _are_mere_numbers(across)):
+        return down, down
+    labels = across or [str(place) for place in range(frame.size)]
+    return labels, labels
+
+
+def _as_r_names_it(label: str) -> str:
+    return ("" if label[:1].isalpha() else "X") + re.sub(r"[^\w.]", ".", label)
+
+
+def _are_mere_numbers(labels: Sequence[str]) -> bool:
+    """As programs label rows or columns that have no names: 0, 1, … or V1, V2, …"""
+    return counts_up([label.lstrip("VX") for label in labels])
+
+
+def _mostly_among(down: Sequence[str], across: Sequence[str]) -> bool:
+    """Rows numbered from 1 under columns numbered from 0 are not."""
+    is_shifted = counts_up(down) and counts_up(across) and down[0] != across[0] and len(down) == len(across)
+    return 2 * len(set(down) & set(across)) > len(down) and not is_shifted
 
 
 def read_matrix_market(blocks: Iterator[bytes], head: bytes) -> Listing:
@@ -160,7 +194,11 @@ def _frames(rows: Sequence[tuple[int, list[str]]], width: int) -> Iterator[Frame
         is_indexed = (
             (len(top) < width or not top[0]) and len(set(row_labels)) == len(row_labels) and width > 3
         )
-        if is_indexed or (set(row_labels) <= set(labels) and (width > 3 or not counts_up(labels))):
+        is_crossed = (
+            width > 3 and len(set(row_labels)) == len(row_labels) and _mostly_among(row_labels, labels)
+        )
+        is_named_alike = set(row_labels) <= set(labels) and (width > 3 or not counts_up(labels))
+        if is_indexed or is_crossed or is_named_alike:
             yield Frame(second, width - 1, labels, has_row_labels=True)
     if len(top) == width:
         if len(rows) == width - 1 > 3 and counts_up([top[0], *row_labels]):
@@ -177,6 +215,8 @@ def _fits(frame: Frame, rows: Sequence[tuple[int, list[str]]]) -> bool:
     # A wide table's rows may not all have been seen. If it has no labels, its first row repeats some value.
     is_headed = frame.labels or frame.has_row_labels or len(set(body[0])) < frame.size
     is_square = len(body) == frame.size or (frame.size > WIDEST_LIST and bool(is_headed))
+    if frame.labels and frame.has_row_labels and frame.size > 2:
+        is_square |= _mostly_among([fields[0] for _, fields in rows[1:]], frame.labels)
     return is_square and all(
         is_number(text) or text.lower() in (*BLANKS, *TRUTHS) for fields in body[:3] for text in fields
     )

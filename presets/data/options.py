@@ -15,7 +15,11 @@ from episweep.sim.aliases import Row
 ROLES = ("source", "target", "weight", "time", "end", "duration", "day")
 _ROLE_SPELLINGS = {"start": "time", "onset": "time", **{role: role for role in ROLES}}
 SEPARATORS = {"tab": "\t", "comma": ",", "semicolon": ";", "bar": "|", "space": " "}
-_WORDS = {"format": ("edges", "matrix"), "date_order": ("dmy", "mdy"), "separator": tuple(SEPARATORS)}
+_WORDS = {
+    "format": ("edges", "matrix", "crosstab"),
+    "date_order": ("dmy", "mdy"),
+    "separator": tuple(SEPARATORS),
+}
 INPUT_KEYS = ("columns", "header", *_WORDS, "time_unit", "resolution", "at_most", "at_least", "groups")
 _UNITS = {
     ("ms", "millisecond"): 1e-3,

@@ -10,12 +10,14 @@ from episweep.presets.data.dialect import Dialect, counts_up, is_number
 from episweep.presets.data.errors import DataError, ambiguous, option
 from episweep.presets.data.headings import ends_among, folded, other_roles
 from episweep.presets.data.options import ROLES, Options
+from episweep.presets.data.split_times import PARTS, parts_among
 from episweep.presets.data.times import unix_unit
 from episweep.presets.data.tokens import BLANKS
 from episweep.sim.errors import suggest
 
 Roles = dict[str, int]
-"""The place of each column that is used. Besides ROLES: clock, type, source_group and target_group."""
+"""The place of each column that is used. Besides ROLES and PARTS: type, source_group, target_group, and
+clock and end_clock for the times of day beside dates."""
 _INDEX_HEADINGS = ("", "index", "unnamed0", "row", "x")
 
 
@@ -79,28 +81,47 @@ def roles_of(dialect: Dialect, columns: Sequence[Column], options: Options) -> R
         roles = {role: place_of(heading, header) for role, heading in options.headings}
     else:
         roles = _by_header(header, columns) or _by_content(dialect, columns)
-    after = roles.get("time", len(columns)) + 1
-    if (
-        after < len(columns)
-        and after not in roles.values()
-        and _is_date_then_clock(columns[after - 1], columns[after])
-    ):
-        roles["clock"] = after
-    days = [
-        place for place, name in enumerate(header) if folded(name) == "day" and place not in roles.values()
-    ]
-    if (
-        days
-        and "time" in roles
-        and not options.columns
-        and _starts_over(columns[roles["time"]], columns[days[0]])
-    ):
-        roles["day"] = days[0]
+    for date, clock in (("time", "clock"), ("end", "end_clock")):
+        after = roles.get(date, len(columns)) + 1
+        if (
+            after < len(columns)
+            and after not in roles.values()
+            and _is_date_then_clock(columns[after - 1], columns[after])
+        ):
+            roles[clock] = after
+    if "time" in roles and not options.columns:
+        roles |= _other_parts(header, columns, roles)
     return roles
 
 
+def _other_parts(header: Sequence[str], columns: Sequence[Column], roles: Roles) -> Roles:
+    """The columns that must be added to the time. Some only repeat what it says."""
+    time, named = columns[roles["time"]], parts_among(header)
+    own = next((part for part, place in named.items() if place == roles["time"]), None)
+    free = {part: at for part, at in named.items() if at not in roles.values() and columns[at].numbers}
+    if is_date(time.texts[0]) or (time.is_moment and not time.is_date):
+        lacks_hours = "clock" not in roles and "hour" in free and ":" not in time.texts[0] and time.is_date
+        return {part: free[part] for part in PARTS[:3] if part in free and lacks_hours}
+    has_calendar = "year" in free and {"month", "day"} <= named.keys()
+    used, finer = {}, time
+    for part in PARTS[PARTS.index(own) + 1 if own else PARTS.index("day") :]:
+        if part in free and not (part == "week" and has_calendar):
+            is_of_date = has_calendar and part in ("day", "month", "year") and _is_part_of_date(finer, part)
+            if is_of_date or _starts_over(finer, columns[free[part]]):
+                used[part], finer = free[part], columns[free[part]]
+            elif part == "day" and not own:
+                break
+    return used
+
+
+def _is_part_of_date(finer: Column, part: str) -> bool:
+    """Whether the finer column is small enough to count within this part of a date."""
+    most = {"day": 24, "month": 31, "year": 12}[part]
+    return max(finer.numbers) <= most if finer.numbers else is_clock(finer.texts[0])
+
+
 def _starts_over(time: Column, day: Column) -> bool:
-    """Whether the times are those of the day, with the day's number beside them."""
+    """Whether the times count within each day, or whatever the second column numbers."""
     if not day.is_numeric or len(day.distinct) < 2 or len(day.numbers) != len(day.texts):
         return False
     if len(time.numbers) != len(time.texts):
@@ -135,6 +156,8 @@ def _by_header(header: Sequence[str], columns: Sequence[Column]) -> Roles | None
     roles = {role: places[0] for role, places in usable.items() if places}
     if len(times := usable.get("time", [])) > 1:
         roles |= _one_time(header, columns, times)
+    elif ends and times and _is_time_spent(header[times[0]]) and not _repeats(*(columns[at] for at in ends)):
+        roles.setdefault("duration", roles.pop("time"))
     rest = [
         place
         for place in range(len(header))
@@ -165,6 +188,10 @@ def _by_header(header: Sequence[str], columns: Sequence[Column]) -> Roles | None
     return {"source": ends[0], "target": ends[1], **roles}
 
 
+def _is_time_spent(heading: str) -> bool:
+    return folded(heading).endswith("s") and bool(parts_among([heading]))
+
+
 def _likeliest_ends(columns: Sequence[Column], places: Sequence[int]) -> tuple[int, int]:
     """The first two, unless they share next to no names and two others do."""
     overlaps = {pair: _overlap(*(columns[place] for place in pair)) for pair in combinations(places, 2)}
@@ -174,12 +201,17 @@ def _likeliest_ends(columns: Sequence[Column], places: Sequence[int]) -> tuple[i
 
 
 def _refuse_matrix(columns: Sequence[Column]) -> None:
-    cells = [text.lower() for column in columns for text in column.texts]
-    if len(columns) > 3 and 2 * sum(text in (*BLANKS, "0", "0.0", "1", "1.0") for text in cells) > len(cells):
+    if len(columns) > 3 and _are_cells(columns):
         raise DataError(
-            "it looks like a matrix, but is not square. Give it as a list of links; or if it is one, name "
-            f"its columns, as in {option('columns', 'source,target')}"
+            "it looks like a matrix, but is not square, or its rows and columns have different labels. To "
+            f"link each row's label to its columns': {option('format', 'crosstab')}. If it is a list of "
+            f"links, name its columns, as in {option('columns', 'source,target')}"
         )
+
+
+def _are_cells(columns: Sequence[Column]) -> bool:
+    cells = [text.lower() for column in columns for text in column.texts]
+    return 2 * sum(text in (*BLANKS, "0", "0.0", "1", "1.0") for text in cells) > len(cells)
 
 
 def _suits(role: str, column: Column) -> bool:
@@ -200,6 +232,8 @@ def _one_time(header: Sequence[str], columns: Sequence[Column], places: Sequence
     for date, clock in ((places[0], places[1]), (places[1], places[0])):
         if _is_date_then_clock(columns[date], columns[clock]):
             return {"time": date, "clock": clock}
+    if len(parts := [place for place in parts_among(header).values() if place in places]) == len(places):
+        return {"time": parts[0]}
     return {"time": max(places, key=lambda place: (len(columns[place].distinct), columns[place].is_date))}
 
 
@@ -215,6 +249,8 @@ def _by_content(dialect: Dialect, columns: Sequence[Column]) -> Roles:
     is_konect = bool(dialect.comments) and dialect.comments[0].split()[:1] in (["sym"], ["asym"], ["bip"])
     if is_konect:
         return dict(zip(("source", "target", "weight", "time"), places, strict=False))
+    if _are_cells([columns[second]]):
+        _refuse_matrix([columns[place] for place in places])
     moments = [place for place in places if columns[place].is_moment]
     others = [place for place in places if place not in moments]
     if moments and len(others) >= 2:

@@ -7,10 +7,10 @@ from itertools import chain, islice
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from episweep.presets.data import dates
+from episweep.presets.data import dates, split_times
 from episweep.presets.data.dialect import SPACE, Dialect
-from episweep.presets.data.errors import DataError, bad_line, check_size, option
-from episweep.presets.data.headings import unit_in
+from episweep.presets.data.errors import DataError, bad_line, check_size, option, uneven
+from episweep.presets.data.headings import other_roles, unit_in
 from episweep.presets.data.listing import Listing
 from episweep.presets.data.options import Options
 from episweep.presets.data.roles import Column, Roles, place_of, roles_of
@@ -25,7 +25,7 @@ SAMPLED_ROWS = 60_000
 NEWLINE, BLANK, TAB = b"\n \t"
 _FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], "<u8")
 _NAMED = ("source", "target", "source_group", "target_group")
-_TIMES = ("time", "clock", "end", "duration")
+_TIMES = ("time", "clock", "end", "end_clock", "duration")
 
 
 def read_table(
@@ -42,6 +42,9 @@ def read_table(
     roles = roles_of(dialect, columns, options)
     titles = [*options.columns, *(dialect.header or [])[len(options.columns) :]]
     limited = {name: _limited_place(name, roles, titles, dialect) for name, _, _ in options.limits}
+    notes = _weight_notes(roles, columns, dialect, options)
+    if "time" in roles:
+        roles.pop("weight", None)
     as_dates = {role for role in _TIMES if role in roles and _is_spelt(columns[roles[role]])}
     floated = {roles[end] for end in ("source", "target") if columns[roles[end]].is_whole_floats}
     reader = _Reader(roles, as_dates, options, limited, dialect)
@@ -54,7 +57,7 @@ def read_table(
         *(f"column {place + 1}" for place in range(len(options.columns), dialect.width)),
     ]
     listing.columns = [(title, meanings.get(place, "ignored")) for place, title in enumerate(titles)]
-    listing.notes += dialect.notes
+    listing.notes += [*dialect.notes, *notes]
     listing.notes += [
         f"the times in {shown(title)} are not used"
         for place, title in enumerate(titles)
@@ -63,6 +66,19 @@ def read_table(
     if tag := next((text for text in columns[0].texts if text.startswith(("#", "%"))), None):
         listing.notes.append(f"lines such as that of {shown(tag)} are taken as rows, and not as comments")
     return listing
+
+
+def _weight_notes(roles: Roles, columns: Sequence[Column], dialect: Dialect, options: Options) -> list[str]:
+    if "weight" not in roles:
+        return []
+    if "time" in roles:
+        return ["its weights are not used: a row is one contact"] * (
+            len(columns[roles["weight"]].distinct) > 1
+        )
+    if options.columns or options.headings or not dialect.header:
+        return []
+    heading = dialect.header[roles["weight"]]
+    return [f"{shown(heading)} is taken as the weight"] * ("weight" not in other_roles([heading], ()))
 
 
 def fields_of(
@@ -126,10 +142,7 @@ def _split_any(
         if len(fields) != dialect.width and (
             dialect.separator == SPACE or len(fields) < needed or any(fields[dialect.width :])
         ):
-            raise bad_line(
-                number,
-                f"it has {len(fields)} field{'s' * (len(fields) > 1)}, and most rows have {dialect.width}.",
-            )
+            raise uneven(number, len(fields), dialect.width, rows)
     tokens = {place: tokens_of(fields[place] for _, fields in rows) for place in places}
     return tokens, np.array([number for number, _ in rows], np.int64)
 
@@ -158,6 +171,8 @@ class _Reader:
         self._units = {
             role: unit_in(dialect.header[place]) for role, place in roles.items() if dialect.header
         }
+        parts = split_times.parts_among(dialect.header or [])
+        self._own_part = next((part for part, place in parts.items() if place == roles.get("time")), "")
         self._roles, self._as_dates, self._options, self._limited = roles, as_dates, options, limited
         self._names = Names()
         self._parts: dict[str, list[Array]] = {role: [] for role in roles}
@@ -211,20 +226,42 @@ class _Reader:
         unix = unix_unit(time.min(), time.max())
         listing.unit_seconds = 1.0 if is_spelt else self._units.get("time") or unix
         unit = self._options.unit_seconds or listing.unit_seconds
-        is_clock = is_spelt and dates.is_clock(as_text(next(iter(self._dates["time"]))))
-        listing.is_dated = "day" not in whole and ((is_spelt and not is_clock) or unix == unit != 0)
-        if "day" in whole and not unit:
-            raise DataError(
-                f"its times start over each day. Give their unit, as in {option('time_unit', 'min')}"
-            )
-        days = whole["day"] * (DAY / unit) if "day" in whole else 0
-        listing.time, listing.end = time + days, whole["end"] + days if "end" in whole else None
+        has_dates = is_spelt and not self._is_clock("time")
+        listing.is_dated = "day" not in whole and (has_dates or unix == unit != 0)
+        listing.is_dated |= {"year", "month"} <= whole.keys()
+        rest = self._other_parts(whole, unit)
+        listing.time = time + rest
+        if "end" in whole and has_dates and self._is_clock("end"):
+            end = listing.time // DAY * DAY + whole["end"]
+            listing.end = end + DAY * (is_overnight := end < listing.time)
+            if count := np.count_nonzero(is_overnight):
+                listing.notes.append(f"ends before their starts ({count:,}) are taken to be on the next day")
+        elif "end" in whole:
+            listing.end = whole["end"] + whole.get("end_clock", 0) + rest
         if "duration" in whole:
             own = 1.0 if "duration" in self._as_dates else self._units.get("duration")
             listing.duration = whole["duration"] * (own / unit if own and unit and own != unit else 1)
             if bool(own) != bool(unit):
                 taken = f"{unit:g} s" if unit else "that of its durations"
                 listing.notes.append(f"times and durations are taken to have one unit, {taken}")
+
+    def _is_clock(self, role: str) -> bool:
+        return role in self._as_dates and dates.is_clock(as_text(next(iter(self._dates[role]))))
+
+    def _other_parts(self, whole: dict[str, Array], unit: float) -> Array | int:
+        """What columns such as the day add to the time column, in its unit."""
+        parts = {part: whole[part] for part in split_times.PARTS if part in whole}
+        if not parts:
+            return 0
+        if self._own_part == "month":
+            return 12 * parts["year"]
+        if not unit:
+            raise DataError(
+                f"its times start over each {next(iter(parts))}. Give their unit, as in "
+                f"{option('time_unit', 'min')}"
+            )
+        own = {self._own_part: np.zeros(1, np.int64)} if self._own_part else {}
+        return np.asarray(split_times.seconds_of(parts | own) / unit)
 
     def _convert(self, role: str, tokens: Array, lines: Array) -> Array:
         if role in ("source", "target", "time") and (blank := np.flatnonzero(tokens == b"")).size:
@@ -244,6 +281,8 @@ class _Reader:
         numbers = as_numbers(tokens, lines, role, self._separator)
         if role != "weight" and (blank := np.flatnonzero(np.isnan(numbers))).size:
             raise bad_line(int(lines[blank[0]]), f"its {role} is missing.")
+        if role == "month" and (wrong := np.flatnonzero(~np.isin(numbers, range(1, 13)))).size:
+            raise bad_line(int(lines[wrong[0]]), f"{numbers[wrong[0]]:g} is no month.")
         return numbers
 
     def _seconds(self, role: str) -> Array:

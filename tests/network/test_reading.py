@@ -6,6 +6,7 @@ import gzip
 import io
 import json
 import lzma
+import re
 import zipfile
 from pathlib import Path
 
@@ -162,6 +163,73 @@ def test_odd_names_are_kept_and_pointed_out():
     assert set(*links_of("Zoë ".encode() + "Zoé".encode("cp1252"))) == {"Zoë", "Zoé"}
 
 
+def test_a_cross_table_is_matched_by_its_labels():
+    rows = pd.DataFrame(
+        [*RING[2:], ("p0", "p5"), ("x", "p1"), ("p2", "y"), ("p2", "z")], columns=["source", "to"]
+    )
+    table = pd.crosstab(rows["source"], rows["to"])
+    assert table.shape[0] != table.shape[1]
+    assert links_of(table.to_csv()) == links_of(rows.values.tolist()) == links_of(table, format="crosstab")
+    assert set(map(tuple, map(sorted, links_of("source,b,c,d\na,1,0,0\nb,0,1,0\nc,0,0,1\n")))) == {
+        *zip("abc", "bcd", strict=True)
+    }
+    wards = ",A,B,C\na,1,0,0\nb,1,0,0\nc,0,0,1\n"
+    assert links_of(wards, format="crosstab") == {frozenset(pair): 1 for pair in ("aA", "bA", "cC")}
+    assert links_of(wards, format="matrix") == {frozenset("ab"): 1}
+
+
+def test_the_labels_that_programs_give_a_matrix_are_seen_through():
+    graph = nx.relabel_nodes(nx.gnm_random_graph(8, 12, 1), lambda node: f"{3 * node}-a")
+    frame = nx.to_pandas_adjacency(graph, dtype=int)
+    from_r = frame.iloc[:, ::-1].rename(columns=lambda name: "X" + name.replace("-", "."))
+    numbered = frame.set_axis([f"V{n}" for n in range(1, 9)], axis=1), frame.reset_index(drop=True)
+    tables = from_r, frame.add_prefix("X"), *numbered
+    assert all(links_of(table.to_csv()) == links_of(graph) for table in tables)
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("from,to,minutes\na,b,5\nb,c,2\n", "minutes. is taken as the weight"),
+        ("from,to,distance\na,b,5\nb,c,2\n", "distance. is taken as the weight"),
+        ("from,to,weight\na,b,0\nb,c,2\n", r"weight 0 \(1\) count as links"),
+        ("from,to,time,weight\na,b,1,5\nb,c,2,9\n", "weights are not used"),
+        ("i,j,date,start,end\na,b,2024-03-01,23:00,01:00\n", "on the next day"),
+    ],
+)
+def test_a_doubtful_reading_is_pointed_out(text, note):
+    Path("data").write_text(text)
+    assert re.search(note, episweep.load_preset("data", warn=lambda _: None).data[0].facts.summary)
+
+
+@pytest.mark.parametrize(
+    ("headings", "layout", "step"),
+    [
+        ("year,month,day", "%Y,%m,%d", "D"),
+        ("Day,Month,Year,week", "%d,%m,%Y,%V", "D"),
+        ("year,day", "%Y,%j", "D"),
+        ("year,week", "%G,%V", "W-MON"),
+        ("year,month,day,hour,minute", "%Y,%m,%d,%H,%M", "173min"),
+        ("year,month,day,time", "%Y,%m,%d,%H:%M", "173min"),
+        ("date,hour", "%Y-%m-%d,%H", "5h"),
+        ("year,month,day,datetime", "%Y,%m,%d,%Y-%m-%d %H:%M", "5h"),
+    ],
+)
+def test_a_time_may_be_spread_over_columns(headings, layout, step):
+    moments = pd.date_range("2020-12-21", periods=500, freq=step)
+    dataset = dataset_of(f"i,j,{headings}\n" + "".join(f"a,b,{moment:{layout}}\n" for moment in moments))
+    clock = dataset.facts.clock
+    seconds = dataset.time / clock.ticks_per_unit * clock.unit_seconds
+    assert seconds.tolist() == (moments - moments[0]).total_seconds().tolist()
+    assert not clock.is_dated or clock.moment(clock.origin) == "2020-12-21 00:00"
+
+
+def test_parts_of_a_time_are_added_only_if_it_starts_over():
+    assert contacts_of("i,j,day,hour\na,b,1,23\nb,c,2,1\na,b,3,1\n") == [(0, "ab"), (2, "bc"), (26, "ab")]
+    assert contacts_of("i,j,day,hour\na,b,1,23\nb,c,2,25\n") == [(0, "ab"), (2, "bc")]
+    assert contacts_of("i,j,year,month\na,b,2023,11\nb,c,2024,2\n") == [(0, "ab"), (3, "bc")]
+
+
 def test_a_matrix_with_numbered_rows_and_no_header():
     frame = nx.to_pandas_adjacency(nx.cycle_graph(40), dtype=int)
     assert links_of(frame.to_csv(header=False)) == links_of(nx.cycle_graph(40))
@@ -231,6 +299,9 @@ def test_intervals_are_cut_into_steps_and_units_are_recognised():
     ):
         text = f"i,j,{columns}\na,b,2024-01-01 09:00,{first}\nb,c,2024-01-01 09:20,{second}\n"
         assert contacts_of(text, resolution=600) == minutes
+    for columns, day in (("date,start,end", ""), ("start_date,start_time,end_date,end_time", "2024-01-01,")):
+        text = f"i,j,{columns}\na,b,2024-01-01,09:00,{day}09:30\nb,c,2024-01-01,09:20,{day}09:21\n"
+        assert contacts_of(text, resolution=600) == minutes
     frame = pd.DataFrame(
         {"i": ["a", "b"], "j": ["b", "c"], "seen": pd.to_datetime(["2024-01-01", "2024-01-03"])}
     )
@@ -280,8 +351,13 @@ def test_groups_seat_people_together():
         (gzip.compress(b"1 2\n" * 999)[:-9], "cannot be read to its end"),
         (zipped(a="1 2", b="1 2"), "must hold one data file"),
         (b"\x89PNG\0\0", "not text"),
+        (",A,B,C\na,1,0,0\nb,1,0,0\nc,0,0,1\n", r"(?s)different labels.*format=matrix.*format=crosstab"),
+        ("who,A,B,C\na,1,0,0\nb,1,0,0\nc,0,0,1\nd,0,1,0\ne,0,1,1\n", "format=crosstab"),
+        ("i,j,month,day\na,b,1,31\nb,c,2,1\n", "no year"),
+        ("i,j,year,month,day\na,b,2024,1,31\nb,c,2024,0,1\n", "line 3: 0 is no month"),
+        ("\n".join(nx.generate_adjlist(nx.karate_club_graph())), "one link to a row"),
     ],
-    ids=range(23),
+    ids=range(28),
 )
 def test_what_is_unclear_or_wrong_is_named(source, message):
     with pytest.raises(episweep.InputError, match=message):
