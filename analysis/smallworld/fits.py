@@ -14,6 +14,8 @@ from episweep.analysis.smallworld.bias import BIASED, marks_threshold
 from episweep.analysis.smallworld.records import ShiftFit, SizeFit, SmallWorldFinding, SmallWorldResults
 from episweep.sim.aliases import Array
 
+NARROW = "from some phi only: v depends on phi, so the rest may move it by far more than this error"
+
 
 def near_threshold(results: SmallWorldResults) -> list[SmallWorldFinding]:
     """The thresholds that can be held against the theory: with shortcuts, and not at a high level."""
@@ -35,14 +37,20 @@ def v_fits(results: SmallWorldResults) -> list[ShiftFit]:
         )
         if (v := fit_v(phi, T_c, errors)) is None:
             continue
+        narrow = (
+            NARROW
+            if len(findings) < sum(float(one) > 0 for one in results.preset.parameters["phi"])
+            else None
+        )
         if not (cutoff := findings[0].cutoff):
-            fits.append(ShiftFit(settings=values, v=v))
+            fits.append(ShiftFit(settings=values, v=v).noted(narrow))
             continue
         bias, _ = values_and_errors(one.bias or MISSING for one in findings)
         exact = fit_v(phi, T_c - bias, errors)
         unbiased = f": the exact thresholds at these phi give v = {exact.value:.3f}" if exact else ""
         mismatches = (note for note in all_notes(findings) if note.startswith("the cutoff"))
-        fits.append(ShiftFit(settings=values | {"cutoff": cutoff}, v=v).noted(BIASED + unbiased, *mismatches))
+        fit = ShiftFit(settings=values | {"cutoff": cutoff}, v=v)
+        fits.append(fit.noted(narrow, BIASED + unbiased, *mismatches))
     return fits
 
 

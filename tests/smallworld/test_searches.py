@@ -80,6 +80,12 @@ def test_thresholds_and_v_are_read_off_a_grid(values):
     assert len(run.thresholds) == 2 and run.fits["v"] > 0
 
 
+def test_a_v_from_only_some_phi_says_that_its_error_is_too_small():
+    run = episweep.run(grid(1000, L=500, T=[0.28, 0.29, 0.3], phi=[0.1, 0.002], rewire_every=1))
+    assert "from some phi only" in run.fits["note"]
+    assert "some phi" not in episweep.run(search()).fits["note"]
+
+
 @pytest.mark.parametrize("step", [0.0005, 0.002, 0.005, 0.02])
 @pytest.mark.parametrize("noise", [1e-5, 0.003, 0.1])
 @pytest.mark.parametrize("shares_runs", [False, True])
