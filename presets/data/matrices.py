@@ -191,14 +191,9 @@ def _frames(rows: Sequence[tuple[int, list[str]]], width: int) -> Iterator[Frame
     labels, row_labels = top[-(width - 1) :], [fields[0] for _, fields in rows[1:]]
     has_corner = len(top) < width or not is_number(top[0])
     if has_corner and not names_both_ends(top, is_sure=True):
-        is_indexed = (
-            (len(top) < width or not top[0]) and len(set(row_labels)) == len(row_labels) and width > 3
-        )
-        is_crossed = (
-            width > 3 and len(set(row_labels)) == len(row_labels) and _mostly_among(row_labels, labels)
-        )
+        is_indexed = len(top) < width or not top[0] or _mostly_among(row_labels, labels)
         is_named_alike = set(row_labels) <= set(labels) and (width > 3 or not counts_up(labels))
-        if is_indexed or is_crossed or is_named_alike:
+        if is_named_alike or (is_indexed and len(set(row_labels)) == len(row_labels) and width > 3):
             yield Frame(second, width - 1, labels, has_row_labels=True)
     if len(top) == width:
         if len(rows) == width - 1 > 3 and counts_up([top[0], *row_labels]):

@@ -142,3 +142,41 @@ async def test_export_proposes_what_can_be_written(monkeypatch):
         await user.sees("-size.csv")
         await user.press("enter")
         await user.sees("Wrote")
+
+
+@in_event_loop
+async def test_the_list_and_the_header_keep_up_with_the_open_sweep(own_presets):
+    old = episweep.run(grid())
+    async with console((160, 45)) as user:
+        await user.press("5")
+        await user.sees(old.name)
+        await user.press("x")
+        await user.sees("Left alone")
+        await user.press("d")
+        await user.sees("for good?")
+        assert not user.app._notifications
+        await user.press("escape", "1", "slash")
+        await user.answer("thresh")
+        await user.until(lambda: user.app.pane.selected_key == "thresholds")
+        await user.press("slash", "ctrl+u", "enter")
+        await user.misses("Type to filter")
+        await choose(user, "zz-endless")
+        await user.press("enter")
+        await user.sees("outbreaks per second")
+        await user.press("5")
+        await user.until(lambda: user.app.pane.selected.run.preset.name == "zz-endless")
+        await user.press("j", "enter")
+        await user.sees("finished +1")
+
+
+@in_event_loop
+async def test_plots_follow_a_change_of_state_even_while_keys_come(own_presets, monkeypatch):
+    async with console((160, 45)) as user:
+        await choose(user, "zz-endless")
+        await user.press("enter")
+        await user.sees("outbreaks per second")
+        await user.press("4")
+        await user.sees("the sweep is running")
+        monkeypatch.setattr(type(user.app.pane), "may_read_again", lambda *_: False)
+        user.app.session.sweeps[0].stop()
+        await user.sees("the sweep is paused")

@@ -144,7 +144,7 @@ COMMANDS = (run, resume, attach, status, stop)
 def open_console(watching: str | None, choice: dict[str, Any]) -> None:
     if not (sys.stdin.isatty() and sys.stderr.isatty()):
         raise InputError(
-            "The console needs a terminal, and there is none. Over SSH use 'ssh -t'. "
+            "The console needs a terminal for its input and stderr. Over SSH use 'ssh -t'. "
             "In a script or batch job use 'episweep run PRESET'."
         )
     if choice["cluster"]:

@@ -180,6 +180,10 @@ class Console(ThemedApp):
         self._tell_situation()
         self.pane.enter()
 
+    def push_screen(self, *arguments: Any, **keywords: Any) -> Any:
+        self.clear_notifications()  # they would cover the question
+        return super().push_screen(*arguments, **keywords)
+
     def poll(self) -> None:
         if self._polling.is_rested(0.05):
             self._polling.submit(self.session.refresh, self._polled)

@@ -62,8 +62,9 @@ class Session:
     def status(self) -> str:
         if not (run := self.watched):
             return ""
-        state, queued = words.percent(run) if run.state == "running" else run.state, len(self.active) - 1
-        return plain(f"{run.preset.name} {state}{f' +{queued}' * (queued > 0)}")
+        state = words.percent(run) if run.state == "running" else run.state
+        others = sum(sweep.path != run.path for sweep in self.active)
+        return plain(f"{run.preset.name} {state}{f' +{others}' * (others > 0)}")
 
     def title(self) -> str:
         """For the terminal's tab: the sweep that is running here, or else the one that is open."""

@@ -35,9 +35,11 @@ def result_tables(results: Results) -> Iterator[Table]:
 
 def comparison_tables(comparison: Comparison) -> list[Table]:
     names = list(next(iter(comparison.thresholds), {"first": None}))
+    pinned = names[: names.index("first")]
+    rows = [{name: row[name] for name in (*pinned, "difference")} | row for row in comparison.thresholds]
     tables = [
         Table("Settings that differ", comparison.parameters, pinned=["setting"]),
-        Table("Threshold differences", comparison.thresholds, ["pair"], names[: names.index("first")]),
+        Table("Threshold differences", rows, ["pair"], pinned),
     ]
     return [table for table in tables if table.rows]
 

@@ -59,6 +59,7 @@ class PlotsPane(Pane):
         self.table.display = False
         self._headings, self._tabs = Lines(id="headings"), Choices()
         self._subjects: list[Run | Preset] = []
+        self._states: list[str] = []
         self._slices: Slices = {}
         self._key: str | None = None
         self._table_number = 0
@@ -93,7 +94,9 @@ class PlotsPane(Pane):
                 0,
             )
             self._show()
-        if is_new or self.may_read_again(self._reading, self.explorer.drawing, self.table.formatting):
+        states, before = [subject.state for subject in subjects if isinstance(subject, Run)], self._states
+        self._states, others = states, (self.explorer.drawing, self.table.formatting)
+        if is_new or states != before or self.may_read_again(self._reading, *others):
             self._read()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:

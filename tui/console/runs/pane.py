@@ -1,5 +1,6 @@
 """Saved and live sweeps."""
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -87,7 +88,9 @@ class RunsPane(Picker[Saved]):
         self._is_reversed = False
         self._figure, self._parameters, self._results = FigureView(), Lines(id="asked"), Lines(id="found")
         self._described: object = None
+        self._followed: str | None = None
         self._result_lines: list[Text] = []
+        self._entered_at = 0.0
         self._lingering: Timer | None = None
         yield self.filter
         with Column(id="sweeps"):
@@ -95,6 +98,7 @@ class RunsPane(Picker[Saved]):
             yield Horizontal(self._parameters, self._results, id="panel")
 
     def enter(self) -> None:
+        self._entered_at = time.monotonic()
         self.take_focus()
         self.call_after_refresh(self.survey, presets_may_differ=True)
 
@@ -249,8 +253,13 @@ class RunsPane(Picker[Saved]):
         self._surveying.submit(partial(_surveyed, dict(self.entries), presets_may_differ), self._accept)
 
     def _accept(self, surveyed: tuple[dict[str, Saved], list[str]]) -> None:
+        """The cursor goes to a newly opened sweep, unless a key has been pressed here since."""
         self.entries, self._unreadable = surveyed
-        self.fill()
+        opened = str(self.situation.watched.path) if self.situation.watched else None
+        is_news = opened in self.entries and opened != self._followed
+        if is_news:
+            self._followed = opened
+        self.fill(opened if is_news and self.keyed_at < self._entered_at else None)
 
     def _read_results(self) -> None:
         def accept(summary: tuple[list[Text], Figure | None]) -> None:

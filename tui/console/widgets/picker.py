@@ -134,9 +134,13 @@ class Picker(Pane, Generic[Entry]):
         self.action_open()
 
     def on_input_changed(self, _: Input.Changed) -> None:
-        self.fill()
+        """The cursor goes to an entry whose name begins so, since the rest may match by description only."""
+        start = self.filter.value.strip().casefold()
+        named = [key for key in self.entries if start and key.casefold().startswith(start)]
+        self.fill(min(named, key=len, default=None))
 
     def on_input_submitted(self, _: Input.Submitted) -> None:
+        self.filter.display = bool(self.filter.value.strip())
         self.take_focus()
 
     def action_move(self, rows: int) -> None:
