@@ -12,7 +12,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from episweep.presets.data import markup, matrices, stream
+from episweep.presets.data import markup, matrices, matrix_market, stream
 from episweep.presets.data.assembly import Reading, assemble
 from episweep.presets.data.dialect import find_start, separated
 from episweep.presets.data.errors import DataError, bad_line, check_size
@@ -97,7 +97,7 @@ def _of_blocks(blocks: Iterator[bytes], options: Options) -> Listing:
     if re.match(rb"<(\?xml|!|graphml|gexf)", start):
         return markup.read_xml(everything)
     if re.match(rb"%+MatrixMarket", start, re.IGNORECASE):
-        return matrices.read_matrix_market(blocks, head.lstrip())
+        return matrix_market.read_matrix_market(blocks, head.lstrip())
     if _PAJEK.search(start):
         return markup.read_pajek(stream.whole(everything))
     if _GML.search(start):

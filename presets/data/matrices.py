@@ -1,26 +1,26 @@
-"""Adjacency matrices: written out as a table, or in Matrix Market's format."""
+"""Adjacency matrices and cross tables, written out cell by cell."""
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import chain
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from episweep.presets.data.dialect import Dialect, counts_up, is_number, separated
-from episweep.presets.data.errors import DataError, ambiguous, bad_line, check_size, option
+from episweep.presets.data.dialect import Dialect, counts_up, is_number
+from episweep.presets.data.errors import DataError, ambiguous, bad_line, option
 from episweep.presets.data.headings import names_both_ends
 from episweep.presets.data.listing import Listing
 from episweep.presets.data.options import Options
 from episweep.presets.data.stream import as_text
-from episweep.presets.data.tables import fields_of
 from episweep.presets.data.tokens import BLANKS, TRUTHS, as_numbers, tokens_of
+from episweep.presets.errors import shown
 from episweep.sim.aliases import Array
 
 WIDEST_LIST = 30
 """A table of numbers with more columns is taken for a matrix, even before all its rows are seen."""
 SMALLEST_CLEAR = 5
 """A smaller square of numbers could as well be a few links."""
+_TOTALS = ("all", "sum", "total", "totals", "grand total")
 
 
 @dataclass(frozen=True)
@@ -82,16 +82,37 @@ def read_matrix(blocks: Iterator[bytes], dialect: Dialect, frame: Frame, format:
             targets.append(np.flatnonzero(np.nan_to_num(values)))
             weights.append(values[targets[-1]])
         first += block.count(b"\n")
+    notes: list[str] = []
+    if frame.labels and frame.has_row_labels:
+        frame, notes = _without_margins(frame, row_labels, targets, weights)
     down, across = _labels(frame, row_labels, format)
     if len(set(down)) < len(down) or len(set(across)) < len(across):
         raise DataError("two of the matrix's nodes have the same label.")
     places = {label: place for place, label in enumerate(dict.fromkeys([*across, *down]))}
     sources = np.repeat([places[label] for label in down], [len(row) for row in targets])
     listing = Listing.of_places("adjacency matrix", list(places), sources, np.concatenate(targets))
-    listing.weight = np.concatenate(weights)
+    listing.weight, listing.notes = np.concatenate(weights), notes
     if set(down) != set(across):
         listing.notes.append("its rows and columns list different nodes, and are matched by name")
     return listing
+
+
+def _without_margins(
+    frame: Frame, down: list[str], targets: list[Array], weights: list[Array]
+) -> tuple[Frame, list[str]]:
+    """Drops totals, and empty rows and last columns with no label. It changes the lists in place."""
+    across, notes = list(frame.labels or ()), []
+    for row in reversed(range(len(down))):
+        is_total = row == len(down) - 1 > 0 and down[row].lower() in _TOTALS
+        if is_total or not (down[row] or len(targets[row])):
+            notes += [f"its row {shown(down[row])} is left out"] * is_total
+            del down[row], targets[row], weights[row]
+    while len(across) > 1 and across[-1].lower() in ("", *_TOTALS):
+        label = across.pop()
+        notes += [f"its column {shown(label)} is left out"] * bool(label)
+    for row, places in enumerate(targets):
+        targets[row], weights[row] = places[places < len(across)], weights[row][places < len(across)]
+    return replace(frame, size=len(across), labels=across), notes
 
 
 def _labels(frame: Frame, down: list[str], format: str | None) -> tuple[list[str], list[str]]:
@@ -132,58 +153,6 @@ def _mostly_among(down: Sequence[str], across: Sequence[str]) -> bool:
     """Rows numbered from 1 under columns numbered from 0 are not."""
     is_shifted = counts_up(down) and counts_up(across) and down[0] != across[0] and len(down) == len(across)
     return 2 * len(set(down) & set(across)) > len(down) and not is_shifted
-
-
-def read_matrix_market(blocks: Iterator[bytes], head: bytes) -> Listing:
-    lines = as_text(head).split("\n")
-    banner, (_, rows) = lines[0].lower(), separated([*lines, "0 0"], Options(separator="space"))
-    number, sizes = rows[0]
-    if len(sizes) < 2 or not all(size.isdecimal() for size in sizes):
-        raise bad_line(number, "the numbers of rows and columns should be here.")
-    nodes, width = int(sizes[0]), len(rows[1][1]) if len(rows) > 1 else 2
-    if sizes[0] != sizes[1]:
-        raise DataError(
-            f"an adjacency matrix is square, and this has {sizes[0]} rows and {sizes[1]} columns."
-        )
-    is_dense, is_symmetric = "array" in banner, "general" not in banner
-    check_size(nodes, nodes**2 if is_dense else int(sizes[-1]))
-    dialect, places = (
-        Dialect(" ", width, skipped=number),
-        {0} if is_dense else set(range(max(2, min(3, width)))),
-    )
-    parts = list(
-        _numbers(fields_of(chain([head.split(b"\n", number)[-1]], blocks), dialect, places), nodes, is_dense)
-    )
-    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
-    expected = int(sizes[-1]) if not is_dense else nodes * (nodes + 1) // 2 if is_symmetric else nodes**2
-    if (found := len(columns[0]) if columns else 0) != expected or not found:
-        raise DataError(f"it declares {expected:,} entries, and holds {found:,}.")
-    if is_dense:
-        target, source = np.triu_indices(nodes) if is_symmetric else np.divmod(np.arange(nodes**2), nodes)
-        columns = [source + 1, target + 1, columns[0]]
-    if len(columns) > 2:
-        columns = [column[columns[2] != 0] for column in columns]
-    listing = Listing.of_places("Matrix Market", np.arange(nodes + 1), columns[0], columns[1])
-    listing.others, listing.is_undirected = listing.others[1:], is_symmetric
-    listing.weight = columns[2] if len(columns) > 2 else None
-    return listing
-
-
-def _numbers(
-    blocks: Iterator[tuple[dict[int, Array], Array]], nodes: int, is_dense: bool
-) -> Iterator[list[Array]]:
-    for tokens, lines in blocks:
-        if not len(lines):
-            continue
-        columns = [as_numbers(tokens[place], lines, "entry") for place in sorted(tokens)]
-        for place in () if is_dense else (0, 1):
-            index = columns[place]
-            if (wrong := np.flatnonzero(~((index >= 1) & (index <= nodes) & (index % 1 == 0)))).size:
-                raise bad_line(
-                    int(lines[wrong[0]]), f"{index[wrong[0]]:g} is no row or column: they are 1 to {nodes}."
-                )
-            columns[place] = index.astype(np.int32)
-        yield columns
 
 
 def _frames(rows: Sequence[tuple[int, list[str]]], width: int) -> Iterator[Frame]:

@@ -1,72 +1,18 @@
 """Which column of a table is which. It goes by the header, or else by the first rows; it never guesses."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import combinations
 
-from episweep.presets.data.dates import is_clock, is_date, is_packed_date
-from episweep.presets.data.dialect import Dialect, counts_up, is_number
+from episweep.presets.data.column import Column, Roles
+from episweep.presets.data.dialect import Dialect, counts_up
 from episweep.presets.data.errors import DataError, ambiguous, option
 from episweep.presets.data.headings import ends_among, folded, other_roles
 from episweep.presets.data.options import ROLES, Options
-from episweep.presets.data.split_times import PARTS, parts_among
-from episweep.presets.data.times import unix_unit
+from episweep.presets.data.time_roles import is_date_then_clock, is_time_spent, one_time, other_parts
 from episweep.presets.data.tokens import BLANKS
 from episweep.sim.errors import suggest
 
-Roles = dict[str, int]
-"""The place of each column that is used. Besides ROLES and PARTS: type, source_group, target_group, and
-clock and end_clock for the times of day beside dates."""
 _INDEX_HEADINGS = ("", "index", "unnamed0", "row", "x")
-
-
-@dataclass
-class Column:
-    texts: Sequence[str]
-
-    @cached_property
-    def distinct(self) -> set[str]:
-        return set(self.texts)
-
-    @cached_property
-    def filled(self) -> set[str]:
-        return {text for text in self.distinct if text.lower() not in BLANKS}
-
-    @cached_property
-    def is_numeric(self) -> bool:
-        """One stray word in a column of numbers is a bad row, to be named later."""
-        words = sum(not is_number(text) for text in self.filled)
-        return bool(self.filled) and (not words or (words == 1 and sum(map(is_number, self.texts)) > 1))
-
-    @cached_property
-    def numbers(self) -> list[float]:
-        plain = (text.replace(",", ".") for text in self.texts)
-        return (
-            [float(text) for text in plain if text.replace(".", "", 1).isdecimal()] if self.is_numeric else []
-        )
-
-    @cached_property
-    def is_date(self) -> bool:
-        some = sorted(self.filled)[:: 1 + len(self.filled) // 50]
-        return 2 * sum(is_date(text) or is_clock(text) for text in some) > len(some)
-
-    @cached_property
-    def is_moment(self) -> bool:
-        if self.is_date or not self.numbers:
-            return self.is_date
-        return bool(unix_unit(min(self.numbers), max(self.numbers))) or all(
-            map(is_packed_date, self.distinct)
-        )
-
-    @cached_property
-    def is_whole_floats(self) -> bool:
-        """As pandas writes whole numbers once a column has held a blank."""
-        return all(text.endswith(".0") and text[:-2].isdecimal() for text in self.distinct)
-
-    @cached_property
-    def is_rising(self) -> bool:
-        return len(set(self.numbers)) > 1 and all(a <= b for a, b in pairwise(self.numbers))
 
 
 def roles_of(dialect: Dialect, columns: Sequence[Column], options: Options) -> Roles:
@@ -86,48 +32,12 @@ def roles_of(dialect: Dialect, columns: Sequence[Column], options: Options) -> R
         if (
             after < len(columns)
             and after not in roles.values()
-            and _is_date_then_clock(columns[after - 1], columns[after])
+            and is_date_then_clock(columns[after - 1], columns[after])
         ):
             roles[clock] = after
     if "time" in roles and not options.columns:
-        roles |= _other_parts(header, columns, roles)
+        roles |= other_parts(header, columns, roles)
     return roles
-
-
-def _other_parts(header: Sequence[str], columns: Sequence[Column], roles: Roles) -> Roles:
-    """The columns that must be added to the time. Some only repeat what it says."""
-    time, named = columns[roles["time"]], parts_among(header)
-    own = next((part for part, place in named.items() if place == roles["time"]), None)
-    free = {part: at for part, at in named.items() if at not in roles.values() and columns[at].numbers}
-    if is_date(time.texts[0]) or (time.is_moment and not time.is_date):
-        lacks_hours = "clock" not in roles and "hour" in free and ":" not in time.texts[0] and time.is_date
-        return {part: free[part] for part in PARTS[:3] if part in free and lacks_hours}
-    has_calendar = "year" in free and {"month", "day"} <= named.keys()
-    used, finer = {}, time
-    for part in PARTS[PARTS.index(own) + 1 if own else PARTS.index("day") :]:
-        if part in free and not (part == "week" and has_calendar):
-            is_of_date = has_calendar and part in ("day", "month", "year") and _is_part_of_date(finer, part)
-            if is_of_date or _starts_over(finer, columns[free[part]]):
-                used[part], finer = free[part], columns[free[part]]
-            elif part == "day" and not own:
-                break
-    return used
-
-
-def _is_part_of_date(finer: Column, part: str) -> bool:
-    """Whether the finer column is small enough to count within this part of a date."""
-    most = {"day": 24, "month": 31, "year": 12}[part]
-    return max(finer.numbers) <= most if finer.numbers else is_clock(finer.texts[0])
-
-
-def _starts_over(time: Column, day: Column) -> bool:
-    """Whether the times count within each day, or whatever the second column numbers."""
-    if not day.is_numeric or len(day.distinct) < 2 or len(day.numbers) != len(day.texts):
-        return False
-    if len(time.numbers) != len(time.texts):
-        return is_clock(time.texts[0])
-    in_order = [moment for _, moment in sorted(zip(day.numbers, time.numbers, strict=True))]
-    return any(earlier > later for earlier, later in pairwise(in_order))
 
 
 def place_of(heading: str, names: Sequence[str]) -> int:
@@ -155,8 +65,8 @@ def _by_header(header: Sequence[str], columns: Sequence[Column]) -> Roles | None
     }
     roles = {role: places[0] for role, places in usable.items() if places}
     if len(times := usable.get("time", [])) > 1:
-        roles |= _one_time(header, columns, times)
-    elif ends and times and _is_time_spent(header[times[0]]) and not _repeats(*(columns[at] for at in ends)):
+        roles |= one_time(header, columns, times)
+    elif ends and times and is_time_spent(header[times[0]]) and not _repeats(*(columns[at] for at in ends)):
         roles.setdefault("duration", roles.pop("time"))
     rest = [
         place
@@ -186,10 +96,6 @@ def _by_header(header: Sequence[str], columns: Sequence[Column]) -> Roles | None
         elif len(numeric) == 1 and not roles.keys() & {"weight"}:
             roles["weight"] = numeric[0]
     return {"source": ends[0], "target": ends[1], **roles}
-
-
-def _is_time_spent(heading: str) -> bool:
-    return folded(heading).endswith("s") and bool(parts_among([heading]))
 
 
 def _likeliest_ends(columns: Sequence[Column], places: Sequence[int]) -> tuple[int, int]:
@@ -225,20 +131,6 @@ def _suits(role: str, column: Column) -> bool:
             "",
         }
     return column.is_numeric or (role != "weight" and column.is_date)
-
-
-def _one_time(header: Sequence[str], columns: Sequence[Column], places: Sequence[int]) -> Roles:
-    """Of several columns of times: a date with its clock, or else the finest."""
-    for date, clock in ((places[0], places[1]), (places[1], places[0])):
-        if _is_date_then_clock(columns[date], columns[clock]):
-            return {"time": date, "clock": clock}
-    if len(parts := [place for place in parts_among(header).values() if place in places]) == len(places):
-        return {"time": parts[0]}
-    return {"time": max(places, key=lambda place: (len(columns[place].distinct), columns[place].is_date))}
-
-
-def _is_date_then_clock(date: Column, clock: Column) -> bool:
-    return is_date(date.texts[0]) and ":" not in date.texts[0] and is_clock(clock.texts[0])
 
 
 def _by_content(dialect: Dialect, columns: Sequence[Column]) -> Roles:
@@ -286,7 +178,7 @@ def _by_content(dialect: Dialect, columns: Sequence[Column]) -> Roles:
 
 def _around_moments(columns: Sequence[Column], moments: list[int], others: list[int]) -> Roles:
     roles = {"time": moments[0], "source": others[0], "target": others[1], **_groups(columns, others[2:])}
-    stamps = [place for place in moments[1:] if not _is_date_then_clock(columns[place - 1], columns[place])]
+    stamps = [place for place in moments[1:] if not is_date_then_clock(columns[place - 1], columns[place])]
     if len(stamps) == 1 and len(moments) == 2:
         return roles | {"end": stamps[0]}
     if stamps:

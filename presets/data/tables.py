@@ -8,12 +8,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from episweep.presets.data import dates, split_times
+from episweep.presets.data.column import Column, Roles
 from episweep.presets.data.dialect import SPACE, Dialect
 from episweep.presets.data.errors import DataError, bad_line, check_size, option, uneven
 from episweep.presets.data.headings import other_roles, unit_in
 from episweep.presets.data.listing import Listing
 from episweep.presets.data.options import Options
-from episweep.presets.data.roles import Column, Roles, place_of, roles_of
+from episweep.presets.data.roles import place_of, roles_of
 from episweep.presets.data.stream import as_text
 from episweep.presets.data.times import unix_unit
 from episweep.presets.data.tokens import LONGEST_FIELD, Names, as_numbers, tokens_of

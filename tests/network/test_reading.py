@@ -173,6 +173,10 @@ def test_a_cross_table_is_matched_by_its_labels():
     assert set(map(tuple, map(sorted, links_of("source,b,c,d\na,1,0,0\nb,0,1,0\nc,0,0,1\n")))) == {
         *zip("abc", "bcd", strict=True)
     }
+    totalled = pd.crosstab(rows["source"], rows["to"], margins=True).to_csv()
+    for text in (totalled, table.to_csv().replace("\n", ",\n")):
+        assert links_of(text) == links_of(table.to_csv())
+        assert dataset_of(text).facts.nodes == 15
     wards = ",A,B,C\na,1,0,0\nb,1,0,0\nc,0,0,1\n"
     assert links_of(wards, format="crosstab") == {frozenset(pair): 1 for pair in ("aA", "bA", "cC")}
     assert links_of(wards, format="matrix") == {frozenset("ab"): 1}
@@ -258,6 +262,9 @@ THREE = [(0, "ab"), (60, "bc"), (180, "ab")]
         ("a b 1600000180\nb c 1600000060\na b 1600000000\n", {}),
         ("% sym\na b 1 0\nb c 1 60\na b 1 180\n", {}),
         ("day,time,i,j\n1,23:59,a,b\n2,00:00,b,c\n2,00:02,a,b\n", {}),
+        ("day,seconds,i,j\n1e0,86340,a,b\n2e0,0,b,c\n2e0,120,a,b\n", {}),
+        ("date,time,i,j\n45000,23:59,a,b\n45001,00:00,b,c\n45001,00:02,a,b\n", {}),
+        ("date,time,i,j\n20240131,23:59,a,b\n20240201,00:00,b,c\n20240201,00:02,a,b\n", {}),
         ("day,seconds,i,j\n1,86340,a,b\n2,0,b,c\n2,120,a,b\n", {}),
         ("from;to;time\na;b;9,000\nb;c;69,000\na;b;189,000\n", {}),
         ("# t i j\n0 a b\n60 b c\n180 a b\n", {}),

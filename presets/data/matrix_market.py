@@ -1,0 +1,67 @@
+"""Adjacency matrices in Matrix Market's format."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from episweep.presets.data.dialect import Dialect, separated
+from episweep.presets.data.errors import DataError, bad_line, check_size
+from episweep.presets.data.listing import Listing
+from episweep.presets.data.options import Options
+from episweep.presets.data.stream import as_text
+from episweep.presets.data.tables import fields_of
+from episweep.presets.data.tokens import as_numbers
+from episweep.sim.aliases import Array
+
+
+def read_matrix_market(blocks: Iterator[bytes], head: bytes) -> Listing:
+    lines = as_text(head).split("\n")
+    banner, (_, rows) = lines[0].lower(), separated([*lines, "0 0"], Options(separator="space"))
+    number, sizes = rows[0]
+    if len(sizes) < 2 or not all(size.isdecimal() for size in sizes):
+        raise bad_line(number, "the numbers of rows and columns should be here.")
+    nodes, width = int(sizes[0]), len(rows[1][1]) if len(rows) > 1 else 2
+    if sizes[0] != sizes[1]:
+        raise DataError(
+            f"an adjacency matrix is square, and this has {sizes[0]} rows and {sizes[1]} columns."
+        )
+    is_dense, is_symmetric = "array" in banner, "general" not in banner
+    check_size(nodes, nodes**2 if is_dense else int(sizes[-1]))
+    dialect, places = (
+        Dialect(" ", width, skipped=number),
+        {0} if is_dense else set(range(max(2, min(3, width)))),
+    )
+    parts = list(
+        _numbers(fields_of(chain([head.split(b"\n", number)[-1]], blocks), dialect, places), nodes, is_dense)
+    )
+    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+    expected = int(sizes[-1]) if not is_dense else nodes * (nodes + 1) // 2 if is_symmetric else nodes**2
+    if (found := len(columns[0]) if columns else 0) != expected or not found:
+        raise DataError(f"it declares {expected:,} entries, and holds {found:,}.")
+    if is_dense:
+        target, source = np.triu_indices(nodes) if is_symmetric else np.divmod(np.arange(nodes**2), nodes)
+        columns = [source + 1, target + 1, columns[0]]
+    if len(columns) > 2:
+        columns = [column[columns[2] != 0] for column in columns]
+    listing = Listing.of_places("Matrix Market", np.arange(nodes + 1), columns[0], columns[1])
+    listing.others, listing.is_undirected = listing.others[1:], is_symmetric
+    listing.weight = columns[2] if len(columns) > 2 else None
+    return listing
+
+
+def _numbers(
+    blocks: Iterator[tuple[dict[int, Array], Array]], nodes: int, is_dense: bool
+) -> Iterator[list[Array]]:
+    for tokens, lines in blocks:
+        if not len(lines):
+            continue
+        columns = [as_numbers(tokens[place], lines, "entry") for place in sorted(tokens)]
+        for place in () if is_dense else (0, 1):
+            index = columns[place]
+            if (wrong := np.flatnonzero(~((index >= 1) & (index <= nodes) & (index % 1 == 0)))).size:
+                raise bad_line(
+                    int(lines[wrong[0]]), f"{index[wrong[0]]:g} is no row or column: they are 1 to {nodes}."
+                )
+            columns[place] = index.astype(np.int32)
+        yield columns
