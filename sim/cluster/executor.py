@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import threading
 import time
 import uuid
@@ -42,6 +43,8 @@ Full jobs stay tasks, so that the scheduler sees that its workers are in use.
 DIRECT_SECONDS = 0.5
 """For so long after a tiny job, others up to this length go the same way. Where a task runs is not known, so
 the next tiny job might wait behind it."""
+OVERDUE_SECONDS = 15
+"""Beyond its time limit, twice over since it may have waited behind another."""
 MOST_DEATHS = 3
 """Jobs in a row that Dask may give up on because they seem to kill their workers."""
 
@@ -60,6 +63,8 @@ class DaskExecutor(Executor):
         self._loads: defaultdict[str, float] = defaultdict(float)
         """The seconds of jobs that each worker has been sent directly, and not returned."""
         self._direct_until = 0.0
+        self._due: dict[int, float] = {}
+        """For each job that is out: by when it should be back."""
         self._joined: dict[str, float] = {}
         self._went_wrong = False
         self._failure: Exception | None = None
@@ -86,7 +91,11 @@ class DaskExecutor(Executor):
         return "waiting for memory" if self._paused else self._status
 
     def warning(self) -> str:
+        lateness = time.monotonic() - min(self._due.copy().values(), default=math.inf)
         found = [
+            f"a job is {lateness:.0f} s late: a huge outbreak, or a hung worker, which Dask will drop"
+            if lateness > OVERDUE_SECONDS and self._threads
+            else "",
             f"Dask has paused {self._paused} of the workers, as they are short of memory"
             if self._paused
             else "",
@@ -216,6 +225,10 @@ class DaskExecutor(Executor):
             idle = everyone.keys() - threads.keys()  # so is one that has only just joined, for a moment
             self._paused = len(idle & self._joined.keys())
             self._joined = dict.fromkeys(everyone | threads, time.monotonic()) | self._joined
+            if threads.keys() - self._threads.keys():  # until now, a job may have had nowhere to run
+                self._due = {
+                    job: max(due, time.monotonic() + self.job_seconds) for job, due in self._due.items()
+                }
             self._threads = threads
             self._status = jobs.status if jobs else f"waiting for workers to join the scheduler at {address}"
             await asyncio.to_thread(self._closing.wait, POLL_SECONDS)
@@ -226,6 +239,7 @@ class DaskExecutor(Executor):
 
     async def _perform(self, job: Job) -> list[Chunk]:
         """Dask itself sends the job elsewhere if its worker dies. No chunks means: queue it again."""
+        self._due[id(job)] = time.monotonic() + 2 * job.time_limit
         try:
             address, chunks = await self._send(job)
         except KilledWorker as error:
@@ -238,6 +252,8 @@ class DaskExecutor(Executor):
         except (FutureCancelledError, OSError):
             await asyncio.sleep(POLL_SECONDS)  # `_watch` is about to say why
             return []
+        finally:
+            del self._due[id(job)]
         self._deaths = 0
         self._finished.append((time.monotonic(), address, sum(chunk.count for chunk in chunks)))
         return list(chunks)
@@ -262,6 +278,8 @@ class DaskExecutor(Executor):
 def _security(target: ExistingScheduler) -> Security | None:
     """With no files given, Dask's own configuration decides."""
     if not target.tls_ca_file:
+        if (target.address or "").startswith("tls:") and not Security().tls_ca_file:
+            raise EpisweepError(f"{target.address} needs 'tls_ca_file', 'tls_cert' and 'tls_key'. Give them.")
         return None
     return Security(
         tls_ca_file=target.tls_ca_file,

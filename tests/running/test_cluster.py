@@ -1,5 +1,6 @@
 """A real Dask scheduler and worker processes on 127.0.0.1, with mutual TLS."""
 
+import signal
 import subprocess
 import sys
 
@@ -10,6 +11,7 @@ import episweep
 from episweep.analysis.plans import plan_for
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
+from episweep.sim import runner
 from episweep.sim.cluster import executor
 from episweep.sim.cluster.settings import ExistingScheduler
 from episweep.sim.data import Dataset
@@ -158,12 +160,36 @@ def test_a_worker_that_dask_has_paused_is_shown_as_such(tmp_path):
         ({"cores": 4, "address": "127.0.0.1:1"}, "Keep to one"),
         ({"address": "tls://127.0.0.1:1", "tls_ca_file": __file__}, "TLS is mutual"),
         ({"scheduler_file": "none.json"}, "there is no file"),
+        ({"scheduler_file": __file__}, "is not what 'dask scheduler"),
     ],
 )
 def test_wrong_settings(table, message, tmp_path):
     write_preset(tmp_path / "config/episweep/clusters.toml", {"lab": table})
     result = invoke("run", "quick", "--cluster", "lab")
     assert result.exit_code == 2 and "clusters.toml" in result.stderr and message in result.stderr
+
+
+def test_a_missing_heading_and_missing_keys_are_named(shared, tmp_path):
+    write_preset(tmp_path / "config/episweep/clusters.toml", {"address": shared.address})
+    assert "a line such as [lab]" in invoke("run", "quick", "--cluster", "lab").stderr
+    assert "needs 'tls_ca_file'" in invoke("run", "quick", "--cluster", shared.address).stderr
+
+
+def test_a_worker_that_hangs_is_pointed_out(shared, monkeypatch):
+    monkeypatch.setattr(executor, "OVERDUE_SECONDS", 0)
+    monkeypatch.setattr(runner, "OVERRUN", 1)
+    sweep, run = started(endless(), shared)
+    living = [worker for worker in shared.workers if worker.poll() is None]
+    try:
+        wait_until(lambda: run.refresh().progress.runs)
+        for worker in living:
+            worker.send_signal(signal.SIGSTOP)
+        wait_until(lambda: "or a hung worker" in run.refresh().progress.warning)
+    finally:
+        for worker in living:
+            worker.send_signal(signal.SIGCONT)
+        sweep.stop()
+        sweep.wait()
 
 
 def test_without_the_extra(monkeypatch):

@@ -99,7 +99,7 @@ class Supervisor:
                     f"episweep: {sweep.path} was moved or deleted during the run. If moved, resume it there."
                 )
             elif sweep.error and Run(sweep.path).is_live:
-                tell(f"episweep: {sweep.error} It is going on there.")
+                tell(f"episweep: {Run(sweep.path).writer} has taken the run over, and goes on with it.")
             elif sweep.error:
                 tell(f"episweep: {sweep.error}\nThe last checkpoint is whole. To go on: {resume}")
             elif Run(sweep.path).state != "finished":

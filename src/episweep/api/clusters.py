@@ -3,6 +3,7 @@
 import re
 import shutil
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import fields
 from datetime import time
 from pathlib import Path
@@ -68,6 +69,9 @@ def resolve(cluster: Cluster, tls: Mapping[str, str]) -> ClusterSettings:
             table = {"scheduler_file": cluster}
         elif ":" in cluster:
             table = {"address": cluster}
+        elif loose := [key for key, value in named.items() if not isinstance(value, Mapping)]:
+            problem = f"it belongs to no cluster. Put a line such as [{cluster}] above it."
+            raise PresetError(loose[0], problem, str(clusters_file()))
         else:
             hint = (
                 suggest(cluster, named)
@@ -132,6 +136,10 @@ def _checked(key: str, value: object, path: str) -> Any:
     place = expand_path(text).absolute()
     if (key in FILE_KEYS and not place.is_file()) or not str(place).isprintable():
         raise PresetError(path, f"there is no file {place}. Check the path.")
+    if key == "scheduler_file":
+        with suppress(OSError), place.open("rb") as file:
+            if (start := file.read(100).lstrip()) and not start.startswith(b"{"):  # Dask may be writing it
+                raise PresetError(path, f"{place} is not what 'dask scheduler --scheduler-file' writes.")
     return str(place)
 
 
