@@ -21,7 +21,10 @@ MOST_OUTBREAKS, FEWEST_OUTBREAKS, CASES = 100, 10, 5_000_000
 MOST_TRIES, TRIES_AT_ONCE = 20_000, 50
 STEPS = 100
 BAND = (0.1, 0.9)
-LEGEND = "Medians of major outbreaks, with bands from 10% to 90%. Peaks are medians of each one's own."
+RARE = 0.05
+LEGEND = "Medians of those that took off, with bands from 10% to 90%. Peaks are medians of each one's own."
+COLOURS = ((7, 0), (1, 5))
+"""Two blues and two oranges, so that a curve's two quantities go together."""
 QUANTITIES = ("infectious", "total")
 
 
@@ -32,6 +35,15 @@ class Course:
     """By outbreak, quantity and time."""
     peaks: Array
     """By outbreak: the most that are infectious at once, and when that is first so."""
+    tries: int
+
+    def in_units_of(self, size: float) -> "Course":
+        return replace(self, times=self.times / size, peaks=self.peaks / [1, size])
+
+    def rarity(self, label: str) -> list[str]:
+        """A note, if these outbreaks are the exceptions."""
+        count = f"only {len(self.peaks)} of {self.tries:,} outbreaks took off"
+        return [f"for {label} {count}, so the curve is of rare cases"] * (len(self.peaks) < RARE * self.tries)
 
     def median(self, quantity: int) -> list[Estimate]:
         return [_median(values) for values in self.counts[:, quantity].T]
@@ -55,12 +67,12 @@ class Course:
             for name, medians, (low, high) in curves:
                 row |= columns(name, medians[step])
                 row |= {f"{name}_low": finite(low[step]), f"{name}_high": finite(high[step])}
-            yield row | peak | {"outbreaks": len(self.peaks)}
+            yield row | peak | {"outbreaks": len(self.peaks), "tries": self.tries}
 
 
 def course_at(model: Model[Any], point: Point, seed: int) -> Course | None:
     """Over the sweep's own first major outbreaks; None if there is none."""
-    curves, peaks, step, cases = [], [], 0.0, 0
+    curves, peaks, step, cases, tries = [], [], 0.0, 0, MOST_TRIES
     for run in _major_runs(model, point, seed):
         film = model.film(point, seed, run)
         step = step or _step_for(film)
@@ -70,6 +82,7 @@ def course_at(model: Model[Any], point: Point, seed: int) -> Course | None:
         peaks.append((heights.max(), onsets[heights.argmax()]))
         cases += len(film.start)
         if len(curves) >= (FEWEST_OUTBREAKS if cases > CASES else MOST_OUTBREAKS):
+            tries = run + 1
             break
     if not curves:
         return None
@@ -77,16 +90,16 @@ def course_at(model: Model[Any], point: Point, seed: int) -> Course | None:
     known = min(curve.shape[1] for curve in curves) if math.isfinite(film.horizon) else length
     counts = np.array([np.pad(curve, ((0, 0), (0, length - curve.shape[1])), "edge") for curve in curves])
     kept = np.unique([*range(0, known, 1 + known // (2 * STEPS)), known - 1])
-    return Course(np.round(step * kept, 12), counts[..., kept], np.array(peaks, float))
+    return Course(np.round(step * kept, 12), counts[..., kept], np.array(peaks, float), tries)
 
 
-def course_figure(courses: Mapping[str, Course | None], where: str) -> Figure:
+def course_figure(courses: Mapping[str, Course | None], where: str, unit: str = "") -> Figure:
     """By label."""
     series: list[Series] = []
     for index, (label, course) in enumerate(courses.items()):
         for place, name in enumerate(QUANTITIES if course else ()):
             assert course
-            colour, (values, errors) = 2 * index + 1 - place, zip(*course.median(place), strict=True)
+            colour, (values, errors) = COLOURS[index][place], zip(*course.median(place), strict=True)
             series += [
                 replace(line("", course.times, edge, colour, "dashed"), is_edge=True)
                 for edge in course.band(place)
@@ -94,15 +107,13 @@ def course_figure(courses: Mapping[str, Course | None], where: str) -> Figure:
             series.append(replace(line(join_labels(label, name), course.times, values, colour), error=errors))
     peaks = [
         f"{label}: peak of {format_estimate(*one.peak_height)} at time {format_estimate(*one.peak_time)}, "
-        f"over {len(one.peaks)} outbreaks."
+        f"over {len(one.peaks)} outbreaks of {one.tries:,}."
         for label, one in courses.items()
         if one
     ]
     missing = (as_sentence(no_majors(label)) for label, course in courses.items() if not course)
-    note = " ".join([*peaks, LEGEND])
-    frame = Figure(
-        "course", f"Epidemic curve, {where}", "time", "cases", tuple(series), log_y=True, note=note
-    )
+    note, time = " ".join([*peaks, LEGEND]), f"time ({unit})" if unit else "time"
+    frame = Figure("course", f"Epidemic curve, {where}", time, "cases", tuple(series), log_y=True, note=note)
     return replace(frame, caveats=tuple(missing))
 
 

@@ -44,7 +44,7 @@ def chain(film: Film, title: str) -> Figure:
         _dots("ordinary", x[~marked], y[~marked], ORDINARY),
         _dots("superspreader", x[marked], y[marked], MARKED),
     ]
-    note = "Each line is an infection, and is solid if by a superspreader. People sit as in the replay."
+    note = "Each line is an infection, and is solid if by a superspreader. People are laid out on a square."
     figure = Figure("chain", title, "column", "row", tuple(series), note=note)
     later = Omission(f"Only the first {CHAIN_CASES} of {len(film.start):,} cases are shown.")
     return figure.omitting(later) if len(film.start) > CHAIN_CASES else figure

@@ -65,7 +65,7 @@ def ratio(results: SmallWorldResults) -> Figure | None:
                 measured(f"l={period} measured", paired, lambda one: one.threshold.value, r_of, colour)
             )
     if unpaired:
-        selection.leave_out(f"No r for {unpaired}: no static thresholds lie on both sides.")
+        selection.leave_out(f"No r for {unpaired} of the thresholds: static ones must lie on both sides.")
     if any(not row["phi"] for row in results.found):
         selection.leave_out("There is no r at phi = 0.")
     note = "r is the static phi with the same threshold, over the dynamic phi."

@@ -111,3 +111,8 @@ def test_tab_completes_presets_runs_and_parameters(monkeypatch):
 
 def test_the_rough_estimate_is_among_the_theories():
     assert episweep.theory(phi=0.25, infectious_period=4)[0]["T_rough"] == 1 / 8
+
+
+def test_a_comparison_shows_itself_as_tables():
+    html = episweep.compare(*(episweep.run(search(L=L), {"name": f"L{L}"}) for L in (40, 50)))._repr_html_()
+    assert "B: L50" in html and "<td>40</td><td>50</td>" in html and "<th>difference</th>" in html

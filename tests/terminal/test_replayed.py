@@ -80,6 +80,27 @@ def test_below_the_threshold_there_is_no_curve_and_it_says_so():
     assert "Did you mean 'course'" in invoke("show", "--figure", "curse").stderr
 
 
+def test_a_curve_of_rare_outbreaks_says_so_and_counts_its_tries():
+    run = episweep.run(grid(20_000, T=0.25, rewire_every=0))
+    major = np.flatnonzero(run.outcomes()["size"] > 24 ** (4 / 3))
+    row = run.course(T=0.25)[0]
+    assert 0 < len(major) < 1000 and row["curve"] == "static" and "rare cases" in row["note"]
+    assert (row["outbreaks"], row["tries"]) == (
+        (100, major[99] + 1) if len(major) > 99 else (len(major), 20_000)
+    )
+    assert "rare cases" in " ".join(invoke("show", "--figure", "course", "--at", "T=0.25").stdout.split())
+    assert not run.course(T=0.5)[0].get("note")
+
+
+def test_a_curve_on_contacts_is_drawn_in_days():
+    run = episweep.run(PRESETS["contacts"], {"runs": 5, "seed": 1})
+    (axes,) = run.plot("course").axes
+    assert axes.get_xlabel() == "time (days)"
+    assert max(line.get_xdata()[-1] for line in axes.lines) * 86_400 == pytest.approx(
+        run.to_pandas("course")["time"].max()
+    )
+
+
 def test_any_other_figure_is_sliced():
     run = episweep.run(grid(20))
     assert len(run.plot("fraction").axes[0].containers) == 2

@@ -12,6 +12,7 @@ from episweep.analysis.records import Finding
 from episweep.analysis.results import Results
 from episweep.api import places
 from episweep.api.export import checked_format, to_csv, to_json
+from episweep.api.notebook import html_of_tables
 from episweep.api.runs import Run
 from episweep.presets.checking import AUTOMATIC
 from episweep.presets.data.options import seconds_in
@@ -36,6 +37,10 @@ class Comparison:
     figures: list[Figure]
     notes: list[str] = field(default_factory=list)
     """What holds for a whole run, as that it is partial."""
+
+    def _repr_html_(self) -> str:
+        lines = [*(f"{letter}: {name}" for letter, name in self.names.items()), *self.notes]
+        return html_of_tables(lines, {"parameters": self.parameters, "thresholds": self.thresholds})
 
     def export(self, format: str = "json") -> str:
         """Everything but the figures as JSON, or the threshold differences as CSV."""

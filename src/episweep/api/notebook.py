@@ -1,7 +1,7 @@
 """What a notebook shows of a run, and of a sweep while it works."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 
 from episweep.analysis.estimators import format_estimate
@@ -21,6 +21,11 @@ def html_of(heading: str, results: Results, problems: Sequence[str]) -> str:
     for name, rows in (tables if results.preset.is_search else tables | {"points": results.points}).items():
         parts += [_table(name, rows, results.parameter_names)] if rows else []
     return "\n".join(parts)
+
+
+def html_of_tables(lines: Sequence[str], tables: Mapping[str, Sequence[Row]]) -> str:
+    heading = f"<p>{'<br>'.join(map(escape, lines))}</p>"
+    return "\n".join([heading, *(_table(name, rows, ()) for name, rows in tables.items() if rows)])
 
 
 def _table(name: str, rows: Sequence[Row], parameters: Sequence[str]) -> str:

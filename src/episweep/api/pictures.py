@@ -65,7 +65,8 @@ def page_of(figure: Figure) -> Page:
     figure, page = figure.drawable(), Page(figsize=(6.4, 5 if figure.panels else 4.4), layout="constrained")
     _draw_panels(page, figure) if figure.panels else _draw_series(page.subplots(), figure)
     if figure.remarks:
-        remarks = textwrap.fill(" ".join(figure.remarks), 115, break_on_hyphens=False)
+        unbroken = " ".join(figure.remarks).replace(" ± ", "\xa0±\xa0")
+        remarks = textwrap.fill(unbroken, 115, break_on_hyphens=False).replace("\xa0", " ")
         page.supxlabel(typeset(remarks), fontsize="x-small", color="#555555")
     return page
 
@@ -95,7 +96,7 @@ def _draw_series(axes: Axes, figure: Figure) -> None:
     if figure.window:
         axes.set(xlim=figure.window[0], ylim=figure.window[1])
     if any(series.label for series in shown):
-        axes.legend(edgecolor="none", fontsize="small")
+        axes.legend(edgecolor="#cccccc", fontsize="small")  # or its markers pass for data
 
 
 def _draw_panels(page: Page, figure: Figure) -> None:

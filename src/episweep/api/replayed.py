@@ -12,10 +12,15 @@ from episweep.analysis.study import get_study
 from episweep.api.replay import Scene
 from episweep.presets.values import known_keys
 from episweep.sim.aliases import Row
+from episweep.sim.contacts.model import Contacts
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
 
 PORTRAITS = {"snapshots": portraits.snapshots, "chain": portraits.chain, "scatter": portraits.scatter}
+ENDLESS_NOTES = (
+    "the illness has not ended, so the peak is only the highest so far, and its time means little",
+    "the total counts reinfections",
+)
 
 
 def replayed_keys(preset: Preset) -> list[str]:
@@ -39,13 +44,9 @@ def replayed_figure(preset: Preset, thresholds: Sequence[Row], key: str, at: Map
     scene = scene_at(preset, thresholds, {**at, "network": "scalefree"} if key == "scatter" else at)
     if key == "course":
         found = list(_courses(scene))
-        figure = course_figure({label: course for label, _, course, _ in found}, scene.knobs())
-        clock = preset.data[0].facts.clock if preset.model == "contacts" and len(preset.data) == 1 else None
-        figure = (
-            replace(figure, x_label=f"time (in units of {clock.spoken(1)})")
-            if clock and clock.unit_seconds
-            else figure
-        )
+        unit, size = _time_unit(scene, max((one.times[-1] for _, _, one, _ in found if one), default=0))
+        courses = {label: course and course.in_units_of(size) for label, _, course, _ in found}
+        figure = course_figure(courses, scene.knobs(), unit)
         notes = [note for *_, own in found for note in own]
     else:
         (outbreak,) = scene.outbreaks(both=False)
@@ -54,6 +55,16 @@ def replayed_figure(preset: Preset, thresholds: Sequence[Row], key: str, at: Map
     caveats = (*map(as_sentence, dict.fromkeys(notes)), *figure.caveats)
     note = f"{figure.note} At {scene.summary(but_defaults=True)}.".strip()
     return replace(figure, caveats=caveats, note=note, explanation=explanations.REPLAYED[key])
+
+
+def _time_unit(scene: Scene, longest: float) -> tuple[str, float]:
+    """One that suits the figure, and its length in the data's own."""
+    model = scene.model
+    if not isinstance(model, Contacts) or not (seconds := model.clock(scene.values["graph"]).unit_seconds):
+        return "", 1
+    units = (("days", 86_400), ("h", 3600), ("min", 60))
+    name, size = next((unit for unit in units if longest * seconds >= 3 * unit[1]), ("s", 1))
+    return name, size / seconds
 
 
 def course_rows(preset: Preset, thresholds: Sequence[Row], at: Mapping[str, object]) -> list[Row]:
@@ -75,5 +86,6 @@ def _courses(scene: Scene) -> Iterator[tuple[str, Row, Course | None, list[str]]
         cuts = study.watchable(values)
         point: Any = model.point(values | cuts)
         notes = [*model.cautions(point), *[f"too large to replay, and cut to {describe(cuts)}"] * bool(cuts)]
-        notes += ["the illness has not ended, so the peak is only the highest so far"] * ("t_end" in values)
-        yield label, point.values(), course_at(model, point, scene.preset.seed or 0), notes
+        notes += ENDLESS_NOTES * ("t_end" in values)
+        course = course_at(model, point, scene.preset.seed or 0)
+        yield label, point.values(), course, [*notes, *(course.rarity(label) if course else ())]
