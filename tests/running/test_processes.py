@@ -146,15 +146,18 @@ def console_with_two_sweeps(tmp_path, first):
 
 @pytest.mark.parametrize("stalls", [False, True], ids=["closed", "stalled-then-closed"])
 def test_sweeps_outlive_the_terminal(stalls, tmp_path):
-    with console_with_two_sweeps(tmp_path, grid(600, L=500, T=0.4)) as terminal:
+    with console_with_two_sweeps(tmp_path, endless()) as terminal:
         if stalls:  # redraw and never read, until the output backs up into the event loop
             for _ in range(40):
                 terminal.send("3142")
                 time.sleep(0.05)
         assert episweep.open_run("second").state == "queued"
         terminal.hang_up()
+        first, readings = episweep.open_run("endless"), set()
+        wait_until(lambda: readings.add(first.refresh().progress.runs) or len(readings) > 6)
+        first.stop()
         assert terminal.process.wait(120) == 0
-    assert [run.state for run in episweep.list_runs()] == ["finished"] * 2
+    assert (first.state, episweep.open_run("second").state) == ("paused", "finished")
 
 
 @pytest.mark.parametrize(("key", "states"), [("p", ["paused", "paused"]), ("k", ["running", "queued"])])
