@@ -154,9 +154,10 @@ def _transmit(rules: Rules, work: Workspace, number: int, pending: int) -> int:
 @inlined
 def _queue(rules: Rules, work: Workspace, pending: int, time: float, target: int, infector: int) -> int:
     prefetch(rules.links, target)
-    if work.state[np.uintp(target)] != UNMET:
-        return pending
-    return push(work.events, pending, time, target, infector)
+    is_met = wide(
+        work.state[np.uintp(target)] != UNMET
+    )  # a coin toss, so no branch: it is pushed off the end
+    return push(work.events, pending, time + DELAYS[np.uintp(is_met)], target, infector) - is_met
 
 
 @inlined
