@@ -15,6 +15,8 @@ from episweep.sim.network.parameters import NetworkPoint
 NAMED_BY_DATA = ("graph", "N", "degree", "ring_rewiring", "directed", "weighted")
 """The streams depend on these only through the network that they lead to."""
 
+UNCACHED_NODES = 200_000
+
 
 def simulate(
     point: NetworkPoint,
@@ -40,7 +42,8 @@ def simulate(
         due=scratch("network_due", AT_ONCE, np.int32),
         reached=scratch("network_reached", AT_ONCE, EVENT),
     )
-    rules = kernel.Rules(course, layout.links, layout.weights, point.rate, mobile)
+    is_uncached = len(layout.places) > UNCACHED_NODES
+    rules = kernel.Rules(course, layout.links, layout.weights, point.rate, mobile, is_uncached)
     key = point.stream_key([seed, layout.digest], without=NAMED_BY_DATA)
     return kernel.run_many(rules, _workspace(layout), key, first, caps, named, out, WORK_PER_CALL, stop)
 

@@ -30,6 +30,7 @@ from episweep.sim.network.mobile import (
     SPENT,
     Mobile,
     begin_run,
+    fetch_partners,
     is_mobile,
     keep_waiting,
     pair_afresh,
@@ -43,7 +44,8 @@ NEAR_PAIRINGS = 32
 """Attempts further off wait in the queue, with ~end for a target, since each pairing looks at all nearer
 ones.
 """
-UNCACHED_NODES, RUNS_AHEAD = 200_000, 16
+RUNS_AHEAD, ATTEMPTS_AHEAD, DRAWS_AHEAD = 16, 8, 18
+"""An attempt draws its partner, at times twice, and the time of its next."""
 DELAYS = np.array([0.0, math.inf])
 """To drop an attempt with no branch."""
 
@@ -56,6 +58,8 @@ class Rules(NamedTuple):
     """In step with `links`: 0, and then the running sum of the node's weights. Empty if all are 1."""
     rate: float
     mobile: Mobile
+    is_uncached: bool
+    """Whether the network is so large that it pays to fetch ahead, which changes no outcome."""
 
 
 @kernel
@@ -76,7 +80,7 @@ def run_many(
     """
     done = 0
     while done < len(out) and budget >= 0 and not stop[0]:
-        if done % RUNS_AHEAD == 0 and len(rules.course.places) > UNCACHED_NODES:
+        if done % RUNS_AHEAD == 0 and rules.is_uncached:
             _fetch_first_cases(rules, work, key, first + done)
         start_stream(work.rng, key, first + done)
         size = infect_first_cases(rules.course, work, named[done] if len(named) else rules.course.named, 0.0)
@@ -89,7 +93,7 @@ def run_many(
 
 @inlined
 def _fetch_first_cases(rules: Rules, work: Workspace, key: Array, first: int) -> None:
-    """Into the cache, for several runs at once. It changes no outcome."""
+    """Into the cache, for several runs at once."""
     for run in range(first, first + RUNS_AHEAD):
         start_stream(work.rng, key, run)
         place = rules.course.places[np.uintp(below(work.rng, len(rules.course.places)))]
@@ -201,16 +205,18 @@ def _next_pairing(rules: Rules, work: Workspace, pending: int, time: float) -> i
     mobile, pairing = rules.mobile, rules.mobile.pairing[0]
     count, waiting = pairing["waiting"], mobile.waiting
     pair_afresh(mobile, time)
-    pairing["waiting"], pairing["earliest"] = 0, math.inf
+    ends_at, kept, earliest = pairing["ends_at"], 0, math.inf
     for first in range(0, count, len(mobile.due)):
         last, due = min(count, first + len(mobile.due)), 0
         for index in range(first, last):
             mobile.due[np.uintp(due)] = index
-            due += waiting[np.uintp(index)]["time"] < pairing["ends_at"]
+            due += waiting[np.uintp(index)]["time"] < ends_at
         pending = _settle_due(rules, work, pending, due)
         for index in range(first, last):
-            attempt = waiting[np.uintp(index)]
-            keep_waiting(mobile, attempt["time"], attempt["target"], attempt["infector"])
+            when = waiting[np.uintp(index)]["time"]
+            waiting[np.uintp(kept)] = waiting[np.uintp(index)]
+            kept, earliest = kept + (when < math.inf), when if when < earliest else earliest
+    pairing["waiting"], pairing["earliest"] = kept, earliest
     return pending
 
 
@@ -223,6 +229,8 @@ def _settle_due(rules: Rules, work: Workspace, pending: int, due: int) -> int:
         prefetch(mobile.spent, attempt["target"])
         prefetch(work.cases, attempt["infector"])
     for index in range(due):
+        if index % ATTEMPTS_AHEAD == 0 and rules.is_uncached:
+            fetch_partners(mobile, work.rng, DRAWS_AHEAD)
         attempt = mobile.waiting[np.uintp(mobile.due[index])]
         end, number = attempt["target"], attempt["infector"]
         target = partner(mobile, rules.links, work.rng, end)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.jit import inlined, wide
+from episweep.sim.jit import inlined, prefetch, wide
 from episweep.sim.rng import below, fraction, next_bits, scramble, uniform
 
 PAIRING = np.dtype(
@@ -82,7 +82,7 @@ def keep_waiting(mobile: Mobile, time: float, end: int, infector: int) -> None:
 @inlined
 def is_mobile(mobile: Mobile, one: int, other: int) -> bool:
     link = wide(min(one, other)) << 32 | max(one, other)
-    return fraction(scramble(mobile.pairing[0]["salt"], link)) < mobile.phi
+    return mobile.phi == 1 or fraction(scramble(mobile.pairing[0]["salt"], link)) < mobile.phi
 
 
 @inlined
@@ -99,3 +99,14 @@ def partner(mobile: Mobile, links: Array, rng: Array, end: int) -> int:
         if is_end and mobile.spent[other] != stamp:
             mobile.spent[other] = stamp
             return owner
+
+
+@inlined
+def fetch_partners(mobile: Mobile, rng: Array, count: int) -> None:
+    """Into the cache: whichever ends the next `count` draws could choose. The generator is put back."""
+    before = rng[0], rng[1], rng[2], rng[3]
+    for _ in range(count):
+        other = below(rng, len(mobile.owners))
+        prefetch(mobile.owners, other)
+        prefetch(mobile.spent, other)
+    rng[0], rng[1], rng[2], rng[3] = before

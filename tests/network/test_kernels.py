@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import episweep
+from episweep.sim.network import epidemic
 from episweep.sim.network.families import generated
 from episweep.sim.network.graphs import degrees_of
 from tests.network import data, plain
@@ -194,3 +195,12 @@ def test_a_run_is_the_same_alone_capped_and_filmed(model, values):
         caused = film.infector >= 0
         assert (film.start[film.infector[caused]] < film.start[caused]).all()
         assert (film.start[caused] <= film.end[film.infector[caused]]).all()
+
+
+@pytest.mark.parametrize("phi", [0.5, 1])
+def test_fetching_ahead_on_a_large_network_changes_no_outcome(monkeypatch, phi):
+    values = {"N": 500, "T": 0.5, "phi": phi, "rewire_every": 0.25}
+    plainly = data.outcomes("network", "erdos-renyi", 40, **values)
+    monkeypatch.setattr(epidemic, "UNCACHED_NODES", 0)
+    assert plainly["size"].max() > 250
+    assert np.array_equal(data.outcomes("network", "erdos-renyi", 40, **values), plainly)
