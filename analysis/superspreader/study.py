@@ -76,8 +76,9 @@ class SuperspreaderStudy(Study[SuperspreaderSummary, Finding]):
         return middle_values(preset, nonzero=("super_share",)) | {"network": preset.parameters["network"][0]}
 
     def contrast(self, values: Row) -> dict[str, Row]:
-        without = {"no superspreaders": values | {"super_share": 0.0}} if values["super_share"] else {}
-        return {values["network"]: values} | without
+        if not values["super_share"]:
+            return {"no superspreaders": values}
+        return {"with superspreaders": values, "no superspreaders": values | {"super_share": 0.0}}
 
     def watchable(self, values: Row) -> Row:
         longest = max(4.0, round(WATCHED_PERSON_TIME / (values["groups"] * values["group_size"]), 1))
