@@ -68,7 +68,7 @@ def along_axis(
     )
     x = results.model.axis if is_along_axis else max(numeric, key=lambda name: len(preset.parameters[name]))
     names = [name for name in varying(rows, results.curve_names) if name != x]
-    shown = selection.thin(rows, names, MOST_CURVES)
+    shown = selection.thin(_with_values(rows, names, statistic, selection), names, MOST_CURVES)
     series = []
     for colour, (values, curve) in enumerate(grouped(shown, names)):
         if theory and is_along_axis and (line := theory(curve, colour)):
@@ -83,6 +83,17 @@ def _without_probes(results: Results[S], selection: Selection) -> list[S]:
     if len(rows) < len(results.summaries):
         selection.leave_out(f"Probes of under {FEWEST_RUNS} outbreaks are left out.")
     return rows
+
+
+def _with_values(
+    rows: Sequence[S], names: Sequence[str], statistic: Callable[[S], Estimate], selection: Selection
+) -> list[S]:
+    """A curve with no value must not take one of the few places in a figure."""
+    every = [curve for _, curve in grouped(rows, names)]
+    kept = [curve for curve in every if any(statistic(one).is_known for one in curve)]
+    if len(kept) < len(every):
+        selection.leave_out(f"No value on {len(every) - len(kept)} of the {len(every)} curves.")
+    return [one for curve in kept for one in curve]
 
 
 def mean_size(results: OutbreakResults, theory: TheoryLine | None = None) -> Figure | None:

@@ -93,3 +93,13 @@ def test_any_slice_of_a_search_can_be_drawn():
     for side in sides:
         figure = results.sliced({"L": side}).figure("size")
         assert {row["L"] for series in figure.series for row in series.sources} == {side}
+
+
+def test_curves_with_no_value_do_not_crowd_out_those_with_one():
+    changes = {"L": 24, "bonds": ["add", "cut"], "phi": [0.1, 0.15, 0.2], "alpha": [0.9, 1], "runs": 40}
+    figures = figures_of(episweep.run("synergy-exposure", changes | {"beta": [0, 1, 2]}))
+    for key, bonds in (("s-fewer", "cut"), ("s-more", "add")):
+        figure = figures[key].drawable()
+        assert {row["bonds"] for series in figure.series for row in series.sources} == {bonds}
+        assert all(f"bonds={bonds}" in series.label for series in figure.series)
+        assert "No value on 9 of the 18 curves." in figure.remarks
