@@ -222,6 +222,18 @@ async def test_help_palette_theme_and_resizing():
 
 
 @in_event_loop
+async def test_a_narrow_replay_still_says_which_grouping_is_drawn():
+    async with console((80, 24)) as user:
+        await choose(user, "sars-quick")
+        await user.press("v")
+        await user.sees("no superspreaders")
+        await user.press("space", "home")
+        await user.sees("with superspreaders t=0 A (now)")
+        await user.press("g")
+        await user.sees("with superspreaders t=0 B")
+
+
+@in_event_loop
 async def test_groupings_and_the_chain_of_infection(tmp_path):
     async with console((120, 36)) as user:
         await choose(user, "sars-quick")

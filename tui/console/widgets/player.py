@@ -73,11 +73,12 @@ class Picture(Widget):
         return Strip(Segment.apply_style(Segment.adjust_line_length(row, width), style), width)
 
 
-def _seating(film: Film, chosen: int, moment: float) -> str:
-    """Which seating is drawn, and whether it is the one in force."""
+def _seating(film: Film, chosen: int, moment: float, short: bool) -> str:
+    """Which seating is drawn, and whether it is the one in force. Of several, the last word tells which."""
     count = len(film.seatings)
     is_in_force = count > 1 and int(moment / film.turn) % count == chosen % count
-    return film.seatings[chosen % count].name + " (now)" * is_in_force
+    name = film.seatings[chosen % count].name
+    return (name.split()[-1] if short and count > 1 else name) + " (now)" * is_in_force
 
 
 class Player(Row):
@@ -169,7 +170,7 @@ class Player(Row):
                 self.post_message(self.Ended())
 
     def _draw(self) -> int:
-        cost, look = 0, look_of(self)
+        cost, look, is_narrow = 0, look_of(self), self.size.width < 100
         for outbreak, raster, heading, picture in zip(
             self.outbreaks, self._rasters, self._headings, self._pictures, strict=False
         ):
@@ -179,7 +180,7 @@ class Player(Row):
                 int(self.time / film.tick + 1e-9) * film.tick if self.time < self.duration else self.time,
             )
             counts = " ".join(f"{name} {count}" for name, count in film.counts(moment).items())
-            detail = _seating(film, self.viewport.seating, moment) or f"outbreak {outbreak.run}"
+            detail = _seating(film, self.viewport.seating, moment, is_narrow) or f"outbreak {outbreak.run}"
             now = film.moment(film.began + moment, f"{moment:.5g}")
             title = Text.assemble((outbreak.label, "bold"), f" {now}  {detail}")
             heading.update(title, Text(outbreak.caption, "dim"), Text(counts))
