@@ -42,6 +42,10 @@ class Terminal:
         self.process.kill()
         self.process.wait()
 
+    @property
+    def text(self):
+        return _ESCAPES.sub(b"", self.output).decode()
+
     def resize(self, columns, rows):
         fcntl.ioctl(self.descriptor, termios.TIOCSWINSZ, struct.pack("HHHH", rows, columns, 0, 0))
 

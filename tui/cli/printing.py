@@ -18,7 +18,7 @@ from episweep.tui.cli.options import current_look
 from episweep.tui.drawing.look import to_ascii
 from episweep.tui.drawing.result_tables import result_tables
 from episweep.tui.drawing.table import Table
-from episweep.tui.drawing.text import plain
+from episweep.tui.drawing.text import plain, wrapped
 
 MOST_POINT_ROWS, BAR_WIDTH = 30, 20
 
@@ -33,9 +33,14 @@ def tell(message: str) -> None:
         say(message, err=True)
 
 
+def _terminal_width() -> int | None:
+    """None in a pipe or a file, where lines stay whole."""
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+
+
 def hint(message: str) -> None:
     """Advice that follows a report. It goes where the report goes, or it would print over a pager."""
-    say(f"\n{message}")
+    say(f"\n{wrapped(message, _terminal_width())}")
 
 
 def emit(content: bytes) -> None:
@@ -69,7 +74,8 @@ def reading_bar() -> Iterator[None]:
 
 
 def print_table(table: Table) -> None:
-    caption, lines = table.render(current_look().ascii)
+    """One with no title is a list of names, and keeps a line for each."""
+    caption, lines = table.render(current_look().ascii, _terminal_width() if table.title else None)
     if caption:
         say(f"\n{caption}", bold=True)
     say("\n".join(lines))
@@ -91,9 +97,7 @@ def print_results(run: Run, all_points: bool = False) -> None:
         ):
             print_table(table)
         elif not run.preset.is_search:
-            hint(
-                f"{len(table.rows):,} points: see 'episweep show {run.name} --points', or 'episweep export'."
-            )
+            say(f"\n{len(table.rows):,} points. To see them: episweep show {run.name} --points")
 
 
 def print_problems(run: Run) -> None:

@@ -12,8 +12,9 @@ from episweep.analysis.figure import describe
 from episweep.analysis.notes import notes_of
 from episweep.api.export import to_csv
 from episweep.sim.aliases import Row
-from episweep.tui.drawing.text import plain
+from episweep.tui.drawing.text import plain, wrapped
 
+GAP = "  "
 _CONDITION = re.compile(r"(.+?)(<=|>=|!=|=|<|>)(.+)")
 _COMPARISONS = {
     "<": operator.lt,
@@ -63,18 +64,26 @@ class Table:
         caption = plain(f"{self.title}  {describe(said)}".strip())
         return caption, sorted(columns, key=lambda name: name == "note")
 
-    def render(self, ascii: bool = False) -> tuple[str, list[str]]:
-        """The caption, and the lines with the header first. Notes are numbered, and follow the rows."""
+    def render(self, ascii: bool = False, width: int | None = None) -> tuple[str, list[str]]:
+        """The caption, and the lines with the header first. Notes are numbered, and follow the rows.
+
+        Given a width, columns that do not fit go in further blocks, and text is wrapped between words.
+        """
         numbers = {note: number for number, note in enumerate(notes_of(*self.rows), 1)}
         rows = [row | {"note": " ".join(f"[{numbers[note]}]" for note in notes_of(row))} for row in self.rows]
         caption, names = self.layout()
-        columns = []
+        columns, widths = {}, {}
         for name in names:
             cells = [plain(name), *(cell(row, name, ascii) for row in rows)]
-            width = max(map(cell_len, cells))
-            columns.append([padded(text, width) for text in cells])
-        lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
-        return caption, lines + [plain(f"[{number}] {note}") for note, number in numbers.items()]
+            widths[name] = max(map(cell_len, cells))
+            columns[name] = [padded(text, widths[name]) for text in cells]
+        lines: list[str] = []
+        for block in _blocks(widths, {*self.settings, *self.pinned, "note"}, width) if width else [names]:
+            shown = [columns[name] for name in block]
+            lines += [""] * bool(lines)
+            lines += [GAP.join(cells).rstrip() for cells in zip(*shown, strict=True)]
+        notes = [plain(f"[{number}] {note}") for note, number in numbers.items()]
+        return wrapped(caption, width), lines + [wrapped(note, width) for note in notes]
 
     def sorted_by(self, name: str, descending: bool) -> "Table":
         """Rows with no value come last, either way."""
@@ -89,6 +98,25 @@ class Table:
         for term in _terms(text):
             rows = list(filter(_test(term, [*columns, *self.settings]), rows))
         return replace(self, rows=rows)
+
+
+def _blocks(widths: Mapping[str, int], repeated: Collection[str], room: int) -> list[list[str]]:
+    """The columns in groups that fit, each with the repeated ones. One group, if no split would fit."""
+
+    def with_repeated(names: Collection[str]) -> list[str]:
+        return [name for name in widths if name in repeated or name in names]
+
+    def fits(*names: str) -> bool:
+        return sum(widths[name] + len(GAP) for name in with_repeated(names)) - len(GAP) <= room
+
+    groups: list[list[str]] = [[]]
+    for name in (name for name in widths if name not in repeated):
+        if not fits(name):
+            return [list(widths)]
+        if not fits(*groups[-1], name):
+            groups.append([])
+        groups[-1].append(name)
+    return [with_repeated(group) for group in groups]
 
 
 def cell(row: Row, name: str, ascii: bool) -> str:

@@ -1,6 +1,7 @@
 """Users' text made harmless, and numbers in few characters. The first frame needs this, so it is light."""
 
 import re
+import textwrap
 import unicodedata
 
 
@@ -29,6 +30,11 @@ def amount(count: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def wrapped(text: str, width: int | None) -> str:
+    """Broken between words only, so that a name or a number stays whole."""
+    return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False) if width else text
 
 
 def shortened(text: str, width: int) -> str:
