@@ -74,7 +74,10 @@ class OutbreakPane(Pane):
         Binding("n", "next", show=False, tooltip="Another outbreak"),
         Binding("a", "any", show=False, tooltip="Any outbreak, or a selected large one"),
         Binding(
-            "g", "seating", "Grouping", tooltip="Lay people out by the other grouping, where there are two"
+            "g",
+            "seating",
+            "Grouping",
+            tooltip="Lay people out by grouping A or B. (now) marks where they meet",
         ),
         Binding(
             "t", "chain", "Tree", tooltip="Browse and export the chain of infection, where it is recorded"
