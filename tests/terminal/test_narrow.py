@@ -31,9 +31,27 @@ def test_each_block_fits_and_has_its_settings_and_notes(width):
     assert seen == VALUES
 
 
-@pytest.mark.parametrize("width", [17, 72])
-def test_rows_stay_whole_if_they_fit_or_if_no_block_would(width):
-    assert TABLE.render(width=width)[1][:3] == TABLE.render()[1][:3]
+def test_rows_stay_whole_if_they_fit():
+    assert TABLE.render(width=72)[1] == TABLE.render()[1]
+
+
+def test_rows_are_numbered_if_the_settings_leave_no_room():
+    lines = [line.split() for line in TABLE.render(width=17)[1]]
+    assert lines[:4] == [["#", "phi", "note"], ["1", "1"], ["2", "2", "[1]"], []]
+    assert lines[4:7] == [["#", "value_a", "note"], ["1", "1000"], ["2", "2000", "[1]"]]
+
+
+def test_a_list_of_names_wraps_between_words():
+    rows = [{"name": "quick", "title": "A first look at the threshold shift"}]
+    assert Table("", rows).render(width=30)[1][1] == "quick  A first look at the\n    threshold shift"
+
+
+@pytest.mark.parametrize(("option", "name"), [("--phi", "phi"), ("-T", "T")])
+def test_every_block_of_a_theory_says_which_row_is_which(option, name, monkeypatch):
+    monkeypatch.setattr("episweep.tui.cli.printing._terminal_width", lambda: 50)
+    _, table = invoke("theory", option, "0.2, 0.4").stdout.split("rewire_every=1\n")
+    blocks = [[line.split()[0] for line in block.splitlines()] for block in table.split("\n\n")]
+    assert len(blocks) > 1 and all(block == [name, "0.2", "0.4"] for block in blocks)
 
 
 def test_show_fits_a_terminal_but_leaves_a_pipe_its_whole_lines():

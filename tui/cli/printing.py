@@ -38,9 +38,15 @@ def _terminal_width() -> int | None:
     return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
 
 
+def say_wrapped(text: str, bold: bool = False) -> None:
+    """For prose. A command stays on one line, to be copied."""
+    say(wrapped(text, _terminal_width()), bold)
+
+
 def hint(message: str) -> None:
     """Advice that follows a report. It goes where the report goes, or it would print over a pager."""
-    say(f"\n{wrapped(message, _terminal_width())}")
+    say()
+    say_wrapped(message)
 
 
 def emit(content: bytes) -> None:
@@ -74,8 +80,7 @@ def reading_bar() -> Iterator[None]:
 
 
 def print_table(table: Table) -> None:
-    """One with no title is a list of names, and keeps a line for each."""
-    caption, lines = table.render(current_look().ascii, _terminal_width() if table.title else None)
+    caption, lines = table.render(current_look().ascii, _terminal_width())
     if caption:
         say(f"\n{caption}", bold=True)
     say("\n".join(lines))

@@ -130,8 +130,8 @@ def show(name: str, keys: Sequence[str], at: Sequence[str], points: bool) -> Non
 
     run = open_run(name)
     chosen = printing.figures_of(run, keys, parse_settings(at, "--at"))
-    printing.say(plain(run.preset.title), bold=True)
-    printing.say(status_line(run))
+    printing.say_wrapped(plain(run.preset.title), bold=True)
+    printing.say_wrapped(status_line(run))
     printing.print_results(run, points)
     printing.print_figures(chosen)
     everything = [*(figure.key for figure in run.analysis().figures), *replayed_keys(run.preset)]
@@ -280,7 +280,8 @@ def theory(format: str, **given: Sequence[str]) -> None:
 
     rows = theory.theory(**{name: values(name) for name in given if given[name]})
     if format == "table":
-        printing.print_table(Table("Theory for N → ∞", rows, ["infectious_period", "rewire_every"]))
+        settings = ["infectious_period", "rewire_every"]
+        printing.print_table(Table("Theory for N → ∞", rows, settings, pinned=["phi", "T"]))
     else:
         printing.emit(export.rows_text(rows, format).encode())
 

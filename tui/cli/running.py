@@ -111,11 +111,11 @@ def attach(name: str, **choice: Any) -> None:
 def status(name: str) -> None:
     """Print a run's state in one line."""
     from episweep.api.runs import open_run
-    from episweep.tui.cli.printing import print_problems, say
+    from episweep.tui.cli.printing import print_problems, say_wrapped
     from episweep.tui.drawing.words import status_line
 
     opened = open_run(name)
-    say(status_line(opened))
+    say_wrapped(status_line(opened))
     print_problems(opened)
 
 
@@ -125,7 +125,7 @@ def stop(name: str) -> None:
     """Pause a run cleanly, on whatever host it is."""
     from episweep.api.runs import open_run
     from episweep.sim.store import files
-    from episweep.tui.cli.printing import say, tell
+    from episweep.tui.cli.printing import say_wrapped, tell
     from episweep.tui.drawing.words import status_line
 
     opened = open_run(name)
@@ -135,7 +135,7 @@ def stop(name: str) -> None:
     opened.stop()
     if had_jobs and not files.signature(opened.path / files.JOBS):
         tell("The Slurm jobs that it left are cancelled.")
-    say(status_line(opened))
+    say_wrapped(status_line(opened))
 
 
 COMMANDS = (run, resume, attach, status, stop)

@@ -14,7 +14,7 @@ from episweep.api.export import to_csv
 from episweep.sim.aliases import Row
 from episweep.tui.drawing.text import plain, wrapped
 
-GAP = "  "
+GAP, ROW = "  ", "#"
 _CONDITION = re.compile(r"(.+?)(<=|>=|!=|=|<|>)(.+)")
 _COMPARISONS = {
     "<": operator.lt,
@@ -68,22 +68,25 @@ class Table:
         """The caption, and the lines with the header first. Notes are numbered, and follow the rows.
 
         Given a width, columns that do not fit go in further blocks, and text is wrapped between words.
+        Each block repeats the settings or, if they leave no room, a number for each row.
         """
         numbers = {note: number for number, note in enumerate(notes_of(*self.rows), 1)}
         rows = [row | {"note": " ".join(f"[{numbers[note]}]" for note in notes_of(row))} for row in self.rows]
         caption, names = self.layout()
-        columns, widths = {}, {}
-        for name in names:
-            cells = [plain(name), *(cell(row, name, ascii) for row in rows)]
-            widths[name] = max(map(cell_len, cells))
-            columns[name] = [padded(text, widths[name]) for text in cells]
+        columns = {name: _aligned([plain(name), *(cell(row, name, ascii) for row in rows)]) for name in names}
+        blocks = [[*columns.values()]]
+        if width and self.title:  # one with no title is a list of names, and is wrapped instead
+            numbered = {ROW: _aligned([ROW, *map(str, range(1, len(rows) + 1))])} | columns
+            blocks = (
+                _blocks(columns, {*self.settings, *self.pinned, "note"}, width)
+                or _blocks(numbered, {ROW, "note"}, width)
+                or blocks
+            )
         lines: list[str] = []
-        for block in _blocks(widths, {*self.settings, *self.pinned, "note"}, width) if width else [names]:
-            shown = [columns[name] for name in block]
-            lines += [""] * bool(lines)
-            lines += [GAP.join(cells).rstrip() for cells in zip(*shown, strict=True)]
-        notes = [plain(f"[{number}] {note}") for note, number in numbers.items()]
-        return wrapped(caption, width), lines + [wrapped(note, width) for note in notes]
+        for block in blocks:
+            lines += [""] * bool(lines) + [GAP.join(cells).rstrip() for cells in zip(*block, strict=True)]
+        lines += [plain(f"[{number}] {note}") for note, number in numbers.items()]
+        return wrapped(caption, width), [wrapped(line, width, indent=4) for line in lines]
 
     def sorted_by(self, name: str, descending: bool) -> "Table":
         """Rows with no value come last, either way."""
@@ -100,19 +103,24 @@ class Table:
         return replace(self, rows=rows)
 
 
-def _blocks(widths: Mapping[str, int], repeated: Collection[str], room: int) -> list[list[str]]:
-    """The columns in groups that fit, each with the repeated ones. One group, if no split would fit."""
+def _aligned(cells: Sequence[str]) -> list[str]:
+    width = max(map(cell_len, cells))
+    return [padded(text, width) for text in cells]
 
-    def with_repeated(names: Collection[str]) -> list[str]:
-        return [name for name in widths if name in repeated or name in names]
+
+def _blocks(columns: Mapping[str, list[str]], repeated: Collection[str], room: int) -> list[list[list[str]]]:
+    """The columns in groups that fit, each with the repeated ones. Empty, if some column cannot fit."""
+
+    def with_repeated(names: Collection[str]) -> list[list[str]]:
+        return [cells for name, cells in columns.items() if name in repeated or name in names]
 
     def fits(*names: str) -> bool:
-        return sum(widths[name] + len(GAP) for name in with_repeated(names)) - len(GAP) <= room
+        return cell_len(GAP.join(cells[0] for cells in with_repeated(names))) <= room
 
     groups: list[list[str]] = [[]]
-    for name in (name for name in widths if name not in repeated):
+    for name in (name for name in columns if name not in repeated):
         if not fits(name):
-            return [list(widths)]
+            return []
         if not fits(*groups[-1], name):
             groups.append([])
         groups[-1].append(name)

@@ -32,9 +32,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def wrapped(text: str, width: int | None) -> str:
+def wrapped(text: str, width: int | None, indent: int = 0) -> str:
     """Broken between words only, so that a name or a number stays whole."""
-    return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False) if width else text
+    if not width:
+        return text
+    return textwrap.fill(
+        text, width, subsequent_indent=" " * indent, break_long_words=False, break_on_hyphens=False
+    )
 
 
 def shortened(text: str, width: int) -> str:
