@@ -1,7 +1,6 @@
 """The network model against exact results and EoN."""
 
-import random
-
+import EoN
 import networkx as nx
 import numpy as np
 
@@ -32,16 +31,13 @@ def limits():
 
 
 def beside_eon():
-    import EoN
-
-    random.seed(1)
-    np.random.seed(1)
+    rng = np.random.default_rng(1)
     graph, differences = nx.powerlaw_cluster_graph(300, 2, 0.4, seed=1), []
-    nx.set_edge_attributes(graph, {link: random.choice([0.3, 1, 2]) for link in graph.edges}, "weight")
+    nx.set_edge_attributes(graph, {link: rng.choice([0.3, 1, 2]) for link in graph.edges}, "weight")
     for rate, weighted in ((0.1, False), (0.4, False), (0.3, True), (2, True)):
         weight = {"transmission_weight": "weight"} if weighted else {}
-        ends = [EoN.fast_SIR(graph, rate, 1, **weight) for _ in range(20_000)]
-        (row,) = episweep.run(graph, {"rate": rate, "weighted": weighted, "runs": 200_000}).points
+        ends = [EoN.fast_SIR(graph, rate, 1, rng=rng, **weight) for _ in range(20_000)]
+        (row,) = episweep.run(graph, {"rate": rate, "weighted": weighted, "runs": 200_000, "seed": 1}).points
         for name, theirs in (
             ("size", [end[3][-1] for end in ends]),
             ("duration", [end[0][-1] for end in ends]),
