@@ -140,12 +140,19 @@ def _contacts(
     assert listing.time is not None
     start, length = listing.time[kept], listing.duration if listing.end is None else listing.end
     length = None if length is None else length[kept]
-    if length is not None and (backward := np.count_nonzero(length < (0 if listing.end is None else start))):
+    shortest = 0 if listing.end is None else start.values
+    if length is not None and (backward := np.count_nonzero(length.values < shortest)):
         listing.notes.append(f"{backward:,} intervals end before they start, and count as one contact each")
     ticks = ticks_of(start, length, listing.end is not None, options.resolution)
+    if ticks.is_merging:
+        listing.notes.append(
+            "its times have more digits than can be kept: some that differ are merged, "
+            f"by rounding to steps of {1 / ticks.per_unit:g}"
+        )
     keys = _pair_keys(np.minimum(one, other), np.maximum(one, other))
     keys = keys if ticks.rows is None else keys[ticks.rows]
-    order = np.lexsort((keys, ticks.times))
+    order = np.argsort(keys)  # faster than lexsort, whose first pass is needlessly stable
+    order = order[np.argsort(ticks.times[order], kind="stable")]
     keys, time = keys[order], ticks.times[order]
     is_new = _is_first(keys) | _is_first(time)
     clock = Clock(

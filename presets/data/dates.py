@@ -1,13 +1,16 @@
 """Dates and times of day, as spreadsheets and programs write them."""
 
-import calendar
 import re
 from collections.abc import Sequence
 from datetime import date
 
+import numpy as np
+
+from episweep.presets.data.decimals import Written
 from episweep.presets.data.errors import DataError, ambiguous
 from episweep.presets.errors import shown
 
+_EPOCH = date(1970, 1, 1).toordinal()
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = (
     r"(?P<hour>\d{1,3}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?\s*(?P<half>[ap]\.?m\.?)?"
@@ -50,7 +53,7 @@ def is_clock(text: str) -> bool:
     return bool(_CLOCK_ONLY.fullmatch(text))
 
 
-def seconds_of(texts: Sequence[str], date_order: str | None) -> list[float]:
+def seconds_of(texts: Sequence[str], date_order: str | None) -> Written:
     """Since 1970, or for a bare time of day since midnight. A time with no zone is taken as it stands."""
     parsed: list[dict[str, str]] = []
     for text in texts:
@@ -62,7 +65,8 @@ def seconds_of(texts: Sequence[str], date_order: str | None) -> list[float]:
     order = date_order or _order(
         {text: parts for text, parts in zip(texts, parsed, strict=True) if "first" in parts}
     )
-    return [_seconds(text, parts, order) for text, parts in zip(texts, parsed, strict=True)]
+    midnights = [_midnight(text, parts, order) for text, parts in zip(texts, parsed, strict=True)]
+    return Written(np.array(midnights, float)).plus(np.array(list(map(_time_of_day, parsed))))
 
 
 def _parts(text: str, patterns: Sequence[re.Pattern[str]]) -> dict[str, str] | None:
@@ -85,15 +89,18 @@ def _order(dated: dict[str, dict[str, str]]) -> str:
     )
 
 
-def _seconds(text: str, parts: dict[str, str], order: str) -> float:
+def _time_of_day(parts: dict[str, str]) -> float:
     hour = int(parts.get("hour", 0))
     if "half" in parts:
         hour = hour % 12 + 12 * parts["half"].lower().startswith("p")
     zone = 60 * int(parts.get("zone_hour", 0)) + int(parts.get("zone_minute", 0))
     minutes = 60 * hour + int(parts.get("minute", 0)) - (-zone if parts.get("sign") == "-" else zone)
-    seconds = 60 * minutes + float(parts.get("second", "0").replace(",", "."))
+    return 60 * minutes + float(parts.get("second", "0").replace(",", "."))
+
+
+def _midnight(text: str, parts: dict[str, str], order: str) -> int:
     if "year" not in parts:
-        return seconds + 86_400 * int(parts.get("days", 0))
+        return 86_400 * int(parts.get("days", 0))
     if "first" in parts:
         parts = parts | dict(
             zip(
@@ -108,6 +115,6 @@ def _seconds(text: str, parts: dict[str, str], order: str) -> float:
         day = date(year if year > 99 else year + (1900 if year > 68 else 2000), month, int(parts["day"]))
     except ValueError:
         raise BadDate(text, "is no day of the calendar") from None
-    if hour > 24:
+    if int(parts.get("hour", 0)) > 24 and "half" not in parts:
         raise BadDate(text)
-    return calendar.timegm(day.timetuple()) + seconds
+    return 86_400 * (day.toordinal() - _EPOCH)

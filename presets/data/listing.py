@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from episweep.presets.data.decimals import Written
 from episweep.presets.data.tokens import Names, tokens_of
 from episweep.sim.aliases import Array
 
@@ -21,9 +22,9 @@ class Listing:
     weight: Array | None = None
     is_undirected: Array | bool = False
     """Whether the data say so, of all rows or of each."""
-    time: Array | None = None
-    end: Array | None = None
-    duration: Array | None = None
+    time: Written | None = None
+    end: Written | None = None
+    duration: Written | None = None
     unit_seconds: float = 0.0
     is_dated: bool = False
     groups: dict[int, str] = field(default_factory=dict)

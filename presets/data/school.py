@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from episweep.presets.data.assembly import Reading, assemble
+from episweep.presets.data.decimals import Written
 from episweep.presets.data.listing import Listing
 from episweep.presets.data.options import Options
 from episweep.sim.aliases import Array
@@ -30,7 +31,9 @@ def synthetic_school() -> Reading:
     periods = [_meetings(bits, day, *period) for day in range(DAYS) for period in TIMETABLE]
     source, target, start, duration = np.concatenate(periods, axis=1)
     listing = Listing.of_places("synthetic contacts", np.arange(CLASSES * CLASS_SIZE), source, target)
-    listing.time, listing.duration, listing.unit_seconds = start, duration, 1.0
+    listing.time = Written(start)
+    listing.duration = Written(duration)
+    listing.unit_seconds = 1.0
     listing.groups = {pupil: f"class {pupil // CLASS_SIZE}" for pupil in range(CLASSES * CLASS_SIZE)}
     return assemble(listing, Options(resolution=STEP), {})
 

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from episweep.presets.data import dates, split_times
 from episweep.presets.data.column import Column, Roles
+from episweep.presets.data.decimals import Written
 from episweep.presets.data.dialect import SPACE, Dialect
 from episweep.presets.data.errors import DataError, bad_line, check_size, option, uneven
 from episweep.presets.data.headings import other_roles, unit_in
@@ -17,7 +18,14 @@ from episweep.presets.data.options import Options
 from episweep.presets.data.roles import place_of, roles_of
 from episweep.presets.data.stream import as_text
 from episweep.presets.data.times import unix_unit
-from episweep.presets.data.tokens import LONGEST_FIELD, Names, as_numbers, tokens_of
+from episweep.presets.data.tokens import (
+    LONGEST_FIELD,
+    Names,
+    as_long_integers,
+    as_numbers,
+    last_digits,
+    tokens_of,
+)
 from episweep.presets.errors import shown
 from episweep.sim.aliases import Array
 from episweep.sim.data import DAY
@@ -179,6 +187,10 @@ class _Reader:
         self._parts: dict[str, list[Array]] = {role: [] for role in roles}
         self._dates: dict[str, dict[bytes, tuple[int, int]]] = {role: {} for role in as_dates}
         """Each distinct text with its code, and the line that first had it."""
+        self._last_digits: dict[str, list[tuple[int, Array]]] = {
+            role: [] for role in ("time", "end") if role in roles and role not in as_dates
+        }
+        """For each block that has any, with the place of its first row."""
         self._groups: dict[int, str] = {}
         self._others: list[Array] = []
         self._rows = self._filtered = 0
@@ -186,6 +198,7 @@ class _Reader:
     def take(self, tokens: dict[int, Array], lines: Array) -> None:
         if not len(lines):
             return
+        first_row = self._rows - self._filtered
         self._rows += len(lines)
         check_size(rows=self._rows)
         read = {role: self._convert(role, tokens[place], lines) for role, place in self._roles.items()}
@@ -204,6 +217,9 @@ class _Reader:
             read = {role: column[is_kept] for role, column in read.items()}
         for role, column in read.items():
             self._parts[role].append(column)
+        for role, blocks in self._last_digits.items():
+            if (digits := last_digits(tokens[self._roles[role]])) is not None:
+                blocks.append((first_row, digits[is_kept]))
 
     def finish(self, format: str) -> Listing:
         whole = {
@@ -211,8 +227,6 @@ class _Reader:
         }
         if not len(whole["source"]):
             raise DataError(f"none of its {self._rows:,} rows passes the filter.")
-        for role in self._as_dates:
-            whole[role] = self._seconds(role)[whole[role]]
         listing = Listing(format, self._names, whole["source"], whole["target"], weight=whole.get("weight"))
         listing.others = np.concatenate([listing.others, *self._others])
         listing.is_undirected = whole.get("type", False)
@@ -223,28 +237,44 @@ class _Reader:
 
     def _set_times(self, listing: Listing, whole: dict[str, Array]) -> None:
         """All in the unit of the time column."""
-        time, is_spelt = whole["time"] + whole.get("clock", 0), "time" in self._as_dates
-        unix = unix_unit(time.min(), time.max())
+        written = {role: self._written(role, whole.pop(role)) for role in _TIMES if role in whole}
+        clocks = {role: written[role].values for role in ("clock", "end_clock") if role in written}
+        time = written["time"].plus(clocks.get("clock", 0))
+        is_spelt = "time" in self._as_dates
+        unix = unix_unit(time.values.min(), time.values.max())
         listing.unit_seconds = 1.0 if is_spelt else self._units.get("time") or unix
         unit = self._options.unit_seconds or listing.unit_seconds
         has_dates = is_spelt and not self._is_clock("time")
         listing.is_dated = "day" not in whole and (has_dates or unix == unit != 0)
         listing.is_dated |= {"year", "month"} <= whole.keys()
         rest = self._other_parts(whole, unit)
-        listing.time = time + rest
-        if "end" in whole and has_dates and self._is_clock("end"):
-            end = listing.time // DAY * DAY + whole["end"]
-            listing.end = end + DAY * (is_overnight := end < listing.time)
+        listing.time = time.plus(rest)
+        if "end" in written and has_dates and self._is_clock("end"):
+            end = written["end"].plus(listing.time.values // DAY * DAY)
+            is_overnight = end.values < listing.time.values
+            listing.end = end.plus(DAY * is_overnight)
             if count := np.count_nonzero(is_overnight):
                 listing.notes.append(f"ends before their starts ({count:,}) are taken to be on the next day")
-        elif "end" in whole:
-            listing.end = whole["end"] + whole.get("end_clock", 0) + rest
-        if "duration" in whole:
+        elif "end" in written:
+            listing.end = written["end"].plus(clocks.get("end_clock", 0)).plus(rest)
+        if "duration" in written:
             own = 1.0 if "duration" in self._as_dates else self._units.get("duration")
-            listing.duration = whole["duration"] * (own / unit if own and unit and own != unit else 1)
+            factor = own / unit if own and unit and own != unit else 1
+            listing.duration = Written(written["duration"].values * factor)
             if bool(own) != bool(unit):
                 taken = f"{unit:g} s" if unit else "that of its durations"
                 listing.notes.append(f"times and durations are taken to have one unit, {taken}")
+
+    def _written(self, role: str, column: Array) -> Written:
+        if role in self._as_dates:
+            return self._seconds(role)[column]
+        blocks = self._last_digits.pop(role, [])
+        if not blocks or column.dtype.kind != "f":
+            return Written(column)
+        lost = np.zeros(len(column))
+        for first_row, digits in blocks:
+            lost[first_row : first_row + len(digits)] = digits
+        return Written(column, lost)
 
     def _is_clock(self, role: str) -> bool:
         return role in self._as_dates and dates.is_clock(as_text(next(iter(self._dates[role]))))
@@ -279,6 +309,8 @@ class _Reader:
                 for text, line in zip(distinct.tolist(), lines[first].tolist(), strict=True)
             ]
             return np.array(codes, np.int32)[inverse]
+        if role in ("time", "end") and (exact := as_long_integers(tokens)) is not None:
+            return exact
         numbers = as_numbers(tokens, lines, role, self._separator)
         if role != "weight" and (blank := np.flatnonzero(np.isnan(numbers))).size:
             raise bad_line(int(lines[blank[0]]), f"its {role} is missing.")
@@ -286,10 +318,10 @@ class _Reader:
             raise bad_line(int(lines[wrong[0]]), f"{numbers[wrong[0]]:g} is no month.")
         return numbers
 
-    def _seconds(self, role: str) -> Array:
+    def _seconds(self, role: str) -> Written:
         known = self._dates[role]
         try:
-            return np.array(dates.seconds_of(list(map(as_text, known)), self._options.date_order))
+            return dates.seconds_of(list(map(as_text, known)), self._options.date_order)
         except dates.BadDate as error:
             raise bad_line(
                 next(line for text, (_, line) in known.items() if as_text(text) == error.text), str(error)

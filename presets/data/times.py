@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from episweep.presets.data.decimals import Written, any_differ, merges_times, scale_of, whole
 from episweep.presets.data.errors import DataError, check_size
 from episweep.sim.aliases import Array
 
-MOST_DECIMALS = 9
 _UNIX_SECONDS = (3e8, 4.2e9)
 """From 1979 to 2103."""
 
@@ -21,6 +21,8 @@ class Ticks:
     per_unit: int
     resolution: int
     origin: float
+    is_merging: bool
+    """Whether times that were written as distinct share a tick."""
 
 
 def unix_unit(earliest: float, latest: float) -> float:
@@ -31,12 +33,19 @@ def unix_unit(earliest: float, latest: float) -> float:
     )
 
 
-def ticks_of(start: Array, length: Array | None, is_end: bool, resolution: float) -> Ticks:
+def ticks_of(start: Written, length: Written | None, is_end: bool, resolution: float) -> Ticks:
     """An interval is a contact at its start, and at each further step of the resolution before its end."""
-    per_unit = _scale([start, np.array([resolution]), *([] if length is None else [length])])
-    times = _whole(start, per_unit)
+    others = [np.array([resolution])]
+    if length is not None:
+        others.append(length.values)
+    per_unit = scale_of(start.values, others)
+    times = whole(start.values, per_unit)
+    is_merging = merges_times(start, times, per_unit)
+    lengths = None
+    if length is not None:
+        lengths = np.maximum(0, whole(length.values, per_unit) - (times if is_end else 0))
+        is_merging |= _loses_intervals(start, length, is_end, lengths == 0)
     origin = int(times.min())
-    lengths = None if length is None else np.maximum(0, _whole(length, per_unit) - (times if is_end else 0))
     times = times - origin
     step = (
         round(resolution * per_unit)
@@ -46,7 +55,7 @@ def ticks_of(start: Array, length: Array | None, is_end: bool, resolution: float
     if times.max() > 2**53:
         raise DataError("its times span more than 2^53 of their smallest steps. Round them.")
     if lengths is None:
-        return Ticks(None, times, per_unit, step, origin / per_unit)
+        return Ticks(None, times, per_unit, step, origin / per_unit, is_merging)
     counts = np.maximum(1, -(-lengths // step))
     try:
         check_size(rows=int(counts.sum(dtype=float)))
@@ -56,24 +65,12 @@ def ticks_of(start: Array, length: Array | None, is_end: bool, resolution: float
         ) from None
     rows = np.repeat(np.arange(len(times)), counts)
     within = np.arange(len(rows)) - np.repeat(np.cumsum(counts) - counts, counts)
-    return Ticks(rows, times[rows] + step * within, per_unit, step, origin / per_unit)
+    return Ticks(rows, times[rows] + step * within, per_unit, step, origin / per_unit, is_merging)
 
 
-def _scale(columns: list[Array]) -> int:
-    """The least power of ten that makes all these whole, as far as their digits reach."""
-    floats = [column for column in columns if column.dtype.kind == "f"]
-    largest = max(float(np.abs(column).max()) for column in columns)
-    scale = 1
-    while scale < 10**MOST_DECIMALS and largest * scale < 1e14:
-        if all(
-            np.allclose(np.round(column * scale) / scale, column, rtol=4e-16, atol=0) for column in floats
-        ):
-            break
-        scale *= 10
-    return scale
-
-
-def _whole(column: Array, scale: int) -> Array:
-    if np.abs(column).max() > 9e18 / scale:
-        raise DataError("its times are too large to count in. Shift or scale them.")
-    return np.round(column * scale).astype(np.int64) if column.dtype.kind == "f" else column * scale
+def _loses_intervals(start: Written, length: Written, is_end: bool, is_instant: Array) -> bool:
+    """Whether any of the intervals that last no tick was written as longer."""
+    rows = np.flatnonzero(is_instant)
+    beginning = start[rows] if is_end else Written(np.zeros(len(rows)))
+    is_forward = length.values[rows] >= beginning.values
+    return any_differ(beginning[is_forward], length[rows][is_forward])

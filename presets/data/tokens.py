@@ -14,6 +14,8 @@ from episweep.sim.aliases import Array
 
 LONGEST_FIELD = 300
 MOST_DIGITS = 18
+_FLOAT_DIGITS = 15
+"""A float keeps so many of any number."""
 BLANKS = ("", "na", "n/a", "nan", "null", "none", "-", ".", "#n/a")
 TRUTHS = {"true": "1", "false": "0"}
 NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+|\d{1,3}([,.' \xa0\u202f]\d{3})+([.,]\d+)?)([eE][-+]?\d+)?")
@@ -49,11 +51,12 @@ def as_integers(tokens: Array) -> tuple[Array, Array]:
 
 def as_numbers(tokens: Array, lines: Array, what: str, separator: str = "") -> Array:
     """Integers if all are, and else floats. A blank, or NA, is NaN."""
-    values, is_plain = as_integers(tokens)
-    if is_plain.all():
-        return values.astype(np.int64)
-    if separator == ";":
-        _refuse_thousands(tokens[~is_plain], lines[~is_plain], what, has_others=bool(is_plain.any()))
+    if separator == ";" or b"." not in tokens[:20].tobytes():  # a point rules integers out
+        values, is_plain = as_integers(tokens)
+        if is_plain.all():
+            return values.astype(np.int64)
+        if separator == ";":
+            _refuse_thousands(tokens[~is_plain], lines[~is_plain], what, has_others=bool(is_plain.any()))
     try:
         if (
             not (tokens.view(np.uint8) == ord("_")).any()
@@ -82,6 +85,26 @@ def as_numbers(tokens: Array, lines: Array, what: str, separator: str = "") -> A
             raise bad_line(line, f"the {what} {shown(text)} is not a number.")
         numbers[index] = np.nan if text.lower() in BLANKS else _spelt_number(text, has_decimal_comma)
     return np.asarray(numbers[inverse])
+
+
+def as_long_integers(tokens: Array) -> Array | None:
+    """Exactly, if all have 19 digits and fit in 64 bits, as Unix nanoseconds do."""
+    if tokens.itemsize != MOST_DIGITS + 1 or not tokens[0].isdigit():
+        return None
+    digits = tokens.view(np.uint8).reshape(len(tokens), -1) - np.uint8(ord("0"))
+    if digits.max() > 9 or digits[:, 0].max() > 8:
+        return None
+    return np.asarray(digits @ 10 ** np.arange(MOST_DIGITS, -1, -1))
+
+
+def last_digits(tokens: Array) -> Array | None:
+    """A checksum of those that a float may lose, which trailing zeros do not change. None if all are 0."""
+    if tokens.itemsize <= _FLOAT_DIGITS:
+        return None
+    digits = tokens.view(np.uint8).reshape(len(tokens), -1)[:, _FLOAT_DIGITS:] - np.uint8(ord("0"))
+    digits *= digits < 10
+    weights = 1 / (np.pi + np.arange(digits.shape[1]))  # no whole multiples of these cancel
+    return np.asarray(digits @ weights) if digits.any() else None
 
 
 def _refuse_thousands(tokens: Array, lines: Array, what: str, has_others: bool) -> None:
