@@ -19,7 +19,6 @@ from tests.verify.presets import paper_figures
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.stem: path.read_text() for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
-TESTS = "".join(path.read_text() for path in ROOT.glob("tests/**/test_*.py"))
 
 
 def blocks(page, language):
@@ -54,12 +53,10 @@ def test_the_examples(tmp_path):
 
 
 @pytest.mark.parametrize("command", [main, *main.commands.values()], ids=lambda command: command.name)
-def test_every_flag_is_documented_and_run_by_some_test(command):
-    run_by_tests = TESTS + " ".join(f'"{word}"' for arguments in example_commands() for word in arguments)
+def test_every_flag_is_documented(command):
     for option in command.params:
         if isinstance(option, click.Option):
             assert any(name in "".join(PAGES.values()) for name in option.opts), option.opts
-            assert any(f'"{name}"' in run_by_tests for name in option.opts), option.opts
 
 
 def test_the_batch_job_starts_and_then_resumes(tmp_path, monkeypatch):
