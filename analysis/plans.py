@@ -14,7 +14,7 @@ from episweep.sim.model import Point
 from episweep.sim.plan import Demand, Plan, Stage, Track
 from episweep.sim.preset import Preset
 from episweep.sim.samples import Group, Samples
-from episweep.sim.staging import FEWEST_MAJOR, LONGEST_STRIDE, PILOT_RUNS
+from episweep.sim.staging import FEWEST_MAJOR, LONGEST_STRIDE, PILOT_RUNS, guard_for
 
 FIRST_LOOK_RUNS = 8
 FIRST_LOOK_SECONDS = 0.02
@@ -82,6 +82,9 @@ def _cost(preset: Preset, point: Point) -> float:
     # A share P of the outbreaks take off, and each reaches about that share of the nodes.
     taking_off, nodes = math.sqrt(max(0.0, full - least) / max(most - least, 1e-12)), model.nodes(point)
     finished = max(FEWEST_MAJOR / preset.runs, taking_off / LONGEST_STRIDE)
+    if model.may_have_communities(point) and taking_off:
+        guard = guard_for(min(1.0, taking_off), taking_off * nodes, nodes)
+        finished = max(finished, taking_off * guard / math.sqrt(preset.runs))
     capped = CAPPED_CASES / max(taking_off, 1e-9) / nodes
     pilot = 1 + PILOT_RUNS / preset.runs
     return min(full * pilot, least * pilot + (most - least) * (finished * taking_off + capped * pilot))

@@ -27,7 +27,7 @@ from episweep.presets.values import (
 from episweep.sim.aliases import Row, Value
 from episweep.sim.data import Source
 from episweep.sim.model import MODELS, Model, ParameterError, get_model
-from episweep.sim.preset import Preset, Threshold
+from episweep.sim.preset import LATEST_VERSIONS, Preset, Threshold
 from episweep.sim.store.manifest import percentage
 
 TOP_KEYS = (
@@ -41,11 +41,12 @@ TOP_KEYS = (
     "sampling",
     "keep",
     "figure",
+    *LATEST_VERSIONS,
     "parameters",
     "threshold",
     "input",
 )
-THRESHOLD_KEYS = ("method", "cutoff", "precision", "follows_L")
+THRESHOLD_KEYS = ("method", "cutoff", "precision", "follows_L", "onset")
 AUTOMATIC = "auto"
 """As a cutoff: the default, which follows L."""
 SAMPLINGS, KEEPINGS = ("full", "staged"), ("all", "summary")
@@ -107,6 +108,8 @@ def check(document: Row, model: Model[Any], name: str, warn: Warn, surroundings:
         keep=as_word(document.get("keep", "all"), "keep", KEEPINGS),  # type: ignore[arg-type]
         threshold=threshold,
         figure=as_text(document["figure"], "figure", 100) if "figure" in document else None,
+        search_version=_version(document, "search_version"),
+        staging_version=_version(document, "staging_version"),
     )
     _check_economies(preset)
     _check_axis(preset)
@@ -144,6 +147,11 @@ def _whole(document: Row, key: str, least: int, most: int) -> int | None:
     return number
 
 
+def _version(document: Row, key: str) -> int:
+    latest = LATEST_VERSIONS[key]
+    return _whole(document, key, 1, latest) or latest
+
+
 def _threshold(table: Row, model: Model[Any], warn: Warn) -> Threshold:
     if not model.methods:
         raise PresetError("threshold", f"the {model.name} model has no threshold search. Remove the table.")
@@ -152,8 +160,11 @@ def _threshold(table: Row, model: Model[Any], warn: Warn) -> Threshold:
     for key in sorted(unused & table.keys() - {"follows_L"}):
         warn(f'threshold.{key} has no effect with method = "{method}".')
     cutoffs, follows_L = ((), False) if "cutoff" in unused else _cutoffs(table, model)
+    onset = as_bool(table.get("onset", False), "threshold.onset")
+    if onset and not model.has_onset:
+        raise PresetError("threshold.onset", f"the {model.name} model has no onset. Remove the key.")
     if "precision" in unused:
-        return Threshold(method, cutoffs, None, follows_L)
+        return Threshold(method, cutoffs, None, follows_L, onset=onset)
     given = table.get("precision", model.default_precision)
     is_relative = isinstance(given, str) and given.strip().endswith("%")
     precision = as_float(given.strip()[:-1] if is_relative else given, "threshold.precision")
@@ -164,7 +175,7 @@ def _threshold(table: Row, model: Model[Any], warn: Warn) -> Threshold:
             "threshold.precision",
             f'{shown(given)} is out of range. Use {finest} to 0.1, or "0.001%" to "10%".',
         )
-    return Threshold(method, cutoffs, precision, follows_L, is_relative)
+    return Threshold(method, cutoffs, precision, follows_L, is_relative, onset)
 
 
 def unused_threshold_keys(method: object) -> set[str]:

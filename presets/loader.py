@@ -28,7 +28,7 @@ from episweep.sim.model import Model, get_model
 from episweep.sim.preset import Preset
 from episweep.sim.store import files
 from episweep.sim.store.datafile import sources_in
-from episweep.sim.store.manifest import check_format
+from episweep.sim.store.manifest import check_format, preset_table, with_versions
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Preset | Any
 """The last is for a network in memory."""
@@ -78,7 +78,8 @@ def load(
         if "format_version" in document:  # a saved run's run.toml
             check_format(document, where)
             saved = _saved_data(document, surroundings.folder)
-            document = verbatim(known_keys(document.get("preset"), "preset", TOP_KEYS))
+            table = known_keys(document.get("preset"), "preset", TOP_KEYS)
+            document = verbatim(with_versions(table, document))
             surroundings = replace(surroundings, known=saved, known_input=document.get("input", {}))
         choice = {
             key: value
@@ -189,7 +190,7 @@ def save(preset: Preset, name: str, overwrite: bool = False) -> Path:
         raise AlreadyExists(f"You have a preset '{taken.stem}' already.")
     if not taken and slug(name) != name:
         raise InputError(f"A preset's name takes letters, digits and dashes. Try '{slug(name)}'.")
-    document = preset.to_document()
+    document = preset_table(preset)
     del document["name"]
     if document.get("threshold", {}).pop("follows_L", False):
         del document["threshold"]["cutoff"]

@@ -17,7 +17,7 @@ from episweep.sim.aliases import Array
 from episweep.sim.data import Source
 from episweep.sim.model import Model, get_model
 from episweep.sim.samples import OPEN_ENDED, Chunk, Group, no_outcomes
-from episweep.sim.staging import Stages, choose_stages
+from episweep.sim.staging import STAGING_VERSION, Stages, choose_stages
 from episweep.sim.tally import RUNS_AT_ONCE, Tally
 
 
@@ -44,6 +44,7 @@ class Job:
     data: tuple[Source, ...] = ()
     seconds: float = math.inf
     """A guess at how long it will take."""
+    staging_version: int = STAGING_VERSION
 
 
 def perform(job: Job, stop: Array) -> list[Chunk]:
@@ -69,8 +70,10 @@ def _simulate(job: Job, batch: Batch, deadline: float, stop: Array) -> Chunk:
         batch,
     )
     model = model.with_data(job.data)
-    if job.staging != "none" and stages is None:
-        stages = choose_stages(model, points[0], job.seed, stop) if job.staging == "pilot" else Stages()
+    if stages is None and job.staging == "pilot":
+        stages = choose_stages(model, points[0], job.seed, stop, job.staging_version)
+    elif stages is None and job.staging == "marks":
+        stages = Stages()
     done, parts, tallies = 0, [], [Tally()] * len(points)
     at_once = RUNS_AT_ONCE // len(points) + 1
     while done < len(runs) and not stop[0]:

@@ -90,6 +90,8 @@ class Model(ABC, Generic[P]):
     """Other ways to give the axis; a preset uses exactly one."""
     methods: ClassVar[tuple[str, ...]] = ()
     """The threshold methods that apply."""
+    has_onset: ClassVar[bool] = False
+    """Whether `threshold.onset` applies."""
     default_precision: ClassVar[float | str] = 0.0005
     finest_precision: ClassVar[float] = 1e-6
     default_cutoff: ClassVar[float | None] = None
@@ -151,6 +153,10 @@ class Model(ABC, Generic[P]):
     def nodes(self, point: P) -> int:
         """The largest size that an outbreak can have. A model that can be staged gives this."""
         raise NotImplementedError
+
+    def may_have_communities(self, point: P) -> bool:
+        """Whether a few major outbreaks may reach a part of the network that most of them miss."""
+        return False
 
     def are_major(self, point: P, seed: int, first: int, count: int) -> Array:
         """Of runs `first` onwards, as far as `simulate` goes: whether they pass N^(2/3) cases."""

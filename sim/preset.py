@@ -13,7 +13,11 @@ from pydantic import InstanceOf
 from episweep.sim.aliases import Row, Value
 from episweep.sim.data import Source
 from episweep.sim.model import Model, Point, get_model
-from episweep.sim.staging import staged_dtype
+from episweep.sim.staging import STAGING_VERSION, staged_dtype
+
+SEARCH_VERSION = 2
+"""Raise it when a search would ask for other runs, and keep the earlier one for the runs that it made."""
+LATEST_VERSIONS = {"search_version": SEARCH_VERSION, "staging_version": STAGING_VERSION}
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class Threshold:
     """Whether `cutoff` is the model's default, which is scaled to each lattice."""
     is_relative: bool = False
     """Whether `precision` is a share of the threshold. A document writes it as a percentage."""
+    onset: bool = False
+    """Whether to find, as well, where the mean size is twice the number of first cases."""
 
     def precision_near(self, value: float) -> float:
         assert self.precision
@@ -57,6 +63,9 @@ class Preset:
     input: Mapping[str, Any] = field(default_factory=dict)
     """How the files in `graph` were read."""
     data: tuple[InstanceOf[Source], ...] = ()
+    search_version: int = SEARCH_VERSION
+    staging_version: int = STAGING_VERSION
+    """A saved run keeps the versions that it began with, so that it resumes and repeats exactly."""
 
     @cached_property
     def simulator(self) -> Model[Any]:
@@ -121,11 +130,17 @@ class Preset:
         chosen = {"sampling": self.sampling, "keep": self.keep}
         return {key: value for key, value in chosen.items() if value != getattr(Preset, key)}
 
+    def earlier_versions(self) -> dict[str, int]:
+        """`search_version` and `staging_version`, where they are not the latest."""
+        return {
+            key: getattr(self, key) for key, latest in LATEST_VERSIONS.items() if getattr(self, key) != latest
+        }
+
     def to_document(self) -> Row:
         """The preset as a TOML document would hold it."""
         keys = ("name", "title", "description", "model", "algorithm", "seed", "runs", "figure")
         document = _compact({key: getattr(self, key) for key in keys})
-        document |= self.economies()
+        document |= self.economies() | self.earlier_versions()
         document["parameters"] = {
             name: values[0] if len(values) == 1 else list(values) for name, values in self.parameters.items()
         }

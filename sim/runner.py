@@ -37,7 +37,11 @@ class Runner:
         )
         self._job = replace(self._job, data=tuple(source.bare() for source in preset.data))
         if preset.sampling == "staged":
-            self._job = replace(self._job, staging="pilot" if plan.is_piloted else "marks")
+            self._job = replace(
+                self._job,
+                staging="pilot" if plan.is_piloted else "marks",
+                staging_version=preset.staging_version,
+            )
         self._running: dict[Future[list[Chunk]], list[tuple[Urgency, Batch]]] = {}
         self._done: queue.SimpleQueue[Future[list[Chunk]]] = queue.SimpleQueue()
         self._share = Share(writer.manifest.fraction_done, writer.work_seconds)

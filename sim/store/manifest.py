@@ -17,12 +17,12 @@ from episweep.sim.aliases import Row, Value
 from episweep.sim.errors import InputError
 from episweep.sim.model import MODELS
 from episweep.sim.network.parameters import FAMILIES
-from episweep.sim.preset import Preset, Threshold
+from episweep.sim.preset import LATEST_VERSIONS, Preset, Threshold
 from episweep.sim.store import files
 from episweep.sim.store.datafile import described, sources_in
 from episweep.sim.store.patience import read_bytes
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 LARGEST_FILE = 16 << 20
 
 _PRESET = TypeAdapter(Preset)
@@ -36,6 +36,8 @@ class Manifest(BaseModel):
     error: str | None = None
     seed: int
     engine_version: int
+    search_version: int = 1
+    staging_version: int = 1
     versions: dict[str, str]
     host: str
     created: AwareDatetime
@@ -55,11 +57,13 @@ class Manifest(BaseModel):
         return cls(
             seed=preset.seed,
             engine_version=preset.simulator.engine,
+            search_version=preset.search_version,
+            staging_version=preset.staging_version,
             versions=software_versions(),
             host=socket.gethostname(),
             created=datetime.now(UTC),  # in full, since runs are listed in this order
             updated=now(),
-            preset=preset.to_document(),
+            preset=preset_table(preset),
             data=described(preset.data) or None,
         )
 
@@ -68,7 +72,7 @@ class Manifest(BaseModel):
 
     def resolved_preset(self, folder: Path) -> Preset:
         """The preset as it was saved. The limits on new presets do not apply to old runs."""
-        document = dict(self.preset)
+        document = with_versions(self.preset, self.model_dump(include=set(LATEST_VERSIONS)))
         document["parameters"] = {name: _as_tuple(value) for name, value in document["parameters"].items()}
         if threshold := document.get("threshold"):
             threshold = {**threshold, "cutoff": _as_tuple(threshold.get("cutoff", []))}
@@ -76,6 +80,21 @@ class Manifest(BaseModel):
                 threshold |= {"precision": percentage(precision), "is_relative": True}
             document["threshold"] = Threshold(**threshold)
         return Preset(**document, data=sources_in(folder, self.data or {}))
+
+
+def preset_table(preset: Preset) -> Row:
+    """Without the versions, which stand at the top of run.toml."""
+    return {key: value for key, value in preset.to_document().items() if key not in LATEST_VERSIONS}
+
+
+def with_versions(table: Row, manifest: Row) -> Row:
+    """A saved preset, with the versions of the methods that it used. Before format 3 there was only one."""
+    document = dict(table)
+    if "threshold" in table:
+        document["search_version"] = manifest.get("search_version", 1)
+    if table.get("sampling") == "staged":
+        document["staging_version"] = manifest.get("staging_version", 1)
+    return document
 
 
 def percentage(text: str) -> float:

@@ -22,7 +22,7 @@ from episweep.sim.store.engines import refuse_other_engine
 from episweep.sim.store.jobs import cancel_leftovers
 from episweep.sim.store.journal import JournalWriter
 from episweep.sim.store.lock import Lock
-from episweep.sim.store.manifest import Manifest, State, now, without_none
+from episweep.sim.store.manifest import Manifest, State, now, preset_table, without_none
 from episweep.sim.store.patience import patiently, read_bytes
 from episweep.sim.store.progress import Progress, write_progress
 from episweep.sim.store.reader import RunReader
@@ -74,7 +74,7 @@ class RunWriter:
         with _locked(folder, take_over) as lock:
             saved = RunReader(folder)
             refuse_other_engine(saved)
-            writer = cls(folder, lock, saved.manifest.model_copy(update={"preset": preset.to_document()}))
+            writer = cls(folder, lock, saved.manifest.model_copy(update={"preset": preset_table(preset)}))
             if saved.manifest_damage:
                 writer._set_aside(files.MANIFEST)
             writer.manifest.state, writer.manifest.error = "queued", None

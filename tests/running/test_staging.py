@@ -9,7 +9,8 @@ from scipy import stats
 import episweep
 from episweep.analysis.sample import Sample
 from episweep.sim.model import get_model
-from episweep.sim.staging import FEWEST_MAJOR, Stages, choose_stages, weights
+from episweep.sim.staging import FEWEST_MAJOR, Stages, _with_own_leads, choose_stages, weights
+from tests.network.hard import joined, preset_of, reg
 from tests.support.helpers import NEVER_STOP, arrays, grid, invoke, search, simulate
 
 STAGED = {"sampling": "staged"}
@@ -42,7 +43,7 @@ def test_a_staged_run_is_the_full_one_with_most_large_outbreaks_stopped(preset):
 def test_weighted_means_have_no_bias_and_honest_errors_even_with_caps_that_are_far_too_low():
     model, values = get_model("smallworld"), {"L": 20, "phi": 0.1, "T": 0.36}
     point, everything = model.point(values), simulate("smallworld", 400_000, **values)
-    stages = Stages((4, 30), (2, 8), lead=40)
+    stages = Stages((4, 30), (2, 8), leads=(40, 40))
     caps, estimates = stages.caps_of(range(1000)), []
     for outcomes in everything.reshape(-1, 1000):
         marked = stages.marked(outcomes, caps)
@@ -67,6 +68,41 @@ def test_weighted_means_have_no_bias_and_honest_errors_even_with_caps_that_are_f
 def test_there_are_no_caps_below_or_at_the_threshold_or_on_a_tiny_lattice(values):
     model = get_model("smallworld")
     assert choose_stages(model, model.point(values | {"phi": 0.1}), 1, NEVER_STOP) == Stages()
+
+
+def test_a_rare_large_outbreak_beyond_a_weak_link_is_not_missed():
+    """Nearly every outbreak takes its own part, and 1 − 0.2^0.02 of them go on to the other."""
+    preset = preset_of(joined(reg(6, 300), reg(6, 1500), weight=0.02), T=0.8, first_case="0", runs=4000)
+    (row,) = episweep.run(preset, STAGED).points
+    assert abs(row["mean_size"] - 347.5) < 4 * row["mean_size_se"] < 20
+
+
+def test_with_communities_enough_runs_are_finished_to_bound_what_is_missed():
+    graph = joined(reg(6, 1200), reg(6, 600), weight=0.03)
+    preset = preset_of(graph, T=0.4, first_case="0", runs=6000)
+    (full,), (staged,) = (episweep.run(preset, {"sampling": way}).points for way in ("full", "staged"))
+    finished = round(full["p_major"] * 6000) - staged["stopped"]
+    assert staged["stopped"] > 3000 and 1800 / finished < 2 * full["mean_size_se"]
+    assert abs(staged["mean_size"] - full["mean_size"]) < 4 * staged["mean_size_se"]
+    extended = episweep.resume(episweep.run(preset, STAGED | {"runs": 700}), runs=6000)
+    assert extended.points == [staged]
+
+
+def test_the_first_runs_to_reach_each_cap_go_on_so_that_no_weight_is_lost():
+    """One run in 20 gets to the top cap, so a lead of 16 would miss them all nearly half the time."""
+    estimates = []
+    for seed in range(200):
+        sizes = np.random.default_rng(seed).choice([100, 800], 40_000, p=[0.95, 0.05])
+
+        def sizes_of(first, caps, sizes=sizes):
+            return np.minimum(sizes[first : first + len(caps)], caps)
+
+        stages = _with_own_leads(sizes_of, Stages((32, 64, 128), (4, 32, 1024), (16, 16, 16)))
+        outcomes = np.rec.fromarrays([sizes[:4000]], names="size")
+        marked = stages.marked(outcomes, stages.caps_of(range(4000)))
+        assert weights(marked).mean() == pytest.approx(1)
+        estimates.append(np.mean(weights(marked) * marked["size"]))
+    assert abs(np.mean(estimates) - 135) < 4 * stats.sem(estimates)
 
 
 def test_threads_and_extension_change_nothing():

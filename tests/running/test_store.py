@@ -55,7 +55,7 @@ def test_a_run_opens_with_tomli_and_numpy_alone():
     run = episweep.run(search())
     assert sorted(path.name for path in run.path.iterdir()) == ["results.npz", "run.toml"]
     manifest = tomli.loads((run.path / "run.toml").read_text())
-    assert (manifest["format_version"], manifest["state"], manifest["seed"]) == (2, "finished", 7)
+    assert (manifest["format_version"], manifest["state"], manifest["seed"]) == (3, "finished", 7)
     assert [row["T_c"] for row in manifest["thresholds"]] == [row["T_c"] for row in run.thresholds]
     assert manifest["fits"]["v"] == run.fits["v"] and manifest["versions"]["episweep"] == episweep.__version__
     with np.load(run.path / "results.npz", allow_pickle=False) as saved:
@@ -98,7 +98,7 @@ def test_runs_saved_by_released_formats_open_whole(folder, tmp_path):
         for old, new in zip(then[table], now[table], strict=True):
             assert (old.pop("note", None) or "") in (new.get("note") or "")
             assert {name: new[name] for name in old} == pytest.approx(old)
-    if folder.name != "risky-seats-overflow":
+    if folder.name not in ("risky-seats-overflow", "swamped-weight"):  # their law was wrong
         assert arrays(episweep.resume(run).path) == arrays(episweep.run(folder / "run.toml").path)
 
 
@@ -271,10 +271,10 @@ def test_newer_formats_and_other_engines_are_refused():
     manifest.write_text(text.replace("engine_version = 1", "engine_version = 0"))
     assert episweep.open_run(manifest).points
     assert "engine 0" in invoke("resume", manifest).stderr
-    manifest.write_text(text.replace("format_version = 2", "format_version = 3"))
+    manifest.write_text(text.replace("format_version = 3", "format_version = 4"))
     for action in ("show", "resume", "run"):
         result = invoke(action, manifest)
-        assert result.exit_code == 2 and "format version 3" in result.stderr and "Upgrade" in result.stderr
+        assert result.exit_code == 2 and "format version 4" in result.stderr and "Upgrade" in result.stderr
 
 
 def test_a_file_system_without_locks_still_has_one_writer(tmp_path, monkeypatch):

@@ -81,6 +81,7 @@ def settings(preset: Preset) -> dict[str, str]:
         "seed": preset.seed,
         "runs": preset.runs,
         **preset.economies(),
+        **preset.earlier_versions(),
     }
     found |= {name: spoken(values) for name, values in preset.parameters.items()}
     found |= _with_units(preset)
@@ -90,6 +91,7 @@ def settings(preset: Preset) -> dict[str, str]:
             "method": threshold.method,
             "cutoff": AUTOMATIC if threshold.follows_L else spoken(threshold.cutoff),
             "precision": threshold.written_precision,
+            "onset": "true" if threshold.onset else None,
         }
     return {name: str(value) for name, value in found.items() if value not in (None, "")}
 
