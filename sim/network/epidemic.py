@@ -10,7 +10,7 @@ from episweep.sim.network import kernel, outbreaks
 from episweep.sim.network.course import EVENT, Workspace
 from episweep.sim.network.graphs import Layout, layout_of
 from episweep.sim.network.mobile import AT_ONCE, PAIRING, Mobile
-from episweep.sim.network.parameters import NetworkPoint
+from episweep.sim.network.parameters import SHORTEST_PAIRING, NetworkPoint
 
 NAMED_BY_DATA = ("graph", "N", "degree", "ring_rewiring", "directed", "weighted")
 """The streams depend on these only through the network that they lead to."""
@@ -34,7 +34,7 @@ def simulate(
     owners = layout.owners if point.phi else np.empty(0, np.int32)
     mobile = Mobile(
         point.phi,
-        point.rewire_every,
+        point.rewire_every and max(point.rewire_every, SHORTEST_PAIRING),
         owners,
         spent=scratch("network_spent", len(owners), np.int64),
         pairing=scratch("network_pairing", 8, PAIRING),

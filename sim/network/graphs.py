@@ -6,9 +6,13 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from episweep.sim.aliases import Array
 from episweep.sim.data import Dataset, digest_of
+
+WIDEST_WEIGHTS = 1e12
+"""A weight that is so many times less than its node's total keeps only four digits in a sum with it."""
 
 
 def adjacency(dataset: Dataset, directed: bool = False, weighted: bool = False) -> Any:
@@ -38,6 +42,21 @@ def degrees_of(dataset: Dataset) -> Array:
     return degrees
 
 
+def components_of(dataset: Dataset) -> Array:
+    """Each node's component, by number, whatever the direction or weight of the links."""
+
+    def find() -> Array:
+        present = np.ones(len(dataset.source), bool)
+        matrix = sparse.csr_array((present, (dataset.source, dataset.target)), (dataset.facts.nodes,) * 2)
+        return np.asarray(csgraph.connected_components(matrix, directed=False)[1])
+
+    return dataset.derived("components", find)
+
+
+def component_sizes(dataset: Dataset) -> Array:
+    return dataset.derived("component sizes", lambda: np.bincount(components_of(dataset)))
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     """See `kernel.Rules`.
@@ -62,16 +81,40 @@ def layout_of(dataset: Dataset, directed: bool, weighted: bool) -> Layout:
     )
 
 
+def has_swamped_weights(dataset: Dataset, directed: bool) -> bool:
+    """Whether some link could be lost in the running sum of its node's weights, in their first order."""
+    return dataset.derived(
+        ("swamped", directed), lambda: _order_for_sums(adjacency(dataset, directed, True)) is not None
+    )
+
+
+def _order_for_sums(matrix: Any) -> Array | None:
+    """The links of a node with very unequal weights go from light to heavy. None if there is no such node."""
+    positive = matrix.data[matrix.data > 0]
+    if not len(positive) or positive.sum() / WIDEST_WEIGHTS < positive.min():
+        return None
+    owners = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    totals = np.bincount(owners, matrix.data)
+    is_swamped = (matrix.data > 0) & (matrix.data < totals[owners] / WIDEST_WEIGHTS)
+    if not is_swamped.any():
+        return None
+    is_reordered = np.isin(owners, owners[is_swamped])
+    return np.lexsort((np.where(is_reordered, matrix.data, 0), owners))
+
+
 def _lay_out(matrix: Any, weighted: bool) -> Layout:
     from episweep.sim.network.kernel import add_up_weights
 
     nodes = matrix.shape[0]
+    partners, own_weights = matrix.indices, matrix.data
+    if weighted and (order := _order_for_sums(matrix)) is not None:
+        partners, own_weights = partners[order], own_weights[order]
     places = (matrix.indptr[:-1] + np.arange(nodes)).astype(np.int32)
     is_end, links = np.ones(nodes + matrix.nnz, bool), np.empty(nodes + matrix.nnz, np.int32)
     is_end[places] = False
-    links[places], links[is_end] = np.diff(matrix.indptr), places[matrix.indices]
+    links[places], links[is_end] = np.diff(matrix.indptr), places[partners]
     weights = np.zeros(len(links) if weighted else 0)
     if weighted:
-        weights[is_end] = matrix.data
+        weights[is_end] = own_weights
         add_up_weights(links, weights)
     return Layout(places, links, weights, digest_of(links, weights))

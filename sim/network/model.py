@@ -1,17 +1,19 @@
 """The network model, and what it shares with the contacts model."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 import numpy as np
 
 from episweep.sim.aliases import Array, Value
 from episweep.sim.data import Dataset, Facts, Source
-from episweep.sim.errors import suggest
+from episweep.sim.errors import InputError, suggest
 from episweep.sim.film import Film
 from episweep.sim.model import NO_CAPS, Model, ParameterError
-from episweep.sim.network.parameters import MOST_LINKS, Disease, NetworkPoint
+from episweep.sim.network.parameters import MOST_LINKS, SHORTEST_PAIRING, Disease, NetworkPoint
 from episweep.sim.sums import Sums, outbreak_sums
 
 D = TypeVar("D", bound=Disease)
@@ -24,6 +26,7 @@ class DataModel(Model[D]):
     """An SIR model on data that all of a sweep's runs share."""
 
     has_even_network = False
+    has_onset = True
     default_cutoff = 0.1
     default_precision = "1%"
     finest_precision = 1e-10
@@ -43,6 +46,9 @@ class DataModel(Model[D]):
     def scaled_cutoff(self, values: Mapping[str, Value]) -> float:
         assert self.default_cutoff
         return self.default_cutoff
+
+    def may_have_communities(self, point: D) -> bool:
+        return True
 
     def simulate(
         self, points: Sequence[D], seed: int, first: int, count: int, stop: Array, caps: Array = NO_CAPS
@@ -81,7 +87,8 @@ class DataModel(Model[D]):
 
 class Network(DataModel[NetworkPoint]):
     name = "network"
-    engine = 1
+    engine = 2
+    corrections = {1: "links were lost beside a far heavier one, or did not move at so short a rewire_every"}
     point_type = NetworkPoint
     outcomes = np.dtype([("size", "<i4"), ("duration", "<f4")])
     axis = "T"
@@ -104,6 +111,18 @@ class Network(DataModel[NetworkPoint]):
 
     def nodes(self, point: NetworkPoint) -> int:
         return point.N or 0 if point.is_generated else self.source(point.graph).facts.nodes
+
+    def may_have_communities(self, point: NetworkPoint) -> bool:
+        return not point.is_generated
+
+    def may_have_changed(self, engine: int, point: NetworkPoint, sizes: Array) -> Array:
+        is_touched = point.phi > 0 and 0 < point.rewire_every < SHORTEST_PAIRING
+        if point.weighted:
+            from episweep.sim.network.graphs import has_swamped_weights
+
+            with suppress(InputError):  # a run's results outlive its copy of the data
+                is_touched = has_swamped_weights(self.source(point.graph).load(), point.directed)
+        return np.full(len(sizes), is_touched)
 
     def links(self, point: NetworkPoint) -> int:
         return (
@@ -179,6 +198,8 @@ class Network(DataModel[NetworkPoint]):
 def _check_data(point: NetworkPoint, facts: Facts) -> None:
     if point.weighted and facts.why_unweighted:
         raise ParameterError("weighted", f"{point.graph} {facts.why_unweighted}. Set it to false.")
+    if point.weighted and not math.isfinite(2.0 * facts.links * facts.mean_weight):
+        raise ParameterError("weighted", f"the weights of {point.graph} are too large to add up. Scale them.")
 
 
 def _check_family(point: NetworkPoint) -> None:

@@ -10,6 +10,8 @@ from episweep.sim.model import Point
 FAMILIES = ("erdos-renyi", "regular", "barabasi-albert", "watts-strogatz")
 MOST_NODES, MOST_LINKS = 100_000_000, 200_000_000
 LONGEST_TIME, FASTEST_RATE = 10**12, 10**15
+SHORTEST_PAIRING = 1e-280
+"""It stands for any shorter one, by which a time could not be divided. No rate can tell them apart."""
 
 
 class OnData(Point):

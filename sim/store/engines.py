@@ -3,7 +3,7 @@
 import numpy as np
 
 from episweep.sim.errors import InputError
-from episweep.sim.model import Point
+from episweep.sim.model import UNCAPPED, Point
 from episweep.sim.store.reader import RunReader
 
 
@@ -12,7 +12,11 @@ def is_reproduced(saved: RunReader, point: Point, run: int | None = None) -> boo
     model, engine = saved.preset.simulator, saved.manifest.engine_version
     if engine == model.engine:
         return True
-    if engine not in model.corrections or saved.preset.economies():
+    if engine not in model.corrections:
+        return False
+    if not model.may_have_changed(engine, point, np.array([UNCAPPED])).any():
+        return True
+    if saved.preset.economies():
         return False
     outcomes, never_stop = saved.outcomes(point), np.zeros(1, np.uint8)
     suspects = np.flatnonzero(model.may_have_changed(engine, point, outcomes[model.size_outcome])).tolist()
