@@ -35,8 +35,10 @@ class Clock:
     """Whether the times count from 1970."""
 
     def ticks(self, time: float) -> float:
-        """Twelve digits, so that 0.3 is exactly three ticks of 0.1."""
-        return float(f"{time * self.ticks_per_unit:.12g}")
+        """Twelve digits, so that 0.3 is exactly three ticks of 0.1; or to the tick, if that takes more."""
+        exact = time * self.ticks_per_unit
+        rounded = float(f"{exact:.12g}")
+        return rounded if abs(rounded - exact) < 1 or exact > 2**53 else float(round(exact))
 
     def window(self, cycle: float) -> float:
         return cycle or self.span + self.resolution
@@ -71,11 +73,26 @@ class Clock:
             return self.has_nights and abs(days - round(days)) > 0.02
         return self.has_nights and 0 <= cycle - self.span < self.longest_pause / 2
 
+    def empty_time(self, cycle: float) -> float:
+        """What a cycle adds to the recording's whole days; or, with no days, to it and one long pause."""
+        with_a_pause = self.span + max(self.longest_pause, self.resolution)
+        if not (self.unit_seconds and self.has_nights):
+            return max(0.0, cycle - with_a_pause)
+        return max(0.0, cycle - self._days() * DAY / self.unit_seconds)
+
+    def resonates(self, latent: float, infectious: float) -> bool:
+        """Whether a latent period decides at what time of day a short illness is infectious."""
+        day = DAY / self.unit_seconds if self.unit_seconds else 1.5 * self.longest_pause
+        return self.has_nights and latent >= day / 6 and infectious <= day
+
+    def _days(self) -> int:
+        return math.ceil(self.window(0) * self.unit_seconds / DAY)
+
     def whole_days(self) -> str:
         """Advice on a cycle that keeps the nights."""
         if not self.unit_seconds:
             return "give a cycle of whole days"
-        days = math.ceil(self.window(0) * self.unit_seconds / DAY)
+        days = self._days()
         return f'use cycle = "{days} day{"s" * (days > 1)}"'
 
 

@@ -12,6 +12,12 @@ from episweep.sim.sums import Sums, outbreak_sums, pairs_by_bin
 
 LONG_ILLNESS = 1 / 4
 """As a share of the recording."""
+EMPTY_CYCLE = 0.3
+"""A cycle that is emptier than this gets a note. A weekend after five recorded days is just under it."""
+RESONANCE = (
+    "the latent period is fixed, so it resonates with the day: results can swing widely as it changes by "
+    "half a day, so try several"
+)
 MOST_LAPS = 1000
 """An infectious period may last this many cycles."""
 
@@ -61,7 +67,11 @@ class Contacts(DataModel[ContactsPoint]):
                 point.infectious_period < clock.resolution
             ),
         }
-        return [caution for caution, applies in cautions.items() if applies]
+        cautions[RESONANCE] = point.timing != "static" and clock.resonates(
+            point.latent_period, point.infectious_period
+        )
+        applying = [caution for caution, applies in cautions.items() if applies]
+        return [*applying, *_emptiness(clock, point.cycle)]
 
     def sums(self, point: ContactsPoint, outcomes: Array) -> Sums:
         share = outcomes["start"] / self.clock(point.graph).window(point.cycle)
@@ -110,3 +120,14 @@ class Contacts(DataModel[ContactsPoint]):
 
         outcome = self.simulate([point], seed, run, 1, np.zeros(1, np.uint8))
         return epidemic.last_film(point, self.dataset(point, seed), int(outcome["size"][0, 0]))
+
+
+def _emptiness(clock: Clock, cycle: float) -> list[str]:
+    empty = clock.empty_time(cycle)
+    if empty <= EMPTY_CYCLE * cycle:
+        return []
+    advice = clock.whole_days() if clock.has_nights else f"use a cycle near {clock.spoken(clock.window(0))}"
+    return [
+        f"the cycle is {empty / cycle:.0%} empty: it adds {clock.spoken(empty)} with no contact, which "
+        f"raises the threshold, so unless that pause is real, {advice}"
+    ]
