@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +38,15 @@ def linear_fit(design: Array, values: Array, errors: Array) -> tuple[Array, Arra
     """Weighted least squares: the coefficients and their covariance."""
     solver = np.linalg.pinv(design / errors[:, None])
     return solver @ (values / errors), solver @ solver.T
+
+
+def is_misfit(squares: float, freedom: int, chance: float) -> bool:
+    """Whether χ² is one that a right model passes with at most this chance (Wilson and Hilferty 1931)."""
+    if freedom < 1:
+        return False
+    variance = 2 / (9 * freedom)
+    limit = freedom * (1 - variance - NormalDist().inv_cdf(chance) * math.sqrt(variance)) ** 3
+    return squares > limit
 
 
 def finite(value: float) -> float | None:

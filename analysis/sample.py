@@ -8,6 +8,7 @@ values, plus what the next layer's own error adds. With one layer, that is the u
 import math
 from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -59,6 +60,10 @@ class Sample:
         return np.asarray(sum(layer.sums[name] for layer in self._layers))
 
     def mean_size(self) -> Estimate:
+        return self._mean_size
+
+    @cached_property
+    def _mean_size(self) -> Estimate:
         return self.mean("size")
 
     def weighted_size(self) -> Estimate:
@@ -67,6 +72,10 @@ class Sample:
 
     def variability(self) -> Estimate:
         """The size's standard deviation over its mean."""
+        return self._variability
+
+    @cached_property
+    def _variability(self) -> Estimate:
         first, second = self._moment(1), self._moment(2)
         if not second > first**2:
             return Estimate(0.0, 0.0) if self.runs > 1 and self.has("size") else MISSING
@@ -81,9 +90,14 @@ class Sample:
         value = second**2 / (first * third)
         return Estimate(value, value * self._polynomial([-1 / first, 2 / second, -1 / third]).error)
 
-    def size_distribution(self) -> tuple[Array, list[Estimate]]:
-        """The centres of the bins that hold any outbreak, and the probability of each size in them."""
-        seen, low, high = np.flatnonzero(self.total("histogram")), SIZE_EDGES[:-1], SIZE_EDGES[1:]
+    def size_distribution(self, least: int = 1, most: float = math.inf) -> tuple[Array, list[Estimate]]:
+        """The centres of the bins that hold any outbreak, and the probability of each size in them.
+
+        The bins are cut to the sizes that are possible, from `least` to `most`.
+        """
+        seen = np.flatnonzero(self.total("histogram"))
+        low = np.maximum(SIZE_EDGES[:-1], least)
+        high = np.minimum(SIZE_EDGES[1:], most + 1)
         densities = [self.share("histogram", bin).times(1 / (high[bin] - low[bin])) for bin in seen.tolist()]
         return np.sqrt(low[seen] * (high[seen] - 1.0)), densities
 

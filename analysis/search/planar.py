@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate
+from episweep.analysis.estimators import Estimate, is_misfit
 from episweep.analysis.notes import at_the_edge
 from episweep.analysis.sample import Sample
-from episweep.analysis.search.cutoff import LocalFit
+from episweep.analysis.search.local_fit import LocalFit
 from episweep.analysis.search.probe import (
     Curve,
     F,
@@ -25,6 +25,7 @@ from episweep.analysis.search.probe import (
     tidy,
 )
 from episweep.sim.aliases import Array
+from episweep.sim.plan import Demand
 
 SIZE_EXPONENT = 43 / 24
 WINDOW_EXPONENT = 3 / 4
@@ -34,6 +35,7 @@ FIRST_RUNS = 128
 FLANK_SHARE = 0.3
 SLOPE_PRECISION = 0.3
 MOST_MOVES = 16
+MISFIT_CHANCE = 1e-4
 
 
 def critical_window(curve: Curve) -> Steps[tuple[float, float]]:
@@ -90,8 +92,14 @@ def planar_search(search: Search[F], sides: Sequence[int], may_converge_slowly: 
     width = max(high - low, centre / 12) / 2 * (sides[1] / sides[-1]) ** WINDOW_EXPONENT
     width = max(width, min(2.5 * search.precision, centre / 12))  # a rough search needs its slope cheaply
     runs, moves = float(FIRST_RUNS), 0
+    confirms = search.preset.search_version > 1
+    tried = centre
     while moves < MOST_MOVES and lowest < centre < highest:
         fits = yield from _measure(curves, centre, width, runs)
+        if confirms and runs > FIRST_RUNS and _do_not_fit(fits):
+            width /= 2
+            moves += 1
+            continue
         mismatch = _Mismatch(fits, CORRECTION_EXPONENT)
         root = mismatch.root()
         slope = mismatch.slope(root)
@@ -112,6 +120,10 @@ def planar_search(search: Search[F], sides: Sequence[int], may_converge_slowly: 
         worst = max(error, target * slope.error / (SLOPE_PRECISION * slope.value)) if is_inside else math.inf
         if not is_inside and runs >= 256 * FIRST_RUNS:
             break
+        if confirms and worst <= target and min(abs(root - tried), abs(root - centre)) > error:
+            tried = tidy(root)
+            yield search.stage(_at_the_root(curves, centre, tried))
+            continue
         factor = search.growth(worst, int(runs), row if is_inside else None, target)
         if factor is None:
             return row
@@ -144,6 +156,19 @@ def _measure(
         )
     yield search.stage(demands)
     return {side: LocalFit.of(curve, *windows[side]) for side, curve in curves.items()}
+
+
+def _at_the_root(curves: dict[int, Curve], centre: float, root: float) -> list[Demand]:
+    """Runs on each lattice, which the next fits must follow too."""
+    runs = {
+        side: curve.runs.get(root, 0) + FLANK_SHARE * curve.runs[centre] for side, curve in curves.items()
+    }
+    return [demand for side, curve in curves.items() for demand in curve.demands({root: max(64, runs[side])})]
+
+
+def _do_not_fit(fits: dict[int, LocalFit]) -> bool:
+    squares = sum(fit.misfit for fit in fits.values())
+    return is_misfit(squares, sum(len(fit.fitted) - 3 for fit in fits.values()), MISFIT_CHANCE)
 
 
 def _slow_shift(fits: dict[int, LocalFit], root: float, slope: float) -> float:

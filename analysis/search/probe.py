@@ -5,6 +5,8 @@ from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Protocol, TypeVar
 
+import numpy as np
+
 from episweep.analysis.estimators import Estimate
 from episweep.analysis.notes import STILL_RUNNING
 from episweep.analysis.records import Finding
@@ -25,8 +27,12 @@ MOST_RUNS = 20_000_000
 """A search gives up on its precision, and says so, when one point has this many runs."""
 PATIENCE = 1000
 """If it keeps only summaries and has an error to bring down, it goes on to this many times its guess."""
-MOST_PROBING_RUNS = 1 << 20
+MOST_PROBING_RUNS, PROBING_SHARE = 1 << 20, 0.02
+"""One step of a bisection takes no more runs, and no larger share of the budget."""
 MOST_GROWTH = 4.0
+NEARLY_ALL = 0.95
+"""With so much of a budget spent, the rest would change nothing."""
+OUT_OF_WORK = "short of the asked precision: its budget of work is spent, so give runs to go on"
 
 
 class Guide(Protocol):
@@ -38,6 +44,8 @@ class Guide(Protocol):
     def is_axis_logarithmic(self) -> bool: ...
     def cost(self, preset: Preset, point: Any) -> float: ...
     def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]: ...
+    def search_budget(self, preset: Preset, fixed: Row) -> float: ...
+    def work_per_run(self, preset: Preset, point: Any, sample: Sample) -> float: ...
     @property
     def finding_type(self) -> type[Any]: ...
     def reviewed(self, preset: Preset, finding: Any) -> Any: ...
@@ -62,11 +70,39 @@ class Search(Generic[F]):
         self.range = lowest, highest
         self.near = highest
         """Where the threshold is thought to be."""
-        self._curves: list[Curve] = []
+        self.curves: list[Curve] = []
         seconds, runs = study.search_work(preset, fixed)
         self._later = seconds / max(1, len(preset.threshold.cutoff))
         self._most_runs = max(MOST_RUNS, PATIENCE * runs) if preset.keep == "summary" else MOST_RUNS
         self._finding: F | None = None
+        self._is_held = False
+        self.budget = study.search_budget(preset, fixed) if preset.search_version > 1 else math.inf
+        """In the units of `Study.work_per_run`, which follow from the outcomes alone."""
+        self._allowed = self.budget
+
+    def work_done(self) -> float:
+        return sum(runs * curve.work_per_run(x) for curve in self.curves for x, runs in curve.runs.items())
+
+    def work_left(self) -> float:
+        """Of what the present part of the search is allowed."""
+        return self._allowed - self.work_done() if math.isfinite(self._allowed) else math.inf
+
+    @property
+    def is_spent(self) -> bool:
+        return self.work_left() < (1 - NEARLY_ALL) * self._allowed
+
+    def allow(self, share: float) -> None:
+        """Let the next part of the search have this share of what is left of the budget."""
+        done = self.work_done()
+        self._allowed = done + share * max(self.budget - done, self.budget / 10)
+
+    def hold(self, finding: F) -> None:
+        """Go on showing this as the result so far, while something else is looked for."""
+        self._show(finding)
+        self._is_held = True
+
+    def with_all_runs(self, finding: F) -> F:
+        return replace(finding, runs=sum(sum(curve.runs.values()) for curve in self.curves))
 
     @property
     def precision(self) -> float:
@@ -78,8 +114,8 @@ class Search(Generic[F]):
         return float(f"{math.exp(x):.7g}") if self.study.is_axis_logarithmic else x
 
     def curve(self, **changes: int) -> "Curve":
-        self._curves.append(Curve(self, {**self.fixed, **changes}))
-        return self._curves[-1]
+        self.curves.append(Curve(self, {**self.fixed, **changes}))
+        return self.curves[-1]
 
     def stage(self, demands: Iterable[Demand]) -> Stage:
         return Stage(list(demands), self._later, self._finding)
@@ -89,25 +125,40 @@ class Search(Generic[F]):
             estimate = Estimate(1.0, estimate.error).times(math.exp(estimate.value))
         cutoff = {} if self.cutoff is None else {"cutoff": self.cutoff}
         finding: F = self.study.finding_type.at(self.model, {**self.fixed, **cutoff}, estimate)
-        return replace(finding, runs=sum(sum(curve.runs.values()) for curve in self._curves)).noted(note)
+        return self.with_all_runs(finding).noted(note)
 
-    def growth(self, error: float, runs: int, finding: F | None, target: float | None = None) -> float | None:
+    def growth(
+        self,
+        error: float,
+        runs: int,
+        finding: F | None,
+        target: float | None = None,
+        unknown_factor: float = MOST_GROWTH,
+    ) -> float | None:
         """By what factor to multiply the runs next, or None when it is time to stop.
 
         The preset's `runs` decides only when to stop, never a stage's size. So a search that is
         extended passes through the same stages as one that asked for more from the start.
         """
-        needed = (error / (target or self.precision)) ** 2 if math.isfinite(error) else MOST_GROWTH
+        needed = (error / (target or self.precision)) ** 2 if math.isfinite(error) else unknown_factor
         least, most = self.preset.runs or 0, self._most_runs if math.isfinite(error) else MOST_RUNS
-        if runs >= least and (needed <= 1 or runs >= most):
+        if runs >= least and (needed <= 1 or runs >= most or self.is_spent):
             return None
         factor = 2.0 if needed <= 1 else min(MOST_GROWTH, 1.15 * needed)
-        spent = sum(curve.cost(x) * count for curve in self._curves for x, count in curve.runs.items())
-        self._later = max(0.0, min(needed, most / runs) - factor) * spent / 2
-        self._finding = finding and self.study.reviewed(self.preset, replace(finding, notes=(STILL_RUNNING,)))
+        spent = sum(curve.cost(x) * count for curve in self.curves for x, count in curve.runs.items())
+        affordable = 1 + 2 * self.work_left() / self.work_done() if math.isfinite(self.budget) else math.inf
+        self._later = max(0.0, min(needed, most / runs, affordable) - factor) * spent / 2
+        self._show(finding)
         return factor
 
+    def _show(self, finding: F | None) -> None:
+        if not self._is_held:
+            provisional = finding and replace(finding, notes=(STILL_RUNNING,))
+            self._finding = provisional and self.study.reviewed(self.preset, provisional)
+
     def shortfall(self, error: float) -> str | None:
+        if error > self.precision and self.is_spent:
+            return OUT_OF_WORK
         advice = "a larger L" if "L" in self.model.point_type.model_fields else 'keep = "summary"'
         return None if error <= self.precision else f"short of the asked precision: {advice} may help"
 
@@ -124,6 +175,8 @@ class Curve:
         self.runs: dict[float, int] = {}
         self._fixed = fixed
         self._points: dict[float, tuple[Point, float]] = {}
+        self._samples: dict[float, Sample] = {}
+        self._work: dict[float, float] = {}
         self.nodes = search.model.nodes(self.point(search.range[0]))
         self.first_cases: int = getattr(self.point(search.range[0]), "first_cases", 1)
 
@@ -147,8 +200,35 @@ class Curve:
     def ask(self, runs: Mapping[float, float]) -> Stage:
         return self.search.stage(self.demands(runs))
 
+    def ask_within_budget(self, runs: Mapping[float, float], fewest: int = 2) -> Stage:
+        """As `ask`, but the new runs are cut in proportion if the budget would not cover them.
+
+        A search that goes on when its budget is spent does so for the preset's `runs`, and is not cut.
+        """
+        if not math.isfinite(self.search.budget) or self.search.is_spent:
+            return self.ask(runs)
+        new = {x: max(0.0, count - self.runs.get(x, 0)) for x, count in runs.items()}
+        work = sum(count * self.work_per_run(x) for x, count in new.items())
+        share = min(1.0, self.search.work_left() / work) if work else 1.0
+        return self.ask({x: max(fewest, self.runs.get(x, 0) + share * new[x]) for x in runs})
+
+    def work_per_run(self, x: float) -> float:
+        """By the mean size there; or, before any run, by that of its neighbours."""
+        if x in self.runs:
+            self.sample(x)
+            return self._work[x]
+        places = sorted(self.runs)
+        return math.exp(np.interp(x, places, [math.log(self.work_per_run(place)) for place in places]))
+
     def sample(self, x: float) -> Sample:
-        return Sample(self.search.samples.tally(self.point(x), self.runs[x]))
+        if x not in self._samples or self._samples[x].runs != self.runs[x]:
+            search, point = self.search, self.point(x)
+            self._samples[x] = sample = Sample(search.samples.tally(point, self.runs[x]))
+            self._work[x] = search.study.work_per_run(search.preset, point, sample)
+        return self._samples[x]
+
+    def samples(self) -> dict[float, Sample]:
+        return {x: self.sample(x) for x in sorted(self.runs)}
 
     def mean(self, x: float) -> Estimate:
         return self.sample(x).mean_size()
@@ -198,7 +278,9 @@ def compare(curve: Curve, x: float, level: Level) -> Steps[int]:
             return 1
         if trusts_low and value + 4 * error < low:
             return -1
-        if runs >= MOST_PROBING_RUNS or (trusts_high and trusts_low and error <= level.tolerance * value / 2):
+        is_precise = trusts_high and trusts_low and error <= level.tolerance * value / 2
+        is_too_costly = runs * curve.work_per_run(x) > PROBING_SHARE * curve.search.budget
+        if is_precise or is_too_costly or runs >= MOST_PROBING_RUNS:
             return (value > high) - (value < low)
         runs *= 2 if value > level.value / 4 else 4
 

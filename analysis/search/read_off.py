@@ -7,7 +7,7 @@ import numpy as np
 
 from episweep.analysis.curves import OutbreakSummary
 from episweep.analysis.estimators import Estimate
-from episweep.analysis.search.cutoff import LocalFit
+from episweep.analysis.search.local_fit import LocalFit
 from episweep.sim.aliases import Array
 
 REACH = 1.2

@@ -7,8 +7,10 @@ import numpy as np
 
 from episweep.analysis.estimators import MISSING, Estimate, values_and_errors
 from episweep.analysis.figure import grouped
-from episweep.analysis.search.cutoff import LocalFit, find_flanks, refine
+from episweep.analysis.search.crossing import find_flanks, refine
+from episweep.analysis.search.local_fit import LocalFit
 from episweep.analysis.search.probe import Search, Steps, tidy
+from episweep.analysis.search.version1 import cutoff as first_cutoff
 from episweep.analysis.smallworld import theory
 from episweep.analysis.smallworld.records import CutoffFit, SmallWorldFinding, SmallWorldResults
 
@@ -17,7 +19,8 @@ def calibration_search(search: Search[SmallWorldFinding]) -> Steps[SmallWorldFin
     """Measure mean size / N, and its slope, at one network's theoretical threshold."""
     curve, T = search.curve(), tidy(float(theory.threshold(search.fixed["phi"])))
     yield curve.ask({T: 2048})
-    low, high = yield from find_flanks(curve, max(1.1, curve.mean(T).value))
+    level = max(1.1, curve.mean(T).value)
+    low, high = yield from find_flanks(curve, level)
 
     def finding(fit: LocalFit, x: float) -> SmallWorldFinding:
         log_mean, relative_error = fit.log_mean(x)
@@ -26,7 +29,9 @@ def calibration_search(search: Search[SmallWorldFinding]) -> Steps[SmallWorldFin
         matching = Estimate(cutoff, cutoff * relative_error)
         return replace(report, T_theory=T, matching_cutoff=matching, log_slope=fit.slope(x))
 
-    return (yield from refine(curve, low, high, lambda _: T, finding))
+    if search.preset.search_version == 1:
+        return (yield from first_cutoff.refine(curve, low, high, lambda _: T, finding))
+    return (yield from refine(curve, low, high, level, finding, place=T))
 
 
 def common_cutoff(results: SmallWorldResults) -> list[CutoffFit]:

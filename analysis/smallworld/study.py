@@ -14,6 +14,7 @@ from episweep.analysis.search.mean_field import mean_field_search
 from episweep.analysis.search.planar import planar_search
 from episweep.analysis.search.probe import Search, Steps
 from episweep.analysis.search.read_off import doubt, read_off
+from episweep.analysis.search.version1 import cutoff as first_cutoff
 from episweep.analysis.smallworld import (
     bias,
     calibration,
@@ -85,6 +86,8 @@ class SmallWorldStudy(Study[SmallWorldSummary, SmallWorldFinding]):
         return {self.label(rate): values | rate for rate in rates}
 
     def search(self, search: Search[SmallWorldFinding]) -> Steps[SmallWorldFinding]:
+        if search.method == "cutoff" and search.preset.search_version == 1:
+            return first_cutoff.cutoff_search(search)
         if search.method == "cutoff":
             return cutoff_search(search)
         if search.method == "calibrate":
