@@ -136,7 +136,11 @@ def size_distribution(results: OutbreakResults) -> Figure | None:
         summary, reason = _most_telling(results, curve)
         reasons.add(reason)
         label = results.study.label({**values, axis: float(f"{summary[axis]:.4g}")})
-        series.append(estimates(label, *summary.sample.size_distribution(), colour).about(summary))
+        series.append(
+            estimates(label, *summary.sample.size_distribution(*_size_range(results, summary)), colour).about(
+                summary
+            )
+        )
     note = (
         f"For each curve, at its point {', or else '.join(sorted(reasons - {''}))}." if any(reasons) else ""
     )
@@ -151,6 +155,10 @@ def size_distribution(results: OutbreakResults) -> Figure | None:
         note=note,
         omissions=selection.omissions,
     )
+
+
+def _size_range(results: OutbreakResults, summary: OutbreakSummary) -> tuple[int, int]:
+    return getattr(summary.point, "first_cases", 1), results.model.nodes(summary.point)
 
 
 def _most_telling(results: OutbreakResults, curve: Sequence[OutbreakSummary]) -> tuple[OutbreakSummary, str]:
@@ -179,7 +187,7 @@ def of_thresholds(make: Callable[[Any], Figure | None]) -> Callable[[Results], F
     def with_notes(results: Results) -> Figure | None:
         if (figure := make(results)) is None:
             return None
-        figure = replace(figure, caveats=tuple(map(as_sentence, all_notes(results.found))))
+        figure = replace(figure, caveats=(*figure.caveats, *map(as_sentence, all_notes(results.found))))
         asked = results.thresholds_asked or len(results.findings)
         missing = asked - len(results.found) if results.findings else 0
         if not results.preset.threshold:

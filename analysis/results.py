@@ -1,5 +1,6 @@
 """A run's tallies interpreted: a summary per point, thresholds, fits and figures."""
 
+import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
@@ -12,7 +13,7 @@ from typing_extensions import TypeVar
 from episweep.analysis.figure import Figure, R
 from episweep.analysis.idle import Idle, idle_parameters
 from episweep.analysis.notes import STILL_RUNNING, STOPPED_SHORT, as_sentence, noted, notes_of
-from episweep.analysis.records import Finding, Fit, PointSummary
+from episweep.analysis.records import Finding, Fit, PointSummary, Record
 from episweep.analysis.sample import Sample
 from episweep.sim.aliases import Row, Value
 from episweep.sim.model import Point
@@ -23,6 +24,10 @@ from episweep.sim.tally import Tally
 
 S = TypeVar("S", bound=PointSummary, default=PointSummary, covariant=True)
 F = TypeVar("F", bound=Finding, default=Finding, covariant=True)
+UNGUARDED = (
+    "may be biased: so few outbreaks were finished that a rare large one can be missing, "
+    "so repeat it with --set staging_version=2"
+)
 
 
 class Interpreter(Protocol):
@@ -36,9 +41,15 @@ class Interpreter(Protocol):
     def explanations(self) -> Mapping[str, str]: ...
     def summarise(self, model: Any, point: Any, sample: Sample) -> Any: ...
     def reviewed(self, preset: Preset, finding: Any) -> Any: ...
+    def checked(self, preset: Preset, finding: Any, samples: Mapping[float, Sample]) -> Any: ...
     def grid_thresholds(self, results: Any) -> list[Any]: ...
     def fits(self, results: Any) -> Sequence[Fit]: ...
     def label(self, values: Mapping[str, Value]) -> str: ...
+
+
+def _agrees(record: Record, values: Mapping[str, Value]) -> bool:
+    """In those of the settings that it has."""
+    return all(record.get(name) in (None, value) for name, value in values.items())
 
 
 class Results(Generic[S, F]):
@@ -107,6 +118,7 @@ class Results(Generic[S, F]):
         else:
             found = self.study.grid_thresholds(self)
         found = [self.study.reviewed(self.preset, finding) for finding in found]
+        found = [self._checked(one) if one.threshold.is_known else one for one in found]
         found = [self._with_caveats(one.noted(*self.model.cautions(one.point))) for one in found]
         keys = self.threshold_keys(found)
         return sorted(found, key=lambda finding: [finding[name] for name in keys])
@@ -118,7 +130,7 @@ class Results(Generic[S, F]):
 
     @cached_property
     def fitted(self) -> list[Fit]:
-        return [self._with_caveats(fit) for fit in self.study.fits(self)]
+        return [self._with_caveats(fit) for fit in self.study.fits(self) if self._has_its_thresholds(fit)]
 
     def fits_of(self, kind: type[R]) -> list[R]:
         return [fit for fit in self.fitted if isinstance(fit, kind)]
@@ -190,7 +202,7 @@ class Results(Generic[S, F]):
             narrow = replace(narrow, threshold=replace(threshold, cutoff=(float(chosen["cutoff"]),)))
 
         def having(records: Sequence[R], values: Mapping[str, Value]) -> list[R]:
-            return [one for one in records if all(one.get(name) in (None, values[name]) for name in values)]
+            return [one for one in records if _agrees(one, values)]
 
         part = copy(self)
         for name in ("figures", "points", "thresholds", "fit_rows"):
@@ -204,6 +216,32 @@ class Results(Generic[S, F]):
     @cached_property
     def _idle(self) -> list[Idle]:
         return idle_parameters(self.preset)
+
+    @cached_property
+    def _curves(self) -> dict[tuple[Value, ...], dict[float, Tally]]:
+        """By the values of the other parameters, and then by that on the axis."""
+        curves: dict[tuple[Value, ...], dict[float, Tally]] = {}
+        names = self.curve_names
+        for point, tally in self._tallies.items():
+            curve = curves.setdefault(tuple(getattr(point, name) for name in names), {})
+            curve[getattr(point, self.model.axis)] = tally
+        return curves
+
+    def _checked(self, finding: Any) -> F:
+        curve = self._curves.get(tuple(getattr(finding.point, name) for name in self.curve_names), {})
+        samples = {value: Sample(tally, self.lost) for value, tally in curve.items()}
+        checked: F = self.study.checked(self.preset, finding, samples)
+        return checked.noted(*(self._unguarded(finding.point, sample) for sample in samples.values()))
+
+    def _has_its_thresholds(self, fit: Fit) -> bool:
+        """A fit to some of them has an error that knows nothing of the rest, so it waits for them all."""
+        if self._state == "finished":
+            return True
+        listed = self.preset.parameters
+        shared = {name: value for name, value in fit.settings.items() if name in (*listed, "cutoff")}
+        others = [name for name in listed if name not in shared and name not in self.model.axis_names]
+        present = {tuple(one[name] for name in others) for one in self.findings if _agrees(one, shared)}
+        return len(present) >= math.prod(len(listed[name]) for name in others)
 
     def _with_caveats(self, record: R) -> R:
         return record.noted(self._partial, *(str(idle) for idle in self._idle if record.has(idle.where)))
@@ -222,6 +260,11 @@ class Results(Generic[S, F]):
         is_touched = model.may_have_changed(engine, point, np.array([tally.largest])).any()
         return f"may be biased: in engine {engine}, {model.corrections[engine]}" if is_touched else None
 
+    def _unguarded(self, point: Point, sample: Sample) -> str | None:
+        if self.preset.staging_version == 1 and sample.stopped and self.model.may_have_communities(point):
+            return UNGUARDED
+        return None
+
     def _column_order(self, name: str) -> int:
         if name in self.curve_names:
             return self.curve_names.index(name) - len(self.curve_names)
@@ -233,4 +276,6 @@ class Results(Generic[S, F]):
         if self.preset.sampling == "staged":
             summary = replace(summary, stopped=sample.stopped)
         unsound = None if sample.is_sound else "biased low: no outbreak went on past the highest cap"
-        return summary.noted(unsound, self._flaw(point, tally), *self.model.cautions(point))
+        return summary.noted(
+            unsound, self._unguarded(point, sample), self._flaw(point, tally), *self.model.cautions(point)
+        )

@@ -1,5 +1,6 @@
 """The analysis side of the model seam: how a model's outcomes are summarised, searched and drawn."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
@@ -12,6 +13,7 @@ from episweep.analysis.notes import at_the_edge
 from episweep.analysis.records import Finding, Fit, PointSummary
 from episweep.analysis.results import Results
 from episweep.analysis.sample import Sample
+from episweep.analysis.search import recheck
 from episweep.analysis.search.probe import Search, Steps
 from episweep.sim.aliases import Row, Value
 from episweep.sim.preset import Preset
@@ -19,6 +21,8 @@ from episweep.sim.preset import Preset
 S = TypeVar("S", bound=PointSummary)
 F = TypeVar("F", bound=Finding)
 LARGEST_WATCHED_SIDE = 2048
+FEWEST_CASES = 2
+"""A cutoff that means a smaller mean outbreak gets a note."""
 STUDIES = {
     "smallworld": "episweep.analysis.smallworld.study:SmallWorldStudy",
     "synergy": "episweep.analysis.synergy.study:SynergyStudy",
@@ -76,6 +80,14 @@ class Study(ABC, Generic[S, F]):
         """A guess at one search's seconds and runs."""
         raise NotImplementedError
 
+    def search_budget(self, preset: Preset, fixed: Row) -> float:
+        """The most work that one search may do. On a lattice, only its runs are limited."""
+        return math.inf
+
+    def work_per_run(self, preset: Preset, point: Any, sample: Sample) -> float:
+        """What one of these runs counts for in a budget. It must depend on no timing."""
+        return sample.mean_size().value
+
     def search_memory(self, preset: Preset, fixed: Row) -> int:
         """Bytes per thread. A search may choose its own lattices."""
         return preset.simulator.memory(preset.sample_point(fixed))
@@ -94,6 +106,26 @@ class Study(ABC, Generic[S, F]):
             return finding
         end = lowest if value - lowest < highest - value else highest
         return finding.withdrawn(at_the_edge(preset.simulator.axis, end))
+
+    def checked(self, preset: Preset, finding: F, samples: Mapping[float, Sample]) -> F:
+        """A threshold with what the runs along its curve say of it. They are by value on the axis."""
+        if not finding.cutoff:
+            return finding
+        model = preset.simulator
+        level = finding.cutoff * model.nodes(finding.point)
+        if level < FEWEST_CASES:
+            finding = finding.noted(
+                f"the cutoff means a mean outbreak of {level:.3g} cases, which is no epidemic: raise it"
+            )
+        if not preset.is_search and model.may_have_communities(finding.point):
+            return finding.noted(recheck.looseness(samples, finding.threshold, level, model.axis))
+        if (
+            preset.is_search
+            and preset.search_version == 1
+            and recheck.is_unconfirmed(samples, finding.threshold, level, self.is_axis_logarithmic)
+        ):
+            return finding.noted(recheck.UNCONFIRMED)
+        return finding
 
     def grid_thresholds(self, results: Results[S, F]) -> list[F]:
         """Thresholds that can be read off a grid sweep."""

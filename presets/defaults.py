@@ -64,7 +64,7 @@ def studies_for(label: str, facts: Facts) -> dict[str, Row]:
             "contacts",
             "How far real timing shifts the threshold",
             "ratio",
-            {},
+            {"onset": True},
             timing=timings,
             infectious_period=periods,
         ),

@@ -2,22 +2,32 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import product
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
+from episweep.analysis.contacts.fits import DISAGREEMENT
 from episweep.analysis.contacts.records import ContactsResults, TimingFit
 from episweep.analysis.curves import MOST_CURVES
-from episweep.analysis.estimators import MISSING
 from episweep.analysis.figure import Figure, estimates, grouped, join_labels, line, measured, varying
 from episweep.analysis.network.records import DataSummary
-from episweep.analysis.records import Record, threshold_of
+from episweep.analysis.records import Record, all_notes, threshold_of
 from episweep.analysis.selection import Selection
 from episweep.sim.contacts.model import Contacts
 from episweep.sim.contacts.parameters import START_BINS
 from episweep.sim.data import DAY
 
 PERIOD = "infectious_period"
+RATIOS = {
+    "r": "recorded",
+    "r_rhythm": "rhythm",
+    "r_onset": "recorded, onset",
+    "r_rhythm_onset": "rhythm, onset",
+}
+"""Each column's name in a legend."""
+ONSET = "The onset is where the mean size is twice the first cases."
 
 
 class TimeAxis(NamedTuple):
@@ -43,18 +53,27 @@ def _period_axis(results: ContactsResults) -> TimeAxis:
 
 
 def against_period(results: ContactsResults) -> Figure | None:
-    if PERIOD not in results.preset.swept or not (results.found or results.preset.is_search):
+    rows = [one for one in results.findings if one.threshold.is_known or one.onset.is_known]
+    if PERIOD not in results.preset.swept or not (rows or results.preset.is_search):
         return None
     axis, selection = _period_axis(results), Selection()
-    names = [name for name in varying(results.found, results.threshold_keys()) if name != PERIOD]
-    series = tuple(
-        measured(results.study.label(values) or "simulated", curve, axis.period, threshold_of, colour)
-        for colour, (values, curve) in enumerate(
-            grouped(selection.thin(results.found, names, MOST_CURVES), names)
-        )
+    names = [name for name in varying(rows, results.threshold_keys()) if name != PERIOD]
+    groups = grouped(selection.thin(rows, names, MOST_CURVES), names)
+    series = []
+    for colour, (values, curve) in enumerate(groups):
+        label = results.study.label(values)
+        if found := [one for one in curve if one.threshold.is_known]:
+            series.append(measured(label or "simulated", found, axis.period, threshold_of, colour))
+        onsets = [one for one in curve if one.onset.is_known]
+        if onsets and (not found or 2 * len(groups) <= MOST_CURVES):
+            own_colour = colour + len(groups) if found else colour
+            name = join_labels(label, "onset")
+            series.append(measured(name, onsets, axis.period, attrgetter("onset"), own_colour))
+    frame = Figure(
+        "thresholds", "Epidemic threshold", axis.label, "p_c", tuple(series), log_x=True, log_y=True
     )
-    frame = Figure("thresholds", "Epidemic threshold", axis.label, "p_c", series, log_x=True, log_y=True)
-    return frame.omitting(*selection.omissions)
+    has_onsets = any(one.label.endswith("onset") for one in series)
+    return replace(frame, note=ONSET if has_onsets else "", omissions=selection.omissions)
 
 
 def ratio(results: ContactsResults) -> Figure | None:
@@ -66,19 +85,18 @@ def ratio(results: ContactsResults) -> Figure | None:
     ends = [float(end(parameters[PERIOD])) * axis.factor for end in (min, max)]
     series = [line("timing makes no difference", ends, [1, 1], 6, "dashed")]
     names = [name for name in varying(fits, results.threshold_keys()) if name != PERIOD]
-    for index, (values, curve) in enumerate(grouped(selection.thin(fits, names, MOST_CURVES // 2), names)):
-        label = results.study.label(values)
-        if recorded := [fit for fit in curve if fit.r]:
-            name = join_labels("recorded", label)
-            series.append(measured(name, recorded, axis.period, lambda fit: fit.r or MISSING, 2 * index))
-        if rhythm := [fit for fit in curve if fit.r_rhythm]:
-            name = join_labels("rhythm", label)
-            series.append(
-                measured(name, rhythm, axis.period, lambda fit: fit.r_rhythm or MISSING, 2 * index + 1)
-            )
+    columns = [column for column in RATIOS if any(getattr(fit, column) for fit in fits)]
+    groups = grouped(selection.thin(fits, names, MOST_CURVES // max(2, len(columns))), names)
+    for colour, ((values, curve), column) in enumerate(product(groups, columns)):
+        if known := [fit for fit in curve if getattr(fit, column)]:
+            name = join_labels(RATIOS[column], results.study.label(values))
+            series.append(measured(name, known, axis.period, attrgetter(column), colour))
     note = "r is the static threshold over this timing's. Above 1, the timing helps the outbreak."
+    if any(column.endswith("onset") for column in columns):
+        note += f" {ONSET}"
+    caveats = tuple(f"{note}." for note in all_notes(fits) if note.startswith(DISAGREEMENT))
     frame = Figure("ratio", "How far timing shifts the threshold", axis.label, "r", tuple(series), log_x=True)
-    return replace(frame, note=note, omissions=selection.omissions)
+    return replace(frame, note=note, caveats=caveats, omissions=selection.omissions)
 
 
 def _one_period(results: ContactsResults) -> tuple[ContactsResults, Selection]:

@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 
 from episweep.analysis.estimators import Estimate
-from episweep.analysis.network.records import DataSummary
-from episweep.analysis.records import Finding, Fit
+from episweep.analysis.network.records import DataFinding, DataSummary
+from episweep.analysis.records import Fit
 from episweep.analysis.results import Results
 from episweep.sim.contacts.parameters import ContactsPoint
 
 
 @dataclass(frozen=True, kw_only=True)
-class ContactsFinding(Finding):
-    NAME = "p_c"
+class ContactsFinding(DataFinding):
+    NAME, ONSET = "p_c", "p_onset"
     point: ContactsPoint
-    definition: str | None = None
+    p_onset: Estimate | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +22,11 @@ class TimingFit(Fit):
 
     r_rhythm: Estimate | None = None
     r: Estimate | None = None
+    r_rhythm_onset: Estimate | None = None
+    r_onset: Estimate | None = None
+    """The same two, of the onsets."""
+    definition: str | None = None
+    """Of the thresholds in the first two."""
 
 
 ContactsResults = Results[DataSummary, ContactsFinding]

@@ -4,22 +4,25 @@ from dataclasses import replace
 
 from episweep.analysis import curves, explanations
 from episweep.analysis.contacts import figures
+from episweep.analysis.contacts.fits import timing_fits
 from episweep.analysis.contacts.records import ContactsFinding, ContactsResults, TimingFit
-from episweep.analysis.figure import grouped
 from episweep.analysis.network import size_figures
-from episweep.analysis.network.on_data import DataStudy, definition, ratio_of
-from episweep.analysis.records import all_notes
+from episweep.analysis.network.on_data import DataStudy, at_its_level, definition
 from episweep.sim.aliases import Row
 from episweep.sim.contacts.model import Contacts
 from episweep.sim.contacts.parameters import ContactsPoint
 from episweep.sim.preset import Preset
 
+CASE_WORK, TRANSMISSION_WORK = 2, 0.3
+BURSTINESS = 3
+"""About how many times more contacts a case has than anyone at any time."""
+
 
 class ContactsStudy(DataStudy[ContactsFinding]):
     finding_type = ContactsFinding
     figures = {
-        "ratio": curves.of_thresholds(figures.ratio),
-        "thresholds": curves.of_thresholds(figures.against_period),
+        "ratio": at_its_level(figures.ratio),
+        "thresholds": at_its_level(figures.against_period),
         "immunity": size_figures.immunity,
         "size": figures.at_one_period(size_figures.size),
         "start": figures.by_start,
@@ -30,6 +33,7 @@ class ContactsStudy(DataStudy[ContactsFinding]):
     }
     explanations = explanations.CONTACTS
     seconds_per_case = 3e-7
+    gives_onset_unasked = True
     knobs = {"p": 1.25, "infectious_period": 1.5}
 
     def rough_threshold(self, model: Contacts, point: ContactsPoint) -> float:
@@ -37,6 +41,13 @@ class ContactsStudy(DataStudy[ContactsFinding]):
         facts, window = model.source(point.graph).facts, model.clock(point.graph).window(point.cycle)
         period = point.infectious_period if point.cycle else min(point.infectious_period, window / 3)
         return facts.nodes * window / (facts.contacts * period * max(1e-3, 1 - point.immune_share))
+
+    def work_per_case(self, model: Contacts, point: ContactsPoint, outbreak: float) -> float:
+        """The kernel follows transmissions, or else each pair if there are several to every partner."""
+        facts, window = model.source(point.graph).facts, model.clock(point.graph).window(point.cycle)
+        laps = point.infectious_period / window if point.cycle else min(1, point.infectious_period / window)
+        transmissions = BURSTINESS * point.p * laps * 2 * facts.contacts / facts.nodes
+        return CASE_WORK + TRANSMISSION_WORK * min(transmissions, 2 * min(facts.excess_degree + 1, outbreak))
 
     def contrast(self, values: Row) -> dict[str, Row]:
         timings = "recorded" if values["timing"] == "static" else values["timing"], "static"
@@ -46,13 +57,4 @@ class ContactsStudy(DataStudy[ContactsFinding]):
         return replace(finding, definition=definition(finding.cutoff))
 
     def fits(self, results: ContactsResults) -> list[TimingFit]:
-        fits = []
-        for values, group in grouped(
-            results.found, [key for key in results.threshold_keys() if key != "timing"]
-        ):
-            by_timing = {finding.point.timing: finding.threshold for finding in group}
-            if (static := by_timing.pop("static", None)) and by_timing:
-                ratios = {timing: ratio_of(static, other) for timing, other in by_timing.items()}
-                fit = TimingFit(settings=values, r=ratios.get("recorded"), r_rhythm=ratios.get("rhythm"))
-                fits.append(fit.noted(*all_notes(group)))
-        return fits
+        return timing_fits(results)

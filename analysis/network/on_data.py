@@ -2,37 +2,50 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from episweep.analysis.estimators import Estimate
-from episweep.analysis.figure import describe, grouped
-from episweep.analysis.network.records import DataSummary
+from episweep.analysis import curves
+from episweep.analysis.estimators import MISSING, Estimate
+from episweep.analysis.figure import Figure, describe, grouped
+from episweep.analysis.network import checks
+from episweep.analysis.network.records import DataResults, DataSummary
+from episweep.analysis.network.searches import ONSET_FACTOR, D, data_search
 from episweep.analysis.results import Results
 from episweep.analysis.sample import Sample
-from episweep.analysis.search.cutoff import cutoff_search
-from episweep.analysis.search.peak import peak_search
 from episweep.analysis.search.probe import Search, Steps
 from episweep.analysis.search.read_off import doubt, read_off
-from episweep.analysis.study import F, Study, middle_values
+from episweep.analysis.study import Study, middle_values
 from episweep.sim.aliases import Row, Value
 from episweep.sim.model import Model
 from episweep.sim.preset import Preset
 
 SECONDS_PER_RUN, SECONDS_PER_STAGE = 1e-7, 0.01
+WORK_PER_RUN, LEAST_BUDGET, BUDGET_PER_NODE = 3, 1.5e8, 2000
+"""Work is counted in cases on a sparse network, each of which takes about 0.1 µs."""
 STAGED_LEVEL = 0.02
 WORDS = ("graph", "timing", "recovery")
 """Parameters whose values name a series by themselves."""
 
 
-class DataStudy(Study[DataSummary, F]):
+class DataStudy(Study[DataSummary, D]):
     axis_range = (1e-6, 1.0)
     is_axis_logarithmic = True
     seconds_per_case = 1.2e-7
+    gives_onset_unasked = False
+    """Whether a grid with no [threshold] table has its onsets read off too."""
 
     @abstractmethod
     def rough_threshold(self, model: Any, point: Any) -> float:
         """Within a factor of a few, and at no cost. It may be above 1."""
+
+    @abstractmethod
+    def work_per_case(self, model: Any, point: Any, outbreak: float) -> float:
+        """1 on a sparse network, and more where most transmissions reach someone who is infected already.
+
+        `outbreak` is the size of the one that a case is typically in, which bounds its infected neighbours.
+        """
 
     def summarise(self, model: Model[Any], point: Any, sample: Sample) -> DataSummary:
         return DataSummary.of(point, sample, model.nodes(point), variability=sample.variability())
@@ -59,17 +72,27 @@ class DataStudy(Study[DataSummary, F]):
     def watchable(self, values: Row) -> Row:
         return {}
 
-    def search(self, search: Search[F]) -> Steps[F]:
-        if search.method == "cutoff":
-            return cutoff_search(search)
-        point: Any = search.preset.sample_point(search.fixed)
-        return peak_search(search, min(1, self.rough_threshold(search.model, point)) / 20, point.first_cases)
+    def search(self, search: Search[D]) -> Steps[D]:
+        point = search.preset.sample_point(search.fixed)
+        return data_search(search, quiet_value=min(1, self.rough_threshold(search.model, point)) / 20)
+
+    def search_budget(self, preset: Preset, fixed: Row) -> float:
+        nodes = preset.simulator.nodes(preset.sample_point(fixed))
+        return (LEAST_BUDGET + BUDGET_PER_NODE * nodes) * max(1.0, self._effort(preset, fixed))
+
+    def work_per_run(self, preset: Preset, point: Any, sample: Sample) -> float:
+        per_case = self.work_per_case(preset.simulator, point, sample.weighted_size().value)
+        return WORK_PER_RUN + sample.mean_size().value * per_case
+
+    def _effort(self, preset: Preset, fixed: Row) -> float:
+        """The runs that the asked precision takes, over those for 1%."""
+        assert preset.threshold
+        near = min(1, self.rough_threshold(preset.simulator, preset.sample_point(fixed)))
+        return (0.01 * near / preset.threshold.precision_near(near)) ** 2
 
     def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]:
-        assert preset.threshold
-        model, point = preset.simulator, preset.sample_point(fixed)
-        nodes, near = model.nodes(point), min(1, self.rough_threshold(model, point))
-        effort = (0.01 * near / preset.threshold.precision_near(near)) ** 2
+        nodes = preset.simulator.nodes(preset.sample_point(fixed))
+        effort = self._effort(preset, fixed)
         if cutoffs := preset.cutoffs(fixed):
             runs = max(2e3 + 1e7 / max(nodes, 100) * effort, preset.runs or 0) * len(cutoffs)
             cases = runs * nodes * sum(cutoffs) / len(cutoffs)
@@ -81,14 +104,17 @@ class DataStudy(Study[DataSummary, F]):
     def stages_search(self, preset: Preset) -> bool:
         return bool(preset.threshold and max(preset.threshold.cutoff, default=0) >= STAGED_LEVEL)
 
-    def reviewed(self, preset: Preset, finding: F) -> F:
+    def reviewed(self, preset: Preset, finding: D) -> D:
         """Searches here never report an end of their range, and a threshold may lie close to one."""
         return finding
 
-    def grid_thresholds(self, results: Results[DataSummary, F]) -> list[F]:
+    def checked(self, preset: Preset, finding: D, samples: Mapping[float, Sample]) -> D:
+        return checks.checked(preset, super().checked(preset, finding, samples), samples)
+
+    def grid_thresholds(self, results: Results[DataSummary, D]) -> list[D]:
         """Unless thresholds are asked for, only those that are found well."""
         preset, model = results.preset, results.model
-        found: list[F] = []
+        found: list[D] = []
         if not preset.threshold and not set(preset.swept) & set(model.axis_names):
             return found
         for values, curve in grouped(results.summaries, results.curve_names):
@@ -96,16 +122,41 @@ class DataStudy(Study[DataSummary, F]):
                 crossing = read_off(curve, model.axis, cutoff, shares_runs=False)
                 reason = doubt(curve, model.axis, cutoff, crossing)
                 if preset.threshold or (crossing and not reason):
-                    found.append(
-                        self.finding_type.at(model, values | {"cutoff": cutoff}, crossing).noted(reason)
-                    )
+                    finding = self.finding_type.at(model, values | {"cutoff": cutoff}, crossing).noted(reason)
+                    found.append(self._with_onset(preset, finding, curve))
         return found
+
+    def _with_onset(self, preset: Preset, finding: D, curve: Sequence[DataSummary]) -> D:
+        """Read off the grid: if it is asked for, or if it comes with the thresholds and is found well."""
+        if not (preset.threshold.onset if preset.threshold else self.gives_onset_unasked):
+            return finding
+        point: Any = finding.point
+        axis = preset.simulator.axis
+        share = ONSET_FACTOR * point.first_cases / preset.simulator.nodes(point)
+        onset = read_off(curve, axis, share, shares_runs=False)
+        reason = doubt(curve, axis, share, onset)
+        if reason and not preset.threshold:
+            return finding
+        return finding.with_onset(onset or MISSING).noted(reason and f"for the onset, {reason}")
 
     def label(self, values: Mapping[str, Value]) -> str:
         words = [str(values[name]) for name in WORDS if name in values]
         return " ".join(
             [*words, describe({name: values[name] for name in values if name not in WORDS})]
         ).strip()
+
+
+def at_its_level(make: Callable[[Any], Figure | None]) -> Callable[[DataResults], Figure | None]:
+    """A figure of thresholds says what their notes say, and in its title which definition they follow."""
+
+    def titled(results: DataResults) -> Figure | None:
+        figure = curves.of_thresholds(make)(results)
+        levels = results.preset.cutoffs({}) or (None,)
+        if figure is None or len(levels) > 1:
+            return figure
+        return replace(figure, title=f"{figure.title} ({definition(levels[0])})")
+
+    return titled
 
 
 def definition(cutoff: float | None) -> str:

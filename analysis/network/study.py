@@ -1,25 +1,31 @@
 """How the network model's outcomes are summarised, searched and drawn."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
 from episweep.analysis import curves, explanations
 from episweep.analysis.estimators import MISSING, Estimate, finite
 from episweep.analysis.network import size_figures, theory, threshold_figures
-from episweep.analysis.network.on_data import DataStudy, definition
+from episweep.analysis.network.on_data import DataStudy, at_its_level, definition
 from episweep.analysis.network.records import NetworkFinding
 from episweep.sim.aliases import Row, Value
 from episweep.sim.network.model import Network
 from episweep.sim.network.parameters import NetworkPoint, rate_for
 from episweep.sim.preset import Preset
 
+PLAIN_WORK, WEIGHTED_WORK, MOBILE_WORK = 0.4, 0.5, 0.5
+"""Of one transmission, in cases."""
+MOST_ATTEMPTS = 5
+"""Per mobile end. With more, everybody is soon infected and the outbreak ends."""
+
 
 class NetworkStudy(DataStudy[NetworkFinding]):
     finding_type = NetworkFinding
     figures = {
-        "thresholds": curves.of_thresholds(threshold_figures.against_a_parameter),
-        "rewiring": curves.of_thresholds(threshold_figures.against_rewiring),
-        "estimates": curves.of_thresholds(threshold_figures.against_estimate),
+        "thresholds": at_its_level(threshold_figures.against_a_parameter),
+        "rewiring": at_its_level(threshold_figures.against_rewiring),
+        "estimates": at_its_level(threshold_figures.against_estimate),
         "immunity": size_figures.immunity,
         "size": threshold_figures.marked(size_figures.size),
         "variability": threshold_figures.marked(size_figures.variability),
@@ -33,6 +39,19 @@ class NetworkStudy(DataStudy[NetworkFinding]):
     def rough_threshold(self, model: Network, point: NetworkPoint) -> float:
         weight = model.source(point.graph).facts.mean_weight if point.weighted else 1
         return 1 / (theory.rough_excess_degree(model, point) * weight * max(1e-3, 1 - point.immune_share))
+
+    def work_per_case(self, model: Network, point: NetworkPoint, outbreak: float) -> float:
+        """No part of a network is denser than a clique of all its links, which spares stars their hub."""
+        degree = min(
+            theory.rough_excess_degree(model, point) + 1, math.sqrt(2 * model.links(point)), outbreak
+        )
+        weight = model.source(point.graph).facts.mean_weight if point.weighted else 1
+        transmissions = degree * min(1.0, point.T * max(1.0, weight))
+        work = 1 + transmissions * (WEIGHTED_WORK if point.weighted else PLAIN_WORK)
+        if point.rewire_every:
+            pairings = 1 + point.infectious_period / point.rewire_every
+            transmissions = degree * min(point.rate * point.infectious_period, pairings, MOST_ATTEMPTS)
+        return work + point.phi * transmissions * MOBILE_WORK
 
     def contrast(self, values: Row) -> dict[str, Row]:
         if values["phi"]:
@@ -49,6 +68,8 @@ class NetworkStudy(DataStudy[NetworkFinding]):
         if finding.definition is None:  # or else it was saved with its estimates
             degrees, nonbacktracking, _ = map(finite, theory.estimates(preset, finding.point))
             finding = replace(finding, T_degrees=degrees, T_nonbacktracking=nonbacktracking)
+        if finding.T_degrees and not finding.T_nonbacktracking and not finding.point.phi:
+            finding = replace(finding, T_nonbacktracking=math.nan)  # a blank, as on a tree
         return replace(finding, definition=definition(finding.cutoff), rate_c=_as_rate(finding))
 
     def label(self, values: Mapping[str, Value]) -> str:

@@ -2,10 +2,11 @@
 
 import math
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from episweep.sim.aliases import Array
 from episweep.sim.data import Dataset
 from episweep.sim.errors import InputError
 from episweep.sim.network.model import Network
@@ -15,6 +16,7 @@ from episweep.sim.preset import Preset
 MOST_LINKS = 3_000_000
 """Beyond this, the eigenvalue would take longer than the search."""
 LARGEST_DENSE = 100
+MOST_STEPS, SETTLED = 25, 1e-6
 
 
 class Estimates(NamedTuple):
@@ -52,15 +54,23 @@ def estimates(preset: Preset, point: NetworkPoint) -> Estimates:
 
 
 def nonbacktracking_eigenvalue(dataset: Dataset) -> float:
-    """The leading one, from the 2N × 2N matrix of Ihara and Bass. That has 1 where there is none above it."""
+    """The leading one, from the 2N × 2N matrix of Ihara and Bass. That has 1 where there is none above it.
+
+    It is NaN on a forest, where every walk that does not turn back comes to an end.
+    """
     from scipy import sparse
     from scipy.sparse import linalg
 
-    from episweep.sim.network.graphs import adjacency, degrees_of
+    from episweep.sim.network.graphs import adjacency, component_sizes, degrees_of
 
-    nodes = dataset.facts.nodes
+    nodes, links = dataset.facts.nodes, dataset.facts.links
+    if links < nodes and links + len(component_sizes(dataset)) == nodes:
+        return math.nan
+    neighbours = adjacency(dataset).astype(float)
+    if nodes > LARGEST_DENSE and (growth := _growth_of_walks(neighbours, degrees_of(dataset))):
+        return growth
     blocks = [
-        [adjacency(dataset).astype(float), sparse.diags_array(1.0 - degrees_of(dataset))],
+        [neighbours, sparse.diags_array(1.0 - degrees_of(dataset))],
         [sparse.eye_array(nodes), None],
     ]
     matrix = sparse.block_array(blocks, format="csr")
@@ -72,6 +82,22 @@ def nonbacktracking_eigenvalue(dataset: Dataset) -> float:
     except linalg.ArpackError:
         return math.nan
     return max(1.0, float(found[0].real))
+
+
+def _growth_of_walks(neighbours: Any, degrees: Array) -> float | None:
+    """By counting each node's walks that never turn back, if their growth soon settles at every node.
+
+    On a large random network that is several times quicker than the general solver.
+    """
+    shorter = degrees.astype(float)
+    walks = neighbours @ shorter - shorter
+    for _ in range(MOST_STEPS):
+        longer = neighbours @ walks - (degrees - 1) * shorter
+        growth = float(longer.sum() / walks.sum())
+        if np.abs(longer - growth * walks).max() < SETTLED * longer.max():
+            return growth
+        shorter, walks = walks, longer
+    return None
 
 
 def rough_excess_degree(model: Network, point: NetworkPoint) -> float:

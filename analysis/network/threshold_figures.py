@@ -41,7 +41,8 @@ def marked(make: Callable[[NetworkResults], Figure | None]) -> Callable[[Network
         ):
             if value <= 1:
                 upright.append(line(f"{name} = {value:.4g}", [value] * 2, heights, colour, "dashed"))
-        return replace(figure, series=(*upright, *figure.series))
+        note = f"T_c is at: {results.found[0].definition}. {figure.note}".strip() if marks else figure.note
+        return replace(figure, series=(*upright, *figure.series), note=note)
 
     return with_marks
 

@@ -83,6 +83,7 @@ def keys(context: click.Context, _: str) -> list[str]:
     from episweep.presets.checking import TOP_KEYS
     from episweep.presets.data.options import INPUT_KEYS
     from episweep.sim.model import get_model
+    from episweep.sim.preset import LATEST_VERSIONS
 
     reading = [f"input.{key}=" for key in INPUT_KEYS]
     name = _named(context)
@@ -95,6 +96,7 @@ def keys(context: click.Context, _: str) -> list[str]:
     else:
         models = [get_model("network"), get_model("contacts")]
     names = [key for model in models for key in model.point_type.model_fields]
-    search = ("method", "cutoff", "precision") if models[0].methods else ()
-    others = (key for key in TOP_KEYS if key not in ("parameters", "threshold", "input"))
+    search: tuple[str, ...] = ("method", "cutoff", "precision") if models[0].methods else ()
+    search += ("onset",) if models[0].has_onset else ()
+    others = (key for key in TOP_KEYS if key not in ("parameters", "threshold", "input", *LATEST_VERSIONS))
     return [*(f"{key}=" for key in (*names, *search, *others)), *(reading if "graph" in names else ())]

@@ -14,7 +14,7 @@ from episweep.tui.drawing.table import Table
 
 def result_tables(results: Results) -> Iterator[Table]:
     """The tables that have rows, made as they are asked for. Fits of different kinds each get their own."""
-    settings = [*results.parameter_names, "cutoff", "phi_from", "phi_to"]
+    settings = [*results.parameter_names, "cutoff", "definition", "phi_from", "phi_to"]
     fields = results.model.point_type.model_fields
     unsaid = {name: fields[name].default for name in results.model.unsaid if name in fields}
     units = {source.facts.clock.unit_seconds for source in results.preset.data if source.facts.clock}

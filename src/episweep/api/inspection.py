@@ -28,6 +28,8 @@ class Inspection:
     reading: Reading
 
     def row(self) -> Row:
+        from episweep.sim.network.graphs import component_sizes
+
         reading, facts = self.reading, self.reading.dataset.facts
         row: Row = {
             "name": self.label,
@@ -42,6 +44,7 @@ class Inspection:
             "loops": reading.loops,
             "merged": reading.merged,
             "isolated": reading.isolated,
+            "largest_component": int(component_sizes(reading.dataset).max()),
             "mean_degree": facts.mean_degree,
             "largest_degree": reading.largest_degree,
             "has_weights": not facts.why_unweighted,
@@ -72,6 +75,7 @@ class Inspection:
             "rows": ", ".join([f"{row['rows']:,}", *(changed or ["all used as they are"])]),
             "nodes": f"{row['nodes']:,}" + f", {row['isolated']:,} with no link" * bool(row["isolated"]),
             "links": f"{row['links']:,}",
+            "component": f"the largest has {row['largest_component']:,} of the nodes",
             "degree": f"mean {row['mean_degree']:.3g}, largest {row['largest_degree']:,}",
             "groups": f"{row['groups']:,}" * bool(row["groups"]),
         }

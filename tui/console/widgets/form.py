@@ -186,6 +186,8 @@ def _field_help(preset: Preset) -> dict[str, str]:
         help["precision"] = (
             "Outbreaks are added until each threshold's standard error is below this: 0.001, or 1%."
         )
+    if model.has_onset:
+        help["onset"] = "true also finds where the mean size is twice the first cases."
     if not model.why_not_staged:
         help["sampling"] = (
             "full; or staged, which stops most large outbreaks early, and weights the others up."

@@ -1,0 +1,94 @@
+"""A threshold search on data: the method itself, whether any epidemic is possible, and the onset."""
+
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from episweep.analysis.estimators import MISSING
+from episweep.analysis.network import reach
+from episweep.analysis.network.records import DataFinding
+from episweep.analysis.search.cutoff import cutoff_search, level_search
+from episweep.analysis.search.peak import peak_search
+from episweep.analysis.search.probe import Curve, Search, Steps
+from episweep.analysis.search.version1 import cutoff as first_cutoff
+from episweep.analysis.search.version1 import peak as first_peak
+
+D = TypeVar("D", bound=DataFinding)
+ONSET_FACTOR = 2
+"""At the onset, the mean size is so many times the number of first cases."""
+LARGE_CUTOFF = 0.1
+"""A mean outbreak of this share of the nodes is an epidemic by any definition."""
+RUNS_TO_MEET_ONE = 1024
+"""And 20·N^(1/3) at least, by which a major outbreak's nodes are missed with a chance of e^(−20)."""
+
+
+def data_search(search: Search[D], quiet_value: float) -> Steps[D]:
+    """`quiet_value` is one on the axis at which few cases are expected."""
+    assert search.preset.threshold
+    wants_onset = search.preset.threshold.onset
+    if search.preset.search_version == 1:
+        finding = yield from _first_version(search, quiet_value)
+    elif search.method == "cutoff":
+        finding = yield from _cutoff(search)
+        wants_onset |= _is_merely_out_of_reach(finding)
+    else:
+        finding = yield from _peak(search, quiet_value)
+    if finding.threshold.is_known and search.preset.search_version > 1:
+        finding = finding.noted(reach.confinement(search.preset, finding.point))
+    return (yield from _with_onset(search, finding)) if wants_onset else finding
+
+
+def _first_version(search: Search[D], quiet_value: float) -> Steps[D]:
+    if search.method == "cutoff":
+        return first_cutoff.cutoff_search(search)
+    point: Any = search.preset.sample_point(search.fixed)
+    return first_peak.peak_search(search, quiet_value, point.first_cases)
+
+
+def _cutoff(search: Search[D]) -> Steps[D]:
+    assert search.cutoff
+    is_low = search.cutoff < LARGE_CUTOFF
+    reason = reach.too_small_components(search.preset, search.preset.sample_point(search.fixed))
+    if reason and is_low:
+        return search.report(None, reach.NO_THRESHOLD + reason)
+    finding = yield from cutoff_search(search)
+    if not finding.threshold.is_known:
+        return finding.noted(reason and reach.NO_THRESHOLD + reason)
+    if is_low and (refusal := (yield from _why_no_threshold(search.curves[0]))):
+        return search.report(None, refusal)
+    return finding
+
+
+def _is_merely_out_of_reach(finding: D) -> bool:
+    """Whether the cutoff was never reached, on a network that has room for an epidemic."""
+    return [note.startswith("no crossing: still below") for note in finding.notes] == [True]
+
+
+def _peak(search: Search[D], quiet_value: float) -> Steps[D]:
+    finding, others = yield from peak_search(search, quiet_value, _why_no_threshold)
+    return finding.with_other_peaks(others)
+
+
+def _why_no_threshold(curve: Curve) -> Steps[str | None]:
+    """Unless an epidemic has been seen, one is looked for at the end of the range."""
+    preset, end = curve.search.preset, curve.search.range[1]
+    if reason := reach.too_small_components(preset, curve.point(end)):
+        return reach.NO_THRESHOLD + reason
+    enough = max(RUNS_TO_MEET_ONE, 20 * curve.nodes ** (1 / 3))
+    while reason := reach.too_small_outbreaks(preset, curve.point(end), curve.samples()):
+        if curve.runs.get(end, 0) >= enough:
+            return reach.NO_THRESHOLD + reason
+        yield curve.ask({end: max(2, 8 * curve.runs.get(end, 0))})
+    return None
+
+
+def _with_onset(search: Search[D], finding: D) -> Steps[D]:
+    search.hold(finding)
+    search.allow(1)
+    curve = search.curve()
+    level = ONSET_FACTOR * curve.first_cases
+    if level >= curve.nodes:
+        return finding.with_onset(MISSING).noted("no onset: the first cases are half of the nodes or more")
+    onset: D = yield from level_search(curve, level, "twice the first cases")
+    notes = [note.replace("no crossing", "no onset") for note in onset.notes]
+    notes = [note.replace("short of", "the onset is short of") for note in notes]
+    return replace(finding.with_onset(onset.threshold), runs=onset.runs).noted(*notes)
