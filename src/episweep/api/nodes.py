@@ -1,6 +1,5 @@
 """The mean outbreak that each node starts. It is simulated when asked for, on streams of its own."""
 
-import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -9,12 +8,14 @@ import numpy as np
 
 from episweep.analysis.curves import OutbreakSummary
 from episweep.analysis.estimators import finite
+from episweep.analysis.network.by_node import means_and_errors
 from episweep.analysis.notes import noted
 from episweep.analysis.results import Results
 from episweep.api.presets import affordable_threads
 from episweep.sim.aliases import Array, Row
 from episweep.sim.errors import InputError
 from episweep.sim.model import NO_CAPS, Point
+from episweep.sim.network.graphs import components_of
 from episweep.sim.network.model import DataModel
 
 FIRST_RUN = 1 << 61
@@ -23,7 +24,7 @@ USUAL_CASES, MOST_UNASKED_CASES = 100_000_000, 10_000_000_000
 FEWEST_RUNS, MOST_USUAL_RUNS, MOST_ROWS = 30, 10_000, 20_000_000
 RUNS_AT_ONCE = 1 << 16
 ROUGH = 0.25
-ROUGH_NOTE = "too few runs: rare large outbreaks may be missing, so the mean and its error may be too low"
+ROUGH_NOTE = "too few runs: rare large outbreaks may be missing, so this mean is rough"
 
 
 def places(results: Results) -> list[Point]:
@@ -59,14 +60,17 @@ def node_rows(results: Results, points: Sequence[Point], runs: int | None) -> li
     with ThreadPoolExecutor(affordable_threads(preset, None)) as pool:
         for point, nodes in zip(points, sizes, strict=True):
             where = {name: getattr(point, name) for name in shown}
-            means, errors = _by_node(model, point, preset.seed, runs, pool.map)
-            is_rough = not math.sqrt(np.sum(errors**2) / np.sum(means**2)) < ROUGH
-            notes = [*model.cautions(point), ROUGH_NOTE if is_rough else None]
-            names = model.dataset(point, preset.seed).names_of(np.arange(nodes))
+            dataset = model.dataset(point, preset.seed)
+            can_mix = getattr(point, "phi", 0) > 0
+            component = np.zeros(nodes, int) if can_mix else components_of(dataset)
+            total, squares = _sums_by_node(model, point, preset.seed, runs, pool.map)
+            means, errors = means_and_errors(total, squares, runs, component)
+            cautions, names = model.cautions(point), dataset.names_of(np.arange(nodes))
             rows += [
                 noted(
                     {"node": name, **where, "runs": runs, "mean_size": mean, "mean_size_se": finite(error)},
-                    *notes,
+                    *cautions,
+                    None if error < ROUGH * mean else ROUGH_NOTE,
                 )
                 for name, mean, error in zip(names, means.tolist(), errors.tolist(), strict=True)
             ]
@@ -82,10 +86,10 @@ def _mean_size(results: Results[Any], point: Point) -> float:
     return nearest.mean_size.value if nearest else 1.0
 
 
-def _by_node(
+def _sums_by_node(
     model: DataModel[Any], point: Point, seed: int, runs: int, each: Callable[..., Any]
 ) -> tuple[Array, Array]:
-    """Run i starts at node i mod N. So more runs leave the earlier ones as they were."""
+    """Σs and Σs² for each. Run i starts at node i mod N. So more runs leave the earlier ones as they were."""
     nodes, stop = model.nodes(point), np.zeros(1, np.uint8)
 
     def batch(first: int) -> tuple[Array, Array]:
@@ -103,5 +107,4 @@ def _by_node(
                 np.add.at(squares, named, size**2)
     finally:
         stop[0] = 1
-    variance = np.maximum(0, squares - total**2 / runs) / (runs - 1) if runs > 1 else np.full(nodes, np.nan)
-    return total / runs, np.sqrt(variance / runs)
+    return total, squares
