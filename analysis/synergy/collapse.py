@@ -1,7 +1,7 @@
 """α_c, ν and θ for a finite range, by the scaling collapse of Broder-Rodgers et al. (2015), App. B.
 
 The share N₁ of outbreaks that span exactly one axis peaks near the threshold, and N₁·L^(−θ) against
-(α − α_c)·L^(1/ν) is one curve for all L. That curve is fitted as the exponential of a cubic.
+(α − α_c)·L^(1/ν) is one curve for all L, but for a correction that fades with L.
 """
 
 import math
@@ -13,6 +13,7 @@ import numpy as np
 from episweep.analysis.estimators import Estimate
 from episweep.analysis.search.planar import WINDOW_EXPONENT, critical_window
 from episweep.analysis.search.probe import Curve, Search, Steps, larger_lattice, out_of_range, tidy
+from episweep.analysis.synergy.collapse_fit import LARGEST_SHIFT, fit_collapse, with_correction
 from episweep.analysis.synergy.records import SynergyFinding
 from episweep.sim.aliases import Array
 
@@ -23,11 +24,12 @@ FIRST_RUNS = 256
 LARGEST_MISFIT = 2.5
 PATIENT_RUNS = (1024, 4096, 16384)
 """Per point, to find a peak that is too low for the first look."""
-LARGEST_SHIFT = 6
-"""How far from the peak the fit looks for α_c, in widths of the peak."""
 
 
-def collapse_search(search: Search[SynergyFinding], sides: Sequence[int]) -> Steps[SynergyFinding]:
+def collapse_search(
+    search: Search[SynergyFinding], sides: Sequence[int], is_slow: bool
+) -> Steps[SynergyFinding]:
+    """With `is_slow`, scaling is known to set in late, and the correction is fitted even if unseen."""
     curves = {side: search.curve(L=side) for side in sides}
     lowest, highest = search.study.axis_range
     low, high = yield from critical_window(curves[sides[1]])
@@ -59,47 +61,23 @@ def collapse_search(search: Search[SynergyFinding], sides: Sequence[int]) -> Ste
             for side, grid in grids.items()
             for x in grid
         ]
-        (alpha, nu, theta), misfit = fit_collapse(np.array(readings), centre, width)
-        row = replace(search.report(alpha, search.shortfall(alpha.error)), nu=nu, theta=theta)
+        fit = fit_collapse(np.array(readings), centre, width)
+        if search.preset.search_version > 1:
+            fit = with_correction(fit, np.array(readings), centre, width, is_slow)
+        alpha = Estimate(fit.alpha.value, math.hypot(fit.alpha.error, fit.systematic))
+        row = replace(search.report(alpha, search.shortfall(alpha.error)), nu=fit.nu, theta=fit.theta)
         is_placed = abs(alpha.value - centre) < 0.99 * LARGEST_SHIFT * width
-        if runs > 16 * first_runs and (alpha.error > 2 * width or not is_placed):
+        if runs > 16 * first_runs and (fit.alpha.error > 2 * width or not is_placed):
             return search.report(None, f"the curves do not collapse: {larger_lattice(sides[-1])}")
         # Once misfit dominates the error, more runs cannot shrink it.
-        error = alpha.error if misfit < LARGEST_MISFIT else 0.0
+        error = fit.alpha.error if fit.misfit < LARGEST_MISFIT else 0.0
         is_early = runs == first_runs or not is_placed
-        factor = search.growth(math.inf if is_early else error, int(runs), row if is_placed else None)
+        target = search.precision * math.sqrt(max(0.25, 1 - (fit.systematic / search.precision) ** 2))
+        target = max(target, fit.systematic / 2)  # beyond this, more runs would hardly change the error
+        factor = search.growth(math.inf if is_early else error, int(runs), row if is_placed else None, target)
         if factor is None:
             return row
         runs *= factor
-
-
-def fit_collapse(readings: Array, centre: float, width: float) -> tuple[list[Estimate], float]:
-    """α_c, ν and θ, from rows of L, α, runs and spanning runs.
-
-    Errors are widened by the misfit, which is returned too.
-    """
-    from scipy.optimize import least_squares
-
-    side, alpha, runs, count = readings.T
-    size = side / np.median(side)
-
-    def residuals(parameters: Array) -> Array:
-        shift, inverse_nu, theta, *shape = parameters
-        z = ((alpha - centre) / width - shift) * size**inverse_nu + shift
-        expected = np.minimum(runs, runs * size**theta * np.exp(np.minimum(0, np.polyval(shape, z))))
-        # The arcsine gives a binomial count the same variance whatever its mean.
-        angles = [np.arcsin(np.sqrt((value + 3 / 8) / (runs + 3 / 4))) for value in (count, expected - 1 / 8)]
-        return np.asarray(2 * np.sqrt(runs) * (angles[0] - angles[1]))
-
-    start = [0, WINDOW_EXPONENT, 0, 0, -0.5, 0, math.log((count.max() + 1) / runs.max())]
-    bounds = [-LARGEST_SHIFT, 0.2, *[-np.inf] * 5], [LARGEST_SHIFT, 3, *[np.inf] * 5]
-    fit = least_squares(residuals, start, bounds=bounds)
-    misfit = max(1.0, math.sqrt(2 * fit.cost / max(1, len(count) - len(start))))
-    (shift, inverse_nu, theta), errors = fit.x[:3], misfit * np.linalg.norm(np.linalg.pinv(fit.jac), axis=1)
-    nu = Estimate(1 / inverse_nu, errors[1] / inverse_nu**2)
-    if not 0.202 < inverse_nu < 2.97:  # the fit has only run into its bound
-        nu = Estimate(math.nan, math.nan)
-    return [Estimate(centre + shift * width, errors[0] * width), nu, Estimate(theta, errors[2])], misfit
 
 
 def _peak(curve: Curve, low: float, high: float) -> Steps[tuple[float, float, int] | None]:

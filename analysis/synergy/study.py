@@ -9,6 +9,7 @@ from episweep.analysis.sample import Sample
 from episweep.analysis.search.mean_field import mean_field_search
 from episweep.analysis.search.planar import planar_search
 from episweep.analysis.search.probe import Curve, Search, Steps, tidy
+from episweep.analysis.search.recheck import REPEAT
 from episweep.analysis.study import Study, middle_values
 from episweep.analysis.synergy import figures, fits, further_figures, theory
 from episweep.analysis.synergy.bounds import bounds_search
@@ -29,7 +30,7 @@ AMPLE_NEW_BONDS = 100
 STRONG_SYNERGY, SYNERGY_BIAS = 8, 0.007
 """From this β times the lattice's degree, outbreaks grow from rare nuclei and scaling sets in late.
 
-On the square lattice at β = 2.5 and L = 200, "collapse" gives 0.376 and "infinite" 0.383, each ± 0.001.
+On the square lattice at β = 2.5 and L = 200, "infinite" gives 0.383 ± 0.001, where 0.3806 is right.
 """
 
 
@@ -99,7 +100,7 @@ class SynergyStudy(Study[SynergySummary, SynergyFinding]):
         if search.method == "bounds" and point.is_small_world:
             track = bounds_search(search)
         elif search.method == "collapse":
-            track = collapse_search(search, sides)
+            track = collapse_search(search, sides, is_slow=_is_strong(point))
         elif point.is_small_world:
             track = mean_field_search(search, sides[-1], sides[0])
         else:
@@ -140,14 +141,20 @@ def _bias(preset: Preset, finding: SynergyFinding) -> str | None:
             side = math.ceil(point.L * math.sqrt(AMPLE_NEW_BONDS / new_bonds))
             return f"may be biased far too low: the bounds need many new bonds, so use L = {side} or more"
         return "may be biased by more than its error: the bounds are not strict"
-    is_strong = point.beta * point.geometry.degree >= STRONG_SYNERGY
-    if is_strong and not point.is_small_world and error < SYNERGY_BIAS:
+    is_collapse = finding.theta is not None
+    if _is_strong(point) and is_collapse and preset.search_version == 1:
+        return f"may be biased low by 0.01 or more, with no correction to scaling: {REPEAT}"
+    if _is_strong(point) and not is_collapse and not point.is_small_world and error < SYNERGY_BIAS:
         return f"may be biased by up to {SYNERGY_BIAS}: under strong synergy the methods differ by that"
     ample = math.ceil(AMPLE_RANGES * point.r_max)
     if point.makes_bonds and _sides(preset, fixed)[-1] < ample and error < RANGE_BIAS:
         advice = f"{AMPLE_RANGES} times r_max" if "r_max" in preset.swept else f"{ample} or more"
         return f"may be biased by up to {RANGE_BIAS}: for this range use L = {advice}"
     return None
+
+
+def _is_strong(point: SynergyPoint) -> bool:
+    return point.beta * point.geometry.degree >= STRONG_SYNERGY
 
 
 def _seconds_per_case(preset: Preset) -> float:

@@ -8,7 +8,7 @@ from episweep.analysis.search import probe
 from episweep.analysis.study import results_of
 from episweep.analysis.synergy import figures, further_figures, theory
 from episweep.analysis.synergy.bounds import fit_bounds
-from episweep.analysis.synergy.collapse import fit_collapse
+from episweep.analysis.synergy.collapse_fit import fit_collapse, with_correction
 from episweep.analysis.synergy.fits import sign_change
 from tests.support.helpers import arrays, invoke
 
@@ -165,15 +165,27 @@ def test_the_analytic_model_stands_beside_the_simulation():
 
 def test_a_collapse_that_misfits_ends_and_says_so():
     (row,) = searched("collapse", 0.0001, L=16, beta=20).thresholds
-    assert "short of" in row["note"] and row["runs"] < 5_000_000
+    assert row["alpha_c"] is None and "no threshold" in row["note"] and row["runs"] < 5_000_000
+
+
+def test_under_strong_synergy_the_collapse_allows_for_the_correction_to_scaling():
+    """The truth is from the tail of outbreaks grown to 2^18 cases. With no correction, L = 64 gives 0.366."""
+    (row,) = searched("collapse", 0.008, L=64, beta=2.5).thresholds
+    assert abs(row["alpha_c"] - 0.3806) < 3 * row["alpha_c_se"] < 0.04
 
 
 def test_the_collapse_recovers_its_parameters():
     side, z = (values.ravel() for values in np.meshgrid([50.0, 100, 200], np.linspace(-1.6, 1.6, 7)))
     alpha, runs = 0.7 + 0.02 * (z - 1) * (side / 100) ** -0.75, np.full(21, 1e7)
     count = runs * 0.1 * (side / 100) ** -0.1 * np.exp(-(z**2) / 2)
-    fitted, _ = fit_collapse(np.column_stack([side, alpha, runs, count]), 0.68, 0.02)
-    assert [value for value, _ in fitted] == pytest.approx([0.7, 4 / 3, -0.1], abs=1e-3)
+    readings = np.column_stack([side, alpha, runs, count])
+    fit = fit_collapse(readings, 0.68, 0.02)
+    assert [fit.alpha.value, fit.nu.value, fit.theta.value] == pytest.approx([0.7, 4 / 3, -0.1], abs=1e-3)
+    assert with_correction(fit, readings, 0.68, 0.02, is_sure=False) is fit
+    readings[:, 1] -= 0.003 * (side / 100) ** -1.5
+    plain = fit_collapse(readings, 0.68, 0.02)
+    corrected = with_correction(plain, readings, 0.68, 0.02, is_sure=True)
+    assert abs(corrected.alpha.value - 0.7) < 1e-4 < 1e-3 < abs(plain.alpha.value - 0.7)
 
 
 def test_bounds_of_a_known_curve_and_a_sign_change():
