@@ -13,6 +13,7 @@ PARTS = (
     "smallworld",
     "other_models",
     "networks",
+    "searches",
     "contacts",
     "large_data",
     "scaling",

@@ -29,10 +29,16 @@ def complete(T, nodes):
     return chances
 
 
+def mean_from_a_clique(T, own, other, weight):
+    """From a node of one complete graph, another of whose nodes has a weighted link to a second."""
+    first, second = (moments(complete(T, nodes))[0] for nodes in (own, other))
+    return first + (first - 1) / (own - 1) * (1 - (1 - T) ** weight) * second
+
+
 def moments(chances):
     """The mean size, and the variability."""
     sizes = np.arange(1, len(chances) + 1)
-    return chances @ sizes, math.sqrt(chances @ sizes**2 / (chances @ sizes) ** 2 - 1)
+    return chances @ sizes, math.sqrt(max(0, chances @ sizes**2 / (chances @ sizes) ** 2 - 1))
 
 
 def peak(law, nodes, below=1):

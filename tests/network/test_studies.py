@@ -58,11 +58,13 @@ def test_heavy_weights_put_the_threshold_near_a_millionth(method):
 
 
 def test_a_missing_or_flat_peak_gets_a_note_and_no_number():
-    one_pair_among_many = nx.empty_graph(40)
-    one_pair_among_many.add_edge(0, 1)
-    (rising,) = episweep.run(one_pair_among_many).thresholds
+    one_path_among_many = nx.empty_graph(2000)
+    nx.add_path(one_path_among_many, range(150))
+    (rising,) = episweep.run(one_path_among_many).thresholds
     assert rising["T_c"] is None and "end of the range, T = 1" in rising["note"]
-    rows = [(a, b, 1000) for a, b in combinations(range(6), 2)] + [(n, n + 1, 1e-4) for n in range(6, 40, 2)]
+    rows = [(a, b, 1000) for a, b in combinations(range(14), 2)] + [
+        (n, n + 1, 1e-4) for n in range(14, 40, 2)
+    ]
     (flat,) = episweep.run(data.network_file(rows), {"weighted": True}).thresholds
     assert flat["T_c"] is None and "is flat" in flat["note"]
 
@@ -118,10 +120,17 @@ def test_a_run_outlives_its_file_whatever_its_path_and_line_ends(tmp_path):
 @pytest.mark.parametrize("model", ["network", "contacts"])
 def test_both_ways_of_sampling_and_keeping_agree(model):
     graph = {"graph": "erdos-renyi", "N": 3000, "T": 0.4}
-    school = {"graph": "synthetic-school", "p": 0.2, "infectious_period": "1 day", "cycle": "7 days"}
-    preset = {"model": model, "seed": 2, "runs": 2000, "parameters": graph if model == "network" else school}
+    rng = random.Random(2)
+    crowd = data.contact_file([(rng.randrange(1000), *rng.sample(range(2000), 2)) for _ in range(20_000)])
+    meetings = {"graph": crowd, "p": 0.3, "infectious_period": 500, "cycle": 1000}
+    preset = {
+        "model": model,
+        "seed": 2,
+        "runs": 2000,
+        "parameters": graph if model == "network" else meetings,
+    }
     (full,), (staged,) = (episweep.run(preset, {"sampling": way}).points for way in ("full", "staged"))
-    assert staged["stopped"] > 0 or model == "contacts"
+    assert staged["stopped"] > 500
     for name in ("mean_size", "variability", "mean_duration"):
         assert abs(full[name] - staged[name]) < 4 * math.hypot(full[f"{name}_se"], staged[f"{name}_se"])
     assert episweep.run(preset, {"sampling": "staged", "keep": "summary"}, threads=1).points == [staged]
@@ -155,6 +164,8 @@ def test_the_tables_of_nodes_and_of_the_chain_keep_the_users_names():
             'cuts out a night, or part of a day: use cycle = "5 days"',
         ),
         ({"infectious_period": "1 h", "cycle": "2 days"}, "later contacts are left out"),
+        ({"infectious_period": "1 h", "cycle": "14 days"}, "64% empty: it adds 9 days with no contact"),
+        ({"infectious_period": "2 h", "cycle": "7 days", "latent_period": "36 h"}, "resonates with the day"),
         ({"infectious_period": 3}, "shorter than one step of the data, 20 s"),
     ],
 )

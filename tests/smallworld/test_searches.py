@@ -9,6 +9,7 @@ from episweep.analysis.estimators import Estimate
 from episweep.analysis.plans import plan_for
 from episweep.analysis.search.read_off import read_off
 from episweep.analysis.smallworld import theory
+from episweep.analysis.study import results_of
 from episweep.sim.samples import Outcomes
 from tests.support.helpers import assert_matches_row, grid, search
 from tests.support.known_values import CUTOFF_THRESHOLDS
@@ -78,6 +79,16 @@ def test_thresholds_and_v_are_read_off_a_grid(values):
     for row in run.thresholds:
         assert_matches_row(row, pick(CUTOFF_THRESHOLDS, phi=0.1, rewire_every=row["rewire_every"]), ["T_c"])
     assert len(run.thresholds) == 2 and run.fits["v"] > 0
+
+
+def test_no_fit_is_shown_until_all_of_its_thresholds_are_there():
+    run = episweep.run(search(phi=[0.1, 0.2, 0.3]))
+    rows = run.saved_headlines[0]
+    for state in ("running", "paused"):
+        lacking = [row for row in rows if (row["phi"], row["rewire_every"]) != (0.3, 1)]
+        assert results_of(run.preset, findings=lacking, state=state).fits == {}
+        dynamic = [row for row in rows if row["rewire_every"]]
+        assert results_of(run.preset, findings=dynamic, state=state).fits["v"] == run.fits["v"]
 
 
 def test_a_v_from_only_some_phi_says_that_its_error_is_too_small():

@@ -6,7 +6,17 @@ import sys
 from tests.support.sandbox import sandbox
 from tests.verify.check import Check, Comparison
 
-PARTS = ("smallworld", "synergy", "superspreader", "networks", "error_bars", "staging", "kills", "presets")
+PARTS = (
+    "smallworld",
+    "synergy",
+    "superspreader",
+    "networks",
+    "hard_networks",
+    "error_bars",
+    "staging",
+    "kills",
+    "presets",
+)
 
 
 def print_row(cells):
