@@ -1,17 +1,14 @@
 """How the contacts model's outcomes are summarised, searched and drawn."""
 
-from dataclasses import replace
-
 from episweep.analysis import curves, explanations
 from episweep.analysis.contacts import figures
 from episweep.analysis.contacts.fits import timing_fits
 from episweep.analysis.contacts.records import ContactsFinding, ContactsResults, TimingFit
 from episweep.analysis.network import size_figures
-from episweep.analysis.network.on_data import DataStudy, at_its_level, definition
+from episweep.analysis.network.on_data import DataStudy, at_its_level
 from episweep.sim.aliases import Row
 from episweep.sim.contacts.model import Contacts
 from episweep.sim.contacts.parameters import ContactsPoint
-from episweep.sim.preset import Preset
 
 CASE_WORK, TRANSMISSION_WORK = 2, 0.3
 BURSTINESS = 3
@@ -52,9 +49,6 @@ class ContactsStudy(DataStudy[ContactsFinding]):
     def contrast(self, values: Row) -> dict[str, Row]:
         timings = "recorded" if values["timing"] == "static" else values["timing"], "static"
         return {timing: values | {"timing": timing} for timing in timings}
-
-    def reviewed(self, preset: Preset, finding: ContactsFinding) -> ContactsFinding:
-        return replace(finding, definition=definition(finding.cutoff))
 
     def fits(self, results: ContactsResults) -> list[TimingFit]:
         return timing_fits(results)

@@ -106,7 +106,9 @@ class DataStudy(Study[DataSummary, D]):
 
     def reviewed(self, preset: Preset, finding: D) -> D:
         """Searches here never report an end of their range, and a threshold may lie close to one."""
-        return finding
+        if preset.threshold and preset.threshold.onset:
+            finding = finding.with_onset(finding.onset)  # its column is there even if it is blank
+        return replace(finding, definition=definition(finding.cutoff))
 
     def checked(self, preset: Preset, finding: D, samples: Mapping[float, Sample]) -> D:
         return checks.checked(preset, super().checked(preset, finding, samples), samples)

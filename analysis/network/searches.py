@@ -15,6 +15,7 @@ from episweep.analysis.search.version1 import peak as first_peak
 D = TypeVar("D", bound=DataFinding)
 ONSET_FACTOR = 2
 """At the onset, the mean size is so many times the number of first cases."""
+NEVER_REACHED = "no crossing: still below"
 LARGE_CUTOFF = 0.1
 """A mean outbreak of this share of the nodes is an epidemic by any definition."""
 RUNS_TO_MEET_ONE = 1024
@@ -60,7 +61,7 @@ def _cutoff(search: Search[D]) -> Steps[D]:
 
 def _is_merely_out_of_reach(finding: D) -> bool:
     """Whether the cutoff was never reached, on a network that has room for an epidemic."""
-    return [note.startswith("no crossing: still below") for note in finding.notes] == [True]
+    return [note.startswith(NEVER_REACHED) for note in finding.notes] == [True]
 
 
 def _peak(search: Search[D], quiet_value: float) -> Steps[D]:
@@ -88,7 +89,14 @@ def _with_onset(search: Search[D], finding: D) -> Steps[D]:
     level = ONSET_FACTOR * curve.first_cases
     if level >= curve.nodes:
         return finding.with_onset(MISSING).noted("no onset: the first cases are half of the nodes or more")
-    onset: D = yield from level_search(curve, level, "twice the first cases")
-    notes = [note.replace("no crossing", "no onset") for note in onset.notes]
-    notes = [note.replace("short of", "the onset is short of") for note in notes]
-    return replace(finding.with_onset(onset.threshold), runs=onset.runs).noted(*notes)
+    onset: D = yield from level_search(curve, level)
+    return replace(finding.with_onset(onset.threshold), runs=onset.runs).noted(*map(_of_onset, onset.notes))
+
+
+def _of_onset(note: str) -> str:
+    """A note of its search, reworded."""
+    if note.startswith(NEVER_REACHED):
+        return "no onset: the mean size stays below twice the first cases"
+    if note.startswith("no crossing"):
+        return f"no onset{note.removeprefix('no crossing').replace('the cutoff', 'twice the first cases')}"
+    return f"the onset is {note}"

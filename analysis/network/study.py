@@ -7,7 +7,7 @@ from dataclasses import replace
 from episweep.analysis import curves, explanations
 from episweep.analysis.estimators import MISSING, Estimate, finite
 from episweep.analysis.network import size_figures, theory, threshold_figures
-from episweep.analysis.network.on_data import DataStudy, at_its_level, definition
+from episweep.analysis.network.on_data import DataStudy, at_its_level
 from episweep.analysis.network.records import NetworkFinding
 from episweep.sim.aliases import Row, Value
 from episweep.sim.network.model import Network
@@ -70,7 +70,7 @@ class NetworkStudy(DataStudy[NetworkFinding]):
             finding = replace(finding, T_degrees=degrees, T_nonbacktracking=nonbacktracking)
         if finding.T_degrees and not finding.T_nonbacktracking and not finding.point.phi:
             finding = replace(finding, T_nonbacktracking=math.nan)  # a blank, as on a tree
-        return replace(finding, definition=definition(finding.cutoff), rate_c=_as_rate(finding))
+        return replace(super().reviewed(preset, finding), rate_c=_as_rate(finding))
 
     def label(self, values: Mapping[str, Value]) -> str:
         rest = {name: value for name, value in values.items() if name != "rewire_every"}

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate
+from episweep.analysis.estimators import Estimate, format_estimate
 from episweep.analysis.search.local_fit import FEWEST_RUNS, LocalFit
 from episweep.analysis.search.probe import MOST_GROWTH, Curve, F, Level, Search, Steps, locate, tidy
 from episweep.analysis.search.readings import Readings
@@ -37,6 +37,8 @@ CENTRAL_REACH = 0.2
 """Points within this share of the window from its centre count as central."""
 CERTAIN = 3
 """A mean so many errors from the level is taken to be on that side of it."""
+RUNS_AT_AN_END = 1024
+"""Before a level is given up as out of reach."""
 WIDEST_BRACKET = 0.5
 """As a share of its middle. A wider one gives no number."""
 
@@ -122,6 +124,9 @@ class _Look:
         slope_error = slope.error / slope.value if slope.value > 0 else math.inf
         self.slope_shortfall = slope_error / SLOPE_PRECISION
         self.is_placed = window.low < self.x < window.high and slope_error < ROUGHEST_SLOPE
+        if self.is_placed and USUAL_WINDOW * self.error > window.widest:
+            # So rough a search ends when its slope is known, and soonest where that is high by chance.
+            self.error /= 1 - 2 * slope_error
 
     @property
     def is_confirmed(self) -> bool:
@@ -145,12 +150,13 @@ def refine(
     low: float,
     high: float,
     level: float,
-    finding: Callable[[LocalFit, float], F],
+    finding: Callable[[LocalFit, Estimate], F],
     place: float | None = None,
 ) -> Steps[F]:
     """Spend runs between two flanks until the error along the axis is small.
 
-    `finding` makes the result from a fit that has passed. Given a `place`, the fit is wanted there.
+    `finding` makes the result from a fit that has passed, and its place.
+    Given a `place`, the fit is wanted there.
     """
     search: Search[F] = curve.search
     centre = tidy((low + high) / 2) if place is None else place
@@ -167,6 +173,8 @@ def refine(
         may_move = window.moves < MOST_MOVES and not search.is_spent
         look = _Look(curve, window, level, place, MISFIT_CHANCE if may_move else LAST_MISFIT_CHANCE)
         fresh_runs = 0
+        if place is None and (reason := out_of_reach(curve, level)):
+            return search.report(None, reason)
         if not look.fits and may_move and window.width > search.precision / 2:
             window.narrow(look.readings.interpolated(level) if place is None else place)
             continue
@@ -175,17 +183,48 @@ def refine(
         if may_move and not window.holds(look.x) and look.is_told_from_the_middle():
             window.shift(look.x)
             continue
-        row = finding(look.fit, look.x) if look.is_placed else _bracketed(search, curve, level)
+        row = (
+            finding(look.fit, Estimate(look.x, look.error))
+            if look.is_placed
+            else _bracketed(search, curve, level)
+        )
         shortfall = math.inf if central_runs == FIRST_RUNS else look.shortfall(search.precision)
         factor = search.growth(search.precision * shortfall, central_runs, row if look.is_confirmed else None)
         if factor is None:
             return row
         if 1.5 < factor < MOST_GROWTH:  # this round would be the last, but for the one that confirms it
             factor /= CONFIRMING_GROWTH
+        if look.is_placed and look.slope_shortfall > max(1, look.error / search.precision):
+            # Only the flanks' share can mend the slope, since the window closes in as the error falls.
+            flank_runs *= max(factor, CONFIRMING_GROWTH**2)
+            factor = min(factor, max(CONFIRMING_GROWTH, (look.error / search.precision) ** 2))
+        else:
+            flank_runs *= min(factor, max(1, look.slope_shortfall**2))
         fresh_runs = math.ceil(central_runs * (factor - 1))
         central_runs += fresh_runs
-        flank_runs = max(FLANK_SHARE * central_runs, flank_runs * min(factor, look.slope_shortfall**2))
+        flank_runs = max(flank_runs, FLANK_SHARE * central_runs)
         window.follow(look.x, look.error / math.sqrt(factor))
+
+
+def out_of_reach(curve: Curve, level: float) -> str | None:
+    """What was reached, if ample runs at an end of the range are certainly short of the level."""
+    search = curve.search
+    for end, side, words in zip(search.range, (1, -1), ("above", "below"), strict=True):
+        if curve.runs.get(end, 0) >= RUNS_AT_AN_END and is_beyond(curve, end, level, side):
+            return what_was_reached(curve, end, level, words)
+    return None
+
+
+def is_beyond(curve: Curve, end: float, level: float, side: int) -> bool:
+    """`side` is +1 for above the level, and −1 for below."""
+    mean, error = curve.mean(end)
+    return side * (mean - level) > (CERTAIN + 1) * error
+
+
+def what_was_reached(curve: Curve, end: float, level: float, side: str) -> str:
+    place = f"{curve.search.model.axis} = {curve.search.value(end):g}"
+    reached = f"the mean size is {format_estimate(*curve.mean(end))} and not {level:.4g}"
+    return f"no crossing: still {side} the cutoff at {place}, where {reached}"
 
 
 def _bracketed(search: Search[F], curve: Curve, level: float) -> F:

@@ -22,12 +22,12 @@ def calibration_search(search: Search[SmallWorldFinding]) -> Steps[SmallWorldFin
     level = max(1.1, curve.mean(T).value)
     low, high = yield from find_flanks(curve, level)
 
-    def finding(fit: LocalFit, x: float) -> SmallWorldFinding:
-        log_mean, relative_error = fit.log_mean(x)
+    def finding(fit: LocalFit, _: object) -> SmallWorldFinding:
+        log_mean, relative_error = fit.log_mean(T)
         cutoff = math.exp(log_mean) / curve.nodes
-        report = search.report(None, search.shortfall(fit.error_along_axis(x)))
+        report = search.report(None, search.shortfall(fit.error_along_axis(T)))
         matching = Estimate(cutoff, cutoff * relative_error)
-        return replace(report, T_theory=T, matching_cutoff=matching, log_slope=fit.slope(x))
+        return replace(report, T_theory=T, matching_cutoff=matching, log_slope=fit.slope(T))
 
     if search.preset.search_version == 1:
         return (yield from first_cutoff.refine(curve, low, high, lambda _: T, finding))

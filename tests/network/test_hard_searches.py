@@ -41,6 +41,19 @@ def test_a_cutoff_that_rare_outbreaks_decide():
     assert truth == pytest.approx(0.669, abs=0.001) and abs(row["T_c"] - truth) < 4 * row["T_c_se"] < 0.09
 
 
+@pytest.mark.parametrize(("share", "is_reached"), [(0.985, True), (1.03, False)])
+def test_a_cutoff_near_the_end_of_the_range_is_settled_with_few_runs(share, is_reached):
+    """The mean size is (100·star + 100) / 200, which is 50.5 at T = 1."""
+    level = 50.5 * share
+    row = only_threshold(apart(nx.star_graph(99), nx.empty_graph(100)), method="cutoff", cutoff=level / 200)
+    assert row["runs"] < 600_000
+    if is_reached:
+        truth = optimize.brentq(lambda T: exact.moments(exact.star(T, 100))[0] / 2 + 0.5 - level, 0.5, 1)
+        assert abs(row["T_c"] - truth) < 4 * row["T_c_se"]
+    else:
+        assert row["T_c"] is None and "still below the cutoff at T = 1, where the mean size is" in row["note"]
+
+
 def test_every_peak_is_reported():
     """Bond percolation gives 0.0768 and 0.492."""
     row = only_threshold(joined(K(40), reg(3, 2000)), precision="5%")
