@@ -268,7 +268,9 @@ class Results(Generic[S, F]):
     def _column_order(self, name: str) -> int:
         if name in self.curve_names:
             return self.curve_names.index(name) - len(self.curve_names)
-        return {"cutoff": 0, self.threshold_name: 1, f"{self.threshold_name}_se": 2, "note": 4}.get(name, 3)
+        onset = f"{self.model.axis}_onset"
+        first = ["cutoff", self.threshold_name, f"{self.threshold_name}_se", onset, f"{onset}_se"]
+        return first.index(name) if name in first else len(first) + (name == "note")
 
     def _summarise(self, point: Point, tally: Tally) -> S:
         sample = Sample(tally, self.lost)

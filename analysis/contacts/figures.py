@@ -27,7 +27,7 @@ RATIOS = {
     "r_rhythm_onset": "rhythm, onset",
 }
 """Each column's name in a legend."""
-ONSET = "The onset is where the mean size is twice the first cases."
+ONSET = "For the onset, the level is a mean size of twice the first cases."
 
 
 class TimeAxis(NamedTuple):
@@ -87,7 +87,8 @@ def ratio(results: ContactsResults) -> Figure | None:
     names = [name for name in varying(fits, results.threshold_keys()) if name != PERIOD]
     columns = [column for column in RATIOS if any(getattr(fit, column) for fit in fits)]
     groups = grouped(selection.thin(fits, names, MOST_CURVES // max(2, len(columns))), names)
-    for colour, ((values, curve), column) in enumerate(product(groups, columns)):
+    for place, ((values, curve), column) in enumerate(product(groups, columns)):
+        colour = list(RATIOS).index(column) if len(groups) == 1 else place
         if known := [fit for fit in curve if getattr(fit, column)]:
             name = join_labels(RATIOS[column], results.study.label(values))
             series.append(measured(name, known, axis.period, attrgetter(column), colour))

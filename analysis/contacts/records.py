@@ -22,8 +22,8 @@ class TimingFit(Fit):
 
     r_rhythm: Estimate | None = None
     r: Estimate | None = None
-    r_rhythm_onset: Estimate | None = None
     r_onset: Estimate | None = None
+    r_rhythm_onset: Estimate | None = None
     """The same two, of the onsets."""
     definition: str | None = None
     """Of the thresholds in the first two."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -26,18 +27,26 @@ def checked(preset: Preset, finding: D, samples: Mapping[float, Sample]) -> D:
         finding = replace(finding, size_at_threshold=Estimate(finding.cutoff * nodes, 0.0))
     elif not finding.size_at_threshold.is_known:
         finding = replace(finding, size_at_threshold=size_at(samples, finding.threshold))
-    if (finding.cutoff or 0) >= LARGE_CUTOFF:
-        return finding
     if preset.search_version > 1 and preset.is_search:
         return finding  # the search has seen to the rest
-    reason = reach.too_small_components(preset, finding.point)
-    if preset.search_version > 1:
-        return finding.withdrawn(reach.NO_THRESHOLD + reason) if reason else finding
-    if not reason and 1.0 in samples:
-        reason = reach.too_small_outbreaks(preset, finding.point, samples)
+    reason = _why_no_epidemic(preset, finding, samples)
+    if reason and preset.search_version > 1 and preset.threshold:
+        return finding.withdrawn(reach.NO_THRESHOLD + reason)
     if reason:
         return finding.noted(f"not a threshold: no epidemic is possible, since {reason}")
     return finding if finding.cutoff else finding.noted(_hidden_peaks(samples))
+
+
+def _why_no_epidemic(preset: Preset, finding: D, samples: Mapping[float, Sample]) -> str | None:
+    """The data are read only if the outbreaks leave it open."""
+    point: Any = finding.point
+    largest = max((sample.largest for sample in samples.values()), default=0)
+    if largest > point.first_cases * reach.largest_minor_size(preset.simulator.nodes(point)):
+        return None
+    if reason := reach.too_small_components(preset, point):
+        return reason
+    is_in_doubt = 1.0 in samples and (finding.cutoff or 0) < LARGE_CUTOFF
+    return reach.too_small_outbreaks(preset, point, samples) if is_in_doubt else None
 
 
 def size_at(samples: Mapping[float, Sample], place: Estimate) -> Estimate:

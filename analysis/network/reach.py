@@ -24,7 +24,11 @@ def too_small_components(preset: Preset, point: Any) -> str | None:
     largest = _largest_component(preset, point)
     if largest is None or largest > largest_minor_size(nodes):
         return None
-    return f"the largest component has {largest:,} of the {nodes:,} nodes"
+    return f"the largest component has {largest:,} of the {nodes:,} nodes{_rule(nodes)}"
+
+
+def _rule(nodes: int) -> str:
+    return f" (an epidemic has over {int(largest_minor_size(nodes))} cases)"
 
 
 def too_small_outbreaks(preset: Preset, point: Any, samples: Mapping[float, Sample]) -> str | None:
@@ -33,7 +37,8 @@ def too_small_outbreaks(preset: Preset, point: Any, samples: Mapping[float, Samp
     largest = max(sample.largest for sample in samples.values())
     if largest - (point.first_cases - 1) > largest_minor_size(nodes):
         return None
-    return f"even at {preset.simulator.axis} = 1 the largest outbreak had {largest:,} of the {nodes:,} nodes"
+    place = f"even at {preset.simulator.axis} = 1"
+    return f"{place} the largest outbreak had {largest:,} of the {nodes:,} nodes{_rule(nodes)}"
 
 
 def confinement(preset: Preset, point: Any) -> str | None:

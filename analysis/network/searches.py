@@ -17,7 +17,7 @@ ONSET_FACTOR = 2
 """At the onset, the mean size is so many times the number of first cases."""
 NEVER_REACHED = "no crossing: still below"
 LARGE_CUTOFF = 0.1
-"""A mean outbreak of this share of the nodes is an epidemic by any definition."""
+"""With a mean outbreak of this share of the nodes, an epidemic need not be looked for."""
 RUNS_TO_MEET_ONE = 1024
 """And 20·N^(1/3) at least, by which a major outbreak's nodes are missed with a chance of e^(−20)."""
 
@@ -28,9 +28,11 @@ def data_search(search: Search[D], quiet_value: float) -> Steps[D]:
     wants_onset = search.preset.threshold.onset
     if search.preset.search_version == 1:
         finding = yield from _first_version(search, quiet_value)
+    elif reason := reach.too_small_components(search.preset, search.preset.sample_point(search.fixed)):
+        return search.report(None, reach.NO_THRESHOLD + reason)
     elif search.method == "cutoff":
         finding = yield from _cutoff(search)
-        wants_onset |= _is_merely_out_of_reach(finding)
+        wants_onset |= any(note.startswith(NEVER_REACHED) for note in finding.notes)
     else:
         finding = yield from _peak(search, quiet_value)
     if finding.threshold.is_known and search.preset.search_version > 1:
@@ -47,21 +49,11 @@ def _first_version(search: Search[D], quiet_value: float) -> Steps[D]:
 
 def _cutoff(search: Search[D]) -> Steps[D]:
     assert search.cutoff
-    is_low = search.cutoff < LARGE_CUTOFF
-    reason = reach.too_small_components(search.preset, search.preset.sample_point(search.fixed))
-    if reason and is_low:
-        return search.report(None, reach.NO_THRESHOLD + reason)
     finding = yield from cutoff_search(search)
-    if not finding.threshold.is_known:
-        return finding.noted(reason and reach.NO_THRESHOLD + reason)
-    if is_low and (refusal := (yield from _why_no_threshold(search.curves[0]))):
+    is_in_doubt = finding.threshold.is_known and search.cutoff < LARGE_CUTOFF
+    if is_in_doubt and (refusal := (yield from _why_no_threshold(search.curves[0]))):
         return search.report(None, refusal)
     return finding
-
-
-def _is_merely_out_of_reach(finding: D) -> bool:
-    """Whether the cutoff was never reached, on a network that has room for an epidemic."""
-    return [note.startswith(NEVER_REACHED) for note in finding.notes] == [True]
 
 
 def _peak(search: Search[D], quiet_value: float) -> Steps[D]:
@@ -72,8 +64,6 @@ def _peak(search: Search[D], quiet_value: float) -> Steps[D]:
 def _why_no_threshold(curve: Curve) -> Steps[str | None]:
     """Unless an epidemic has been seen, one is looked for at the end of the range."""
     preset, end = curve.search.preset, curve.search.range[1]
-    if reason := reach.too_small_components(preset, curve.point(end)):
-        return reach.NO_THRESHOLD + reason
     enough = max(RUNS_TO_MEET_ONE, 20 * curve.nodes ** (1 / 3))
     while reason := reach.too_small_outbreaks(preset, curve.point(end), curve.samples()):
         if curve.runs.get(end, 0) >= enough:

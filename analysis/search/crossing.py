@@ -14,7 +14,7 @@ import numpy as np
 
 from episweep.analysis.estimators import Estimate, format_estimate
 from episweep.analysis.search.local_fit import FEWEST_RUNS, LocalFit
-from episweep.analysis.search.probe import MOST_GROWTH, Curve, F, Level, Search, Steps, locate, tidy
+from episweep.analysis.search.probe import GO_ON, MOST_GROWTH, Curve, F, Level, Search, Steps, locate, tidy
 from episweep.analysis.search.readings import Readings
 
 FLANK_DISTANCE = 0.9
@@ -170,7 +170,7 @@ def refine(
         wanted = dict.fromkeys(window.flanks(), flank_runs)
         wanted[window.centre] = max(flank_runs, curve.runs.get(window.centre, 0) + fresh_runs)
         yield curve.ask_within_budget(wanted, fewest=FEWEST_RUNS)
-        may_move = window.moves < MOST_MOVES and not search.is_spent
+        may_move = window.moves < MOST_MOVES and not search.must_stop(central_runs)
         look = _Look(curve, window, level, place, MISFIT_CHANCE if may_move else LAST_MISFIT_CHANCE)
         fresh_runs = 0
         if place is None and (reason := out_of_reach(curve, level)):
@@ -237,4 +237,6 @@ def _bracketed(search: Search[F], curve: Curve, level: float) -> F:
     if low < high and most - least < WIDEST_BRACKET * (most + least) / 2 and np.any(scores > CERTAIN):
         return search.measured(Estimate((low + high) / 2, (high - low) / math.sqrt(12)))
     span = f"from {search.model.axis} = {least:.3g} to {most:.3g}"
+    if low > search.range[0] and np.any(scores > CERTAIN):
+        return search.report(None, f"no crossing was placed within the budget, but it lies {span}: {GO_ON}")
     return search.report(None, f"no crossing: the mean size cannot be told from the level, {span}")

@@ -3,6 +3,9 @@
 from episweep.analysis.search.crossing import RUNS_AT_AN_END, find_flanks, is_beyond, refine, what_was_reached
 from episweep.analysis.search.probe import Curve, F, Level, Search, Steps, compare
 
+WORK_AT_AN_END = 200_000
+"""Where outbreaks are small, many are needed to say what was reached, and they are cheap."""
+
 
 def cutoff_search(search: Search[F]) -> Steps[F]:
     assert search.cutoff is not None
@@ -20,7 +23,9 @@ def level_search(curve: Curve, level: float) -> Steps[F]:
     low, high = yield from find_flanks(curve, level)
     for end, side, words in zip(search.range, (1, -1), ("above", "below"), strict=True):
         if end in (low, high) and (yield from compare(curve, end, Level(level, 0.01))) == side:
-            yield curve.ask_within_budget({end: RUNS_AT_AN_END})
+            yield curve.ask_within_budget(
+                {end: max(RUNS_AT_AN_END, WORK_AT_AN_END / curve.work_per_run(end))}
+            )
             if is_beyond(curve, end, level, side):
                 return search.report(None, what_was_reached(curve, end, level, words))
 

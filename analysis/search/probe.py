@@ -32,7 +32,8 @@ MOST_PROBING_RUNS, PROBING_SHARE = 1 << 20, 0.02
 MOST_GROWTH = 4.0
 NEARLY_ALL = 0.95
 """With so much of a budget spent, the rest would change nothing."""
-OUT_OF_WORK = "short of the asked precision: its budget of work is spent, so give runs to go on"
+GO_ON = "to go on, resume it with --runs above this row's runs"
+OUT_OF_WORK = f"short of the asked precision: its budget of work is spent, so {GO_ON}"
 
 
 class Guide(Protocol):
@@ -90,6 +91,10 @@ class Search(Generic[F]):
     @property
     def is_spent(self) -> bool:
         return self.work_left() < (1 - NEARLY_ALL) * self._allowed
+
+    def must_stop(self, runs: int) -> bool:
+        """Whether the budget is spent, and the preset asks for no more runs than these."""
+        return self.is_spent and runs >= (self.preset.runs or 0)
 
     def allow(self, share: float) -> None:
         """Let the next part of the search have this share of what is left of the budget."""

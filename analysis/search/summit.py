@@ -109,10 +109,10 @@ def find_summit(
         if top.fits and math.isfinite(top.error):
             yield curve.ask_within_budget({tidy(_unstretched(top.place)): runs / 2}, fewest=FEWEST_RUNS)
             top = _fit(curve, window)
-        while not top.fits and not search.is_spent and (thin := _thin_points(curve, window)):
+        while not top.fits and not search.must_stop(runs) and (thin := _thin_points(curve, window)):
             yield curve.ask_within_budget({x: 2 * curve.runs[x] for x in thin})
             top = _fit(curve, window)
-        if moves < MOST_MOVES and not search.is_spent:
+        if moves < MOST_MOVES and not search.must_stop(runs):
             moved = window.towards(top.place, window.width * (1 if top.fits else NARROWING))
             if not top.fits or (top.is_off_centre and abs(moved.low - window.low) > window.width / 10):
                 window = moved

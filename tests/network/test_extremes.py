@@ -6,7 +6,7 @@ import pytest
 
 import episweep
 from episweep.sim.data import Clock
-from tests.network import data
+from tests.network import data, exact
 from tests.network.hard import K, apart, preset_of
 from tests.support.helpers import assert_same_law
 
@@ -57,7 +57,14 @@ def test_a_node_that_missed_the_large_outbreaks_has_an_error_that_allows_for_the
     scores = np.array([(row["mean_size"] - (1 + T + 999 * T**2)) / row["mean_size_se"] for row in leaves])
     assert np.count_nonzero(np.abs(scores) > 3) <= 8 and 0.5 < np.sqrt(np.mean(scores**2)) < 1.3
     assert all("rough" in row["note"] for row in leaves if row["mean_size"] == 1)
-    assert max(row["mean_size_se"] for row in rows if int(row["node"]) > 1000) < 0.06
+    assert max(row["mean_size_se"] for row in rows if int(row["node"]) > 1000) < 0.07
+
+
+@pytest.mark.parametrize(("T", "runs"), [(0.06, 30), (0.06, 100), (0.09, 30)])
+def test_a_node_that_missed_the_early_extinctions_has_an_error_that_allows_for_them(T, runs):
+    rows = episweep.run(preset_of(K(60), T=T, runs=10)).nodes(runs)
+    truth, _ = exact.moments(exact.complete(T, 60))
+    assert all(abs(row["mean_size"] - truth) < 4 * row["mean_size_se"] < truth / 2 for row in rows)
 
 
 def test_the_growth_of_walks_is_not_taken_before_a_small_dense_part_has_shown():

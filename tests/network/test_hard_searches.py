@@ -92,14 +92,14 @@ def test_what_cannot_be_placed_within_the_budget_gets_its_range_and_no_number(sm
     "settings",
     [
         {},
-        {"method": "cutoff"},
+        {"method": "cutoff", "onset": True, "first_cases": 60},
         {"method": "cutoff", "cutoff": 0.0015},
         {"T": "0.1 to 0.9 by 0.1", "runs": 300, "method": "grid", "cutoff": 0.0015},
     ],
 )
 def test_separate_pairs_have_no_threshold(settings):
     row = only_threshold(PAIRS, **settings)
-    assert row["T_c"] is None and row["size_at_threshold"] is None
+    assert row["T_c"] is None and row["size_at_threshold"] is None and row.get("T_onset") is None
     assert "no epidemic is possible, since the largest component has 2 of the 1,000 nodes" in row["note"]
 
 

@@ -42,7 +42,7 @@ def test_what_is_now_known_to_be_wrong_gets_a_note(name, note):
     assert note in (run.thresholds or run.points)[0]["note"]
 
 
-@pytest.mark.parametrize("name", ["network-peak", "summary-search", "cutoff-follows-L", "staged", "network"])
+@pytest.mark.parametrize("name", ["network-peak", "summary-search", "cutoff-follows-L", "staged"])
 def test_a_sound_run_gets_none(name):
     run = copy_of(name)
     assert not any("may be" in (row.get("note") or "") for row in run.thresholds + run.points)
@@ -67,6 +67,8 @@ def test_only_the_versions_that_a_run_used_are_carried_over_and_none_into_a_new_
     assert episweep.load_preset(loader.save(copy_of("summary-search").preset, "mine")).search_version == 2
 
 
-def test_a_run_whose_law_was_wrong_is_not_continued():
+def test_of_the_first_network_engine_only_a_run_whose_law_was_wrong_is_not_continued():
+    sound = episweep.resume(copy_of("network"), runs=500)
+    assert all(row["runs"] == 500 and "engine" not in row.get("note", "") for row in sound.points)
     with pytest.raises(episweep.InputError, match="engine 1"):
         episweep.resume(copy_of("swamped-weight"), runs=100)

@@ -24,7 +24,7 @@ USUAL_CASES, MOST_UNASKED_CASES = 100_000_000, 10_000_000_000
 FEWEST_RUNS, MOST_USUAL_RUNS, MOST_ROWS = 30, 10_000, 20_000_000
 RUNS_AT_ONCE = 1 << 16
 ROUGH = 0.25
-ROUGH_NOTE = "too few runs: rare large outbreaks may be missing, so this mean is rough"
+ROUGH_NOTE = "too few runs: rare outbreaks may be missing, so this mean is rough"
 
 
 def places(results: Results) -> list[Point]:
@@ -39,7 +39,7 @@ def places(results: Results) -> list[Point]:
     ]
 
 
-def node_rows(results: Results, points: Sequence[Point], runs: int | None) -> list[Row]:
+def node_rows(results: Results, points: Sequence[Any], runs: int | None) -> list[Row]:
     preset, model = results.preset, results.model
     assert isinstance(model, DataModel) and preset.seed is not None
     sizes = [model.nodes(point) for point in points]
@@ -64,7 +64,7 @@ def node_rows(results: Results, points: Sequence[Point], runs: int | None) -> li
             can_mix = getattr(point, "phi", 0) > 0
             component = np.zeros(nodes, int) if can_mix else components_of(dataset)
             total, squares = _sums_by_node(model, point, preset.seed, runs, pool.map)
-            means, errors = means_and_errors(total, squares, runs, component)
+            means, errors = means_and_errors(total, squares, runs, component, point.first_cases)
             cautions, names = model.cautions(point), dataset.names_of(np.arange(nodes))
             rows += [
                 noted(
