@@ -40,15 +40,11 @@ def collapse():
     yield near("nu, the same", row["nu"], row["nu_se"], 4 / 3, 0.15, "4/3")
     yield as_in_paper(name, row, "alpha_c", 0.727, 0)
     yield as_in_paper("nu, the same", row, "nu", 1.3, 0.1)
-    # With this seed the first look, of 256 runs a point, misses the peak; with seed 2 it does not.
-    patient, lucky = (
-        episweep.run(
-            "synergy-collapse", {"phi": 0, "r_max": 0, "beta": 2.5, "precision": 0.02, "seed": seed}
-        ).thresholds[0]
-        for seed in (5, 2)
-    )
-    name = "alpha_c by collapse at beta = 2.5, where the peak is low"
-    yield near(name, patient["alpha_c"], patient["alpha_c_se"], lucky["alpha_c"], 0.007, "another seed")
+    # With this seed the first look, of 256 runs a point, misses the peak at L = 200.
+    strong = {"phi": 0, "r_max": 0, "beta": 2.5, "L": [100, 200], "precision": 0.003, "seed": 5}
+    for row in episweep.run("synergy-collapse", strong).thresholds:
+        name = f"alpha_c by collapse at beta = 2.5, L = {row['L']}"
+        yield near(name, row["alpha_c"], row["alpha_c_se"], 0.3806, 0.007, "0.3806, from large outbreaks")
 
 
 def fully_rewired():
