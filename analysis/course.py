@@ -14,7 +14,8 @@ from episweep.analysis.figure import Figure, Series, join_labels, line
 from episweep.analysis.notes import as_sentence
 from episweep.sim.aliases import Array, Row
 from episweep.sim.film import Film
-from episweep.sim.model import Model, Point
+from episweep.sim.model import Model
+from episweep.sim.point import Point
 
 MOST_OUTBREAKS, FEWEST_OUTBREAKS, CASES = 100, 10, 5_000_000
 """Between these numbers, outbreaks are replayed until they have had so many cases."""

@@ -12,7 +12,7 @@ from episweep.analysis.records import PointSummary, all_notes
 from episweep.analysis.results import Results
 from episweep.analysis.sample import Sample
 from episweep.analysis.selection import Selection
-from episweep.sim.model import Point
+from episweep.sim.point import Point
 
 S = TypeVar("S", bound=PointSummary)
 MOST_CURVES = 6

@@ -10,11 +10,11 @@ from episweep.analysis.records import Finding
 from episweep.analysis.search.probe import Search
 from episweep.analysis.study import get_study
 from episweep.sim.aliases import Row
-from episweep.sim.model import Point
 from episweep.sim.plan import Demand, Plan, Stage, Track
+from episweep.sim.point import Point
 from episweep.sim.preset import Preset
-from episweep.sim.samples import Group, Samples
-from episweep.sim.staging import FEWEST_MAJOR, LONGEST_STRIDE, PILOT_RUNS, guard_for
+from episweep.sim.sampling.samples import Group, Samples
+from episweep.sim.sampling.staging import FEWEST_MAJOR, LONGEST_STRIDE, PILOT_RUNS, guard_for
 
 FIRST_LOOK_RUNS = 8
 FIRST_LOOK_SECONDS = 0.02

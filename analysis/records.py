@@ -9,7 +9,8 @@ from episweep.analysis.estimators import MISSING, Estimate, columns, finite
 from episweep.analysis.notes import joined, notes_of
 from episweep.analysis.sample import Sample
 from episweep.sim.aliases import Row, Value
-from episweep.sim.model import Model, Point
+from episweep.sim.model import Model
+from episweep.sim.point import Point
 
 _NOT_COLUMNS = ("settings", "notes", "point", "sample")
 

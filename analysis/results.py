@@ -16,11 +16,11 @@ from episweep.analysis.notes import STILL_RUNNING, STOPPED_SHORT, as_sentence, n
 from episweep.analysis.records import Finding, Fit, PointSummary, Record
 from episweep.analysis.sample import Sample
 from episweep.sim.aliases import Row, Value
-from episweep.sim.model import Point
+from episweep.sim.point import Point
 from episweep.sim.preset import Preset
-from episweep.sim.samples import Samples
+from episweep.sim.sampling.samples import Samples
+from episweep.sim.sampling.tally import Tally
 from episweep.sim.store.reader import LIVE_STATES
-from episweep.sim.tally import Tally
 
 S = TypeVar("S", bound=PointSummary, default=PointSummary, covariant=True)
 F = TypeVar("F", bound=Finding, default=Finding, covariant=True)

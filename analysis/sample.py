@@ -14,8 +14,8 @@ import numpy as np
 
 from episweep.analysis.estimators import MISSING, Estimate
 from episweep.sim.aliases import Array
-from episweep.sim.sums import SIZE_EDGES, Exact
-from episweep.sim.tally import Layer, Tally
+from episweep.sim.sampling.sums import SIZE_EDGES, Exact
+from episweep.sim.sampling.tally import Layer, Tally
 
 Squares = Callable[[Array], tuple[Exact, Exact]]
 """From one of a layer's sums, Σy and Σy² of some quantity y."""

@@ -9,7 +9,7 @@ from unittest import mock
 
 import episweep
 from benchmarks.timing import duration, row
-from episweep.sim.runner import Runner
+from episweep.sim.running.runner import Runner
 from tests.support.helpers import wait_until
 from tests.support.terminal import EPISWEEP
 

@@ -6,7 +6,7 @@ import networkx as nx
 
 import episweep
 from benchmarks.timing import duration, row
-from episweep.sim.model import get_model
+from episweep.sim.registry import get_model
 from tests.network.hard import K, apart, joined, preset_of, reg
 
 

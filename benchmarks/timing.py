@@ -9,7 +9,7 @@ from itertools import count
 import numpy as np
 
 import episweep
-from episweep.sim.model import get_model
+from episweep.sim.registry import get_model
 
 ROUNDS = 7
 _seeds = count(1)

@@ -25,9 +25,10 @@ from episweep.presets.values import (
     known_keys,
 )
 from episweep.sim.aliases import Row, Value
-from episweep.sim.data import Source
-from episweep.sim.model import MODELS, Model, ParameterError, get_model
+from episweep.sim.data.dataset import Source
+from episweep.sim.model import Model, ParameterError
 from episweep.sim.preset import LATEST_VERSIONS, Preset, Threshold
+from episweep.sim.registry import MODELS, get_model
 from episweep.sim.store.manifest import percentage
 
 TOP_KEYS = (

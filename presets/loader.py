@@ -22,10 +22,11 @@ from episweep.presets.overrides import overridden
 from episweep.presets.reading import read_document
 from episweep.presets.values import as_range, fold, known_keys
 from episweep.sim.aliases import Row
-from episweep.sim.data import Source as DataSource
+from episweep.sim.data.dataset import Source as DataSource
 from episweep.sim.errors import AlreadyExists, InputError, suggest
-from episweep.sim.model import Model, get_model
+from episweep.sim.model import Model
 from episweep.sim.preset import Preset
+from episweep.sim.registry import get_model
 from episweep.sim.store import files
 from episweep.sim.store.datafile import sources_in
 from episweep.sim.store.manifest import check_format, preset_table, with_versions

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from episweep.sim.aliases import Array, Row
-from episweep.sim.data import Clock
+from episweep.sim.data.dataset import Clock
 
 
 class Seating(NamedTuple):

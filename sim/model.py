@@ -1,44 +1,21 @@
 """The model seam: what the runner, the store and the screens may know about a model."""
 
-import hashlib
-import json
-import threading
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
-from functools import cache, partial
-from importlib import import_module
+from functools import partial
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
 
-from episweep.sim.aliases import Array, Row, Value
-from episweep.sim.data import Source
+from episweep.sim.aliases import Array, Value
+from episweep.sim.data.dataset import Source
 from episweep.sim.errors import InputError
 from episweep.sim.film import Film
-from episweep.sim.sums import Sums
-from episweep.sim.tally import RUNS_AT_ONCE, Tally
-
-MODELS = {
-    "smallworld": {
-        "direct": "episweep.sim.smallworld.model:SmallWorld",
-        "newman-ziff": "episweep.sim.smallworld.model:NewmanZiff",
-    },
-    "synergy": {
-        "direct": "episweep.sim.synergy.model:Synergy",
-        "with-exposure": "episweep.sim.synergy.model:SynergyWithExposure",
-    },
-    "superspreader": {"direct": "episweep.sim.superspreader.model:Superspreader"},
-    "network": {"direct": "episweep.sim.network.model:Network"},
-    "contacts": {"direct": "episweep.sim.contacts.model:Contacts"},
-}
-"""Each model's algorithms. They are imported when first asked for."""
-
-WORK_PER_CALL = 4_000_000
-"""A kernel returns after the run in which it passes this many events: some 50 ms."""
-NO_CAPS = np.empty(0, np.int64)
-UNCAPPED = 1 << 62
+from episweep.sim.kernels.calling import NO_CAPS
+from episweep.sim.point import Point
+from episweep.sim.sampling.sums import Sums
+from episweep.sim.sampling.tally import RUNS_AT_ONCE, Tally
 
 
 class ParameterError(InputError):
@@ -48,25 +25,6 @@ class ParameterError(InputError):
 
     def __str__(self) -> str:
         return f"{self.name}: {self.problem}"
-
-
-class Point(BaseModel):
-    """One value for each parameter of a model. Subclasses declare the fields."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
-
-    def values(self) -> Row:
-        """Without the optional parameters that are not given."""
-        return {name: value for name, value in self.__dict__.items() if value is not None}
-
-    def stream_key(self, seed: object, without: Collection[str] = ()) -> Array:
-        """Three words that depend only on the seed and the parameters' values.
-
-        Defaults are left out, so that a parameter added later changes no stream.
-        """
-        values = self.model_dump(exclude_defaults=True, exclude=set(without))
-        text = json.dumps([seed, values], sort_keys=True)
-        return np.frombuffer(hashlib.blake2b(text.encode(), digest_size=24).digest(), "<u8").copy()
 
 
 P = TypeVar("P", bound=Point)
@@ -201,22 +159,3 @@ class Model(ABC, Generic[P]):
     @abstractmethod
     def film(self, point: P, seed: int, run: int) -> Film:
         """Replay one run in full."""
-
-
-@cache
-def get_model(name: str, algorithm: str = "direct") -> Model[Any]:
-    module, _, attribute = MODELS[name][algorithm].partition(":")
-    model: Model[Any] = getattr(import_module(module), attribute)()
-    return model
-
-
-_scratch = threading.local()
-
-
-def scratch(name: str, length: int, dtype: Any, fill: float = 0) -> Array:
-    """This thread's array of that name, kept between batches. It holds `fill` when new."""
-    array: Array | None = getattr(_scratch, name, None)
-    if array is None or len(array) < length:
-        array = np.full(length, fill, dtype) if fill else np.zeros(length, dtype)
-        setattr(_scratch, name, array)
-    return array[:length]

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from episweep.sim.aliases import Row
-from episweep.sim.samples import Group, Samples
+from episweep.sim.sampling.samples import Group, Samples
 
 
 class Demand(NamedTuple):

@@ -11,9 +11,11 @@ import numpy as np
 from pydantic import InstanceOf
 
 from episweep.sim.aliases import Row, Value
-from episweep.sim.data import Source
-from episweep.sim.model import Model, Point, get_model
-from episweep.sim.staging import STAGING_VERSION, staged_dtype
+from episweep.sim.data.dataset import Source
+from episweep.sim.model import Model
+from episweep.sim.point import Point
+from episweep.sim.registry import get_model
+from episweep.sim.sampling.staging import STAGING_VERSION, staged_dtype
 
 SEARCH_VERSION = 2
 """Raise it when a search would ask for other runs, and keep the earlier one for the runs that it made."""

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from episweep.sim import gaps, rng
-from episweep.sim.model import get_model
+from episweep.sim.kernels import gaps, rng
+from episweep.sim.registry import get_model
 
 
 def splitmix(z):

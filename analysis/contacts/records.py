@@ -6,7 +6,7 @@ from episweep.analysis.estimators import Estimate
 from episweep.analysis.network.records import DataFinding, DataSummary
 from episweep.analysis.records import Fit
 from episweep.analysis.results import Results
-from episweep.sim.contacts.parameters import ContactsPoint
+from episweep.sim.models.contacts.parameters import ContactsPoint
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,8 +7,8 @@ from episweep.analysis.contacts.records import ContactsFinding, ContactsResults,
 from episweep.analysis.network import size_figures
 from episweep.analysis.network.on_data import DataStudy, at_its_level
 from episweep.sim.aliases import Row
-from episweep.sim.contacts.model import Contacts
-from episweep.sim.contacts.parameters import ContactsPoint
+from episweep.sim.models.contacts.model import Contacts
+from episweep.sim.models.contacts.parameters import ContactsPoint
 
 CASE_WORK, TRANSMISSION_WORK = 2, 0.3
 BURSTINESS = 3

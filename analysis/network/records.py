@@ -8,7 +8,7 @@ from episweep.analysis.curves import OutbreakSummary
 from episweep.analysis.estimators import MISSING, Estimate, format_estimate
 from episweep.analysis.records import Finding
 from episweep.analysis.results import Results
-from episweep.sim.network.parameters import NetworkPoint
+from episweep.sim.models.network.parameters import NetworkPoint
 
 
 @dataclass(frozen=True, kw_only=True)

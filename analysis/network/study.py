@@ -10,8 +10,8 @@ from episweep.analysis.network import size_figures, theory, threshold_figures
 from episweep.analysis.network.on_data import DataStudy, at_its_level
 from episweep.analysis.network.records import NetworkFinding
 from episweep.sim.aliases import Row, Value
-from episweep.sim.network.model import Network
-from episweep.sim.network.parameters import NetworkPoint, rate_for
+from episweep.sim.models.network.model import Network
+from episweep.sim.models.network.parameters import NetworkPoint, rate_for
 from episweep.sim.preset import Preset
 
 PLAIN_WORK, WEIGHTED_WORK, MOBILE_WORK = 0.4, 0.5, 0.5

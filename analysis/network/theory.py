@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.data import Dataset
+from episweep.sim.data.dataset import Dataset
 from episweep.sim.errors import InputError
-from episweep.sim.network.model import Network
-from episweep.sim.network.parameters import NetworkPoint, transmissibility
+from episweep.sim.models.network.model import Network
+from episweep.sim.models.network.parameters import NetworkPoint, transmissibility
 from episweep.sim.preset import Preset
 
 MOST_LINKS = 3_000_000
@@ -61,7 +61,7 @@ def nonbacktracking_eigenvalue(dataset: Dataset) -> float:
     from scipy import sparse
     from scipy.sparse import linalg
 
-    from episweep.sim.network.graphs import adjacency, component_sizes, degrees_of
+    from episweep.sim.models.network.graphs import adjacency, component_sizes, degrees_of
 
     nodes, links = dataset.facts.nodes, dataset.facts.links
     if links < nodes and links + len(component_sizes(dataset)) == nodes:

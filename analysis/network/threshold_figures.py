@@ -12,8 +12,8 @@ from episweep.analysis.network.records import NetworkFinding, NetworkResults
 from episweep.analysis.network.size_figures import spans_decades
 from episweep.analysis.records import threshold_of
 from episweep.analysis.selection import Selection
-from episweep.sim.network.model import Network
-from episweep.sim.network.parameters import NetworkPoint
+from episweep.sim.models.network.model import Network
+from episweep.sim.models.network.parameters import NetworkPoint
 
 BY_DEGREES, NONBACKTRACKING, FAST = 3, 4, 5
 """Colours."""

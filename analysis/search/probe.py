@@ -12,10 +12,10 @@ from episweep.analysis.notes import STILL_RUNNING
 from episweep.analysis.records import Finding
 from episweep.analysis.sample import Sample
 from episweep.sim.aliases import Row
-from episweep.sim.model import Point
 from episweep.sim.plan import Demand, Stage
+from episweep.sim.point import Point
 from episweep.sim.preset import Preset
-from episweep.sim.samples import Samples
+from episweep.sim.sampling.samples import Samples
 
 Result = TypeVar("Result")
 Steps = Generator[Stage, None, Result]

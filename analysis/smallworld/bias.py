@@ -7,8 +7,8 @@ from episweep.analysis.estimators import Estimate
 from episweep.analysis.smallworld import theory
 from episweep.analysis.smallworld.records import SmallWorldFinding
 from episweep.sim.aliases import Value
+from episweep.sim.models.smallworld.model import PAPER_SIDE
 from episweep.sim.preset import Preset
-from episweep.sim.smallworld.model import PAPER_SIDE
 
 SUITING_FACTOR = 2.0
 """A cutoff suits a lattice if it is within this factor of the default."""

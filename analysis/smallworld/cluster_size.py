@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from episweep.sim.aliases import Array
 from episweep.sim.machine import allowed_cpus
-from episweep.sim.model import get_model
+from episweep.sim.registry import get_model
 
 TABLE = Path(__file__).with_name("cluster_size.csv")
 GAMMA = 43 / 18

@@ -6,7 +6,7 @@ from episweep.analysis.curves import OutbreakSummary
 from episweep.analysis.estimators import Estimate
 from episweep.analysis.records import Finding, Fit
 from episweep.analysis.results import Results
-from episweep.sim.smallworld.parameters import SmallWorldPoint
+from episweep.sim.models.smallworld.parameters import SmallWorldPoint
 
 
 @dataclass(frozen=True, kw_only=True)

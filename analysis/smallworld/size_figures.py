@@ -7,7 +7,7 @@ from episweep.analysis.figure import Figure, grouped, join_labels, line, measure
 from episweep.analysis.records import threshold_of
 from episweep.analysis.selection import Selection
 from episweep.analysis.smallworld.records import CutoffFit, SizeFit, SmallWorldResults
-from episweep.sim.smallworld.model import PAPER_CUTOFF, PAPER_SIDE
+from episweep.sim.models.smallworld.model import PAPER_CUTOFF, PAPER_SIDE
 
 
 def _sweeps_sizes(results: SmallWorldResults) -> bool:

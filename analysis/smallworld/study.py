@@ -28,9 +28,9 @@ from episweep.analysis.smallworld.cluster_size import chi
 from episweep.analysis.smallworld.records import SmallWorldFinding, SmallWorldResults, SmallWorldSummary
 from episweep.analysis.study import Study, middle_values
 from episweep.sim.aliases import Array, Row, Value
+from episweep.sim.models.smallworld.model import PAPER_SIDE
+from episweep.sim.models.smallworld.parameters import SmallWorldPoint
 from episweep.sim.preset import Preset
-from episweep.sim.smallworld.model import PAPER_SIDE
-from episweep.sim.smallworld.parameters import SmallWorldPoint
 
 SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_LINK = 1.5e-7, 3e-8, 2.5e-8
 BARE_SIDE, SHORTCUT_SIDE, SPARSE_SIDE, SPARSE_PHI = 144, 4096, 8192, 0.02

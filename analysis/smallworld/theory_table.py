@@ -8,7 +8,7 @@ import numpy as np
 from episweep.analysis.smallworld import theory
 from episweep.analysis.smallworld.cluster_size import chi
 from episweep.sim.aliases import Row
-from episweep.sim.smallworld.parameters import step_probability
+from episweep.sim.models.smallworld.parameters import step_probability
 
 
 def threshold_rows(phis: Sequence[float], periods: Sequence[int], rates: Sequence[int]) -> list[Row]:

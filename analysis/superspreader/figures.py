@@ -11,7 +11,7 @@ from episweep.analysis.selection import Selection
 from episweep.analysis.superspreader import theory
 from episweep.analysis.superspreader.records import BOTH_KINDS, SuperspreaderResults, SuperspreaderSummary
 from episweep.sim.aliases import Value
-from episweep.sim.superspreader.parameters import (
+from episweep.sim.models.superspreader.parameters import (
     COURSE_POINTS,
     DEGREE_BINS,
     OBSERVED_SUPERSPREADER,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from episweep.analysis.estimators import Estimate
 from episweep.analysis.records import PointSummary
 from episweep.analysis.results import Results
-from episweep.sim.superspreader.parameters import SuperspreaderPoint
+from episweep.sim.models.superspreader.parameters import SuperspreaderPoint
 
 BOTH_KINDS = 2
 """In the sums of offspring, the row after the ordinary patients' and the superspreaders'."""

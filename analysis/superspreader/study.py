@@ -13,8 +13,8 @@ from episweep.analysis.study import Study, middle_values
 from episweep.analysis.superspreader import figures, theory
 from episweep.analysis.superspreader.records import BOTH_KINDS, SuperspreaderSummary
 from episweep.sim.aliases import Row, Value
+from episweep.sim.models.superspreader.parameters import COURSE_POINTS, SuperspreaderPoint
 from episweep.sim.preset import Preset
-from episweep.sim.superspreader.parameters import COURSE_POINTS, SuperspreaderPoint
 
 SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_LINK = 2e-6, 3e-7, 1.5e-8
 WATCHED_PERSON_TIME = 200_000

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from episweep.sim.superspreader.parameters import SuperspreaderPoint
+from episweep.sim.models.superspreader.parameters import SuperspreaderPoint
 
 SINGAPORE_INFECTED_NOBODY, SINGAPORE_DUE_TO_SUPERSPREADERS = 0.8, 0.8
 """Singapore, 2003, as the paper reports it."""

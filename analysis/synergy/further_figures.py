@@ -6,7 +6,7 @@ from episweep.analysis.figure import Figure, estimates, grouped, join_labels, li
 from episweep.analysis.records import threshold_of
 from episweep.analysis.selection import Selection
 from episweep.analysis.synergy.records import CrossingFit, SynergyResults, SynergySummary
-from episweep.sim.synergy.geometry import GEOMETRIES
+from episweep.sim.models.synergy.geometry import GEOMETRIES
 
 BOUNDARY = 6
 """A colour."""

@@ -6,7 +6,7 @@ from episweep.analysis.curves import OutbreakSummary
 from episweep.analysis.estimators import Estimate
 from episweep.analysis.records import Finding, Fit
 from episweep.analysis.results import Results
-from episweep.sim.synergy.parameters import SynergyPoint
+from episweep.sim.models.synergy.parameters import SynergyPoint
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,8 +16,8 @@ from episweep.analysis.synergy.bounds import bounds_search
 from episweep.analysis.synergy.collapse import SIZE_SHARES, collapse_search
 from episweep.analysis.synergy.records import SynergyFinding, SynergyResults, SynergySummary
 from episweep.sim.aliases import Row
+from episweep.sim.models.synergy.parameters import SynergyPoint
 from episweep.sim.preset import Preset
-from episweep.sim.synergy.parameters import SynergyPoint
 
 SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_BOND = 4e-7, 1.6e-7, 5e-8
 NEW_BONDS = 20_000

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.synergy.geometry import GEOMETRIES
+from episweep.sim.models.synergy.geometry import GEOMETRIES
 
 _TRIANGULAR = 2 * math.sin(math.pi / 18)
 BOND_THRESHOLDS = {"square": 0.5, "triangular": _TRIANGULAR, "honeycomb": 1 - _TRIANGULAR}

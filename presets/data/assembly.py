@@ -11,8 +11,8 @@ from episweep.presets.data.options import Options
 from episweep.presets.data.times import ticks_of
 from episweep.presets.errors import shown
 from episweep.sim.aliases import Array
-from episweep.sim.data import Clock, Dataset, Facts, digest_of
-from episweep.sim.network.families import degree_means
+from episweep.sim.data.dataset import Clock, Dataset, Facts, digest_of
+from episweep.sim.models.network.families import degree_means
 
 
 @dataclass(frozen=True)

@@ -16,10 +16,10 @@ from episweep.presets.data.options import Options, has_unit, seconds_in
 from episweep.presets.errors import PresetError, shown
 from episweep.presets.values import fold, items_of
 from episweep.sim.aliases import Row
-from episweep.sim.contacts.parameters import SCHOOL, TIMES
-from episweep.sim.data import Source
+from episweep.sim.data.dataset import Source
 from episweep.sim.errors import InputError, suggest
-from episweep.sim.network.parameters import FAMILIES
+from episweep.sim.models.contacts.parameters import SCHOOL, TIMES
+from episweep.sim.models.network.parameters import FAMILIES
 from episweep.sim.preset import Preset
 
 if TYPE_CHECKING:

@@ -23,10 +23,11 @@ from episweep.sim.cluster.script import with_site_defaults
 from episweep.sim.cluster.settings import ClusterSettings, ExistingScheduler, Slurm
 from episweep.sim.cluster.slurm import SlurmJobs
 from episweep.sim.errors import EpisweepError
-from episweep.sim.executor import Executor, Job, Machine
 from episweep.sim.model import Model
-from episweep.sim.samples import Chunk
+from episweep.sim.running.executor import Executor, Job
+from episweep.sim.sampling.samples import Chunk
 from episweep.sim.slurm_commands import SlurmFailure
+from episweep.sim.store.progress import Machine
 
 POLL_SECONDS = 0.25
 CONNECT_SECONDS = 10

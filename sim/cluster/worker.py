@@ -10,11 +10,11 @@ import numpy as np
 from distributed import WorkerPlugin, get_worker
 
 from episweep.sim.aliases import Array
-from episweep.sim.data import Dataset, shared
+from episweep.sim.data.dataset import Dataset, shared
 from episweep.sim.errors import EpisweepError
-from episweep.sim.executor import Job, perform
-from episweep.sim.model import get_model
-from episweep.sim.samples import Chunk
+from episweep.sim.registry import get_model
+from episweep.sim.running.executor import Job, perform
+from episweep.sim.sampling.samples import Chunk
 
 _stop_flags: defaultdict[str, Array] = defaultdict(lambda: np.zeros(1, np.uint8))
 

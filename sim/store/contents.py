@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from episweep.sim.errors import InputError
-from episweep.sim.model import Point
+from episweep.sim.point import Point
 from episweep.sim.preset import Preset
-from episweep.sim.samples import Chunk, Counts, Outcomes, ReducedOutcomes, Samples
+from episweep.sim.sampling.samples import Chunk, Counts, Outcomes, ReducedOutcomes, Samples
+from episweep.sim.sampling.summaries import Summaries
 from episweep.sim.store import files
 from episweep.sim.store.journal import JournalReader, skim
 from episweep.sim.store.patience import afresh
 from episweep.sim.store.results import LostOutcome, read_results, skim_results
-from episweep.sim.summaries import Summaries
 
 S = TypeVar("S", bound=Samples)
 

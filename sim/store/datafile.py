@@ -10,7 +10,7 @@ from typing import BinaryIO
 from pydantic import TypeAdapter
 
 from episweep.sim.aliases import Row
-from episweep.sim.data import ARRAYS, Dataset, Facts, Source
+from episweep.sim.data.dataset import ARRAYS, Dataset, Facts, Source
 from episweep.sim.errors import InputError
 from episweep.sim.store import files
 from episweep.sim.store.archive import opened, read_array, write_arrays

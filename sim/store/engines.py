@@ -3,7 +3,8 @@
 import numpy as np
 
 from episweep.sim.errors import InputError
-from episweep.sim.model import UNCAPPED, Point
+from episweep.sim.kernels.calling import UNCAPPED
+from episweep.sim.point import Point
 from episweep.sim.store.reader import RunReader
 
 

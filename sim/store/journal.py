@@ -12,7 +12,7 @@ from typing import BinaryIO
 import numpy as np
 
 from episweep.sim.preset import Preset
-from episweep.sim.samples import Chunk, no_outcomes
+from episweep.sim.sampling.samples import Chunk, no_outcomes
 from episweep.sim.store import files, tallies
 from episweep.sim.store.patience import PatientFile, open_to_read, patiently
 

@@ -15,9 +15,9 @@ from pydantic import AwareDatetime, BaseModel, TypeAdapter, ValidationError
 
 from episweep.sim.aliases import Row, Value
 from episweep.sim.errors import InputError
-from episweep.sim.model import MODELS
-from episweep.sim.network.parameters import FAMILIES
+from episweep.sim.models.network.parameters import FAMILIES
 from episweep.sim.preset import LATEST_VERSIONS, Preset, Threshold
+from episweep.sim.registry import MODELS
 from episweep.sim.store import files
 from episweep.sim.store.datafile import described, sources_in
 from episweep.sim.store.patience import read_bytes

@@ -6,9 +6,17 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from episweep.sim.executor import Machine
 from episweep.sim.store import files
 from episweep.sim.store.patience import read_bytes
+
+
+@dataclass(frozen=True)
+class Machine:
+    """One worker process of a cluster."""
+
+    name: str
+    threads: int
+    runs_per_second: float
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from episweep.sim.aliases import Array
 from episweep.sim.errors import InputError
-from episweep.sim.model import Point
-from episweep.sim.samples import Counts, Outcomes, Samples
+from episweep.sim.point import Point
+from episweep.sim.sampling.samples import Counts, Outcomes, Samples
 from episweep.sim.store import files
 from episweep.sim.store.archive import check_memory
 from episweep.sim.store.contents import Contents, count_runs, samples_to_read

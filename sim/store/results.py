@@ -10,13 +10,14 @@ import numpy as np
 
 from episweep.sim.aliases import Array
 from episweep.sim.errors import InputError
-from episweep.sim.model import Model, Point
+from episweep.sim.model import Model
+from episweep.sim.point import Point
 from episweep.sim.preset import Preset
-from episweep.sim.samples import Chunk, Outcomes, Samples, no_outcomes
-from episweep.sim.staging import weights
+from episweep.sim.sampling.samples import Chunk, Outcomes, Samples, no_outcomes
+from episweep.sim.sampling.staging import weights
+from episweep.sim.sampling.summaries import Summaries
 from episweep.sim.store import files, tallies
 from episweep.sim.store.archive import UNREADABLE, Member, opened, read_array, write_arrays, write_pieces
-from episweep.sim.summaries import Summaries
 
 MANIFEST_COPY = "run_toml"
 BYTES_AT_ONCE = 2 << 20

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.model import Model, Point
-from episweep.sim.samples import Chunk, no_outcomes
-from episweep.sim.sums import Sums, as_floats, from_floats
-from episweep.sim.tally import Layer, Tally
+from episweep.sim.model import Model
+from episweep.sim.point import Point
+from episweep.sim.sampling.samples import Chunk, no_outcomes
+from episweep.sim.sampling.sums import Sums, as_floats, from_floats
+from episweep.sim.sampling.tally import Layer, Tally
 
 PART_COLUMNS = ("point", "first", "runs", "goal", "largest", "largest_run", "layers")
 

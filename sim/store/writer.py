@@ -14,7 +14,7 @@ from typing import BinaryIO
 from episweep.sim.errors import InputError, StorageError
 from episweep.sim.plan import Reportable
 from episweep.sim.preset import Preset
-from episweep.sim.samples import Chunk, Outcomes
+from episweep.sim.sampling.samples import Chunk, Outcomes
 from episweep.sim.store import files, ownership
 from episweep.sim.store.contents import Contents, samples_to_write
 from episweep.sim.store.datafile import write_data

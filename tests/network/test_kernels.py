@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import episweep
-from episweep.sim.network import epidemic
-from episweep.sim.network.families import generated
-from episweep.sim.network.graphs import degrees_of
+from episweep.sim.models.network import epidemic
+from episweep.sim.models.network.families import generated
+from episweep.sim.models.network.graphs import degrees_of
 from tests.network import data, plain
 from tests.support.helpers import NEVER_STOP, assert_same_law
 

@@ -11,14 +11,14 @@ import episweep
 from episweep.analysis.plans import plan_for
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
-from episweep.sim import runner
 from episweep.sim.cluster import executor
 from episweep.sim.cluster.settings import ExistingScheduler
-from episweep.sim.data import Dataset
-from episweep.sim.executor import Batch, Job
-from episweep.sim.model import get_model
-from episweep.sim.samples import Counts
-from episweep.sim.scheduler import Scheduler
+from episweep.sim.data.dataset import Dataset
+from episweep.sim.registry import get_model
+from episweep.sim.running import runner
+from episweep.sim.running.executor import Batch, Job
+from episweep.sim.running.scheduler import Scheduler
+from episweep.sim.sampling.samples import Counts
 from tests.network import data
 from tests.support.dask_cluster import LoopbackCluster, is_greeted
 from tests.support.helpers import arrays, endless, grid, invoke, search, wait_until, write_preset

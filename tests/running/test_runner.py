@@ -12,12 +12,13 @@ from episweep.analysis.plans import plan_for
 from episweep.api.replay import Scene
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
-from episweep.sim import machine, runner
-from episweep.sim.executor import ThreadExecutor
-from episweep.sim.meters import Share
-from episweep.sim.model import get_model
-from episweep.sim.samples import Chunk, Outcomes
-from episweep.sim.smallworld.model import SmallWorld
+from episweep.sim import machine
+from episweep.sim.models.smallworld.model import SmallWorld
+from episweep.sim.registry import get_model
+from episweep.sim.running import runner
+from episweep.sim.running.executor import ThreadExecutor
+from episweep.sim.running.meters import Share
+from episweep.sim.sampling.samples import Chunk, Outcomes
 from episweep.sim.store.progress import Progress
 from episweep.sim.store.writer import RunWriter
 from episweep.tui.drawing.words import time_left
@@ -202,6 +203,6 @@ def test_only_the_workers_give_way(monkeypatch):
         return os.getpriority(os.PRIO_PROCESS, threading.get_native_id())
 
     before, executor = niceness(), ThreadExecutor(1, niceness=3)
-    monkeypatch.setattr("episweep.sim.executor.perform", niceness)
+    monkeypatch.setattr("episweep.sim.running.executor.perform", niceness)
     assert (executor.submit(None).result(), niceness()) == (min(19, before + 3), before)
     executor.close()

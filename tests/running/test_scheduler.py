@@ -2,10 +2,10 @@
 
 from types import SimpleNamespace
 
-from episweep.sim.model import get_model
 from episweep.sim.plan import Demand, Stage
-from episweep.sim.samples import Counts
-from episweep.sim.scheduler import Scheduler
+from episweep.sim.registry import get_model
+from episweep.sim.running.scheduler import Scheduler
+from episweep.sim.sampling.samples import Counts
 
 
 def test_tracks_go_in_order_but_for_short_batches_which_go_first():

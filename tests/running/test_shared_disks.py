@@ -55,7 +55,7 @@ def test_a_sweep_and_two_watchers_outlast_one_failure_in_twenty(kind, tmp_path, 
     whole, dice, failed = episweep.run(preset, out="whole"), random.Random(1), Counter()
     monkeypatch.setattr(writer, "SYNC_SECONDS", 0)
     monkeypatch.setattr(writer, "SUMMARY_JOURNAL_BYTES", 1)
-    monkeypatch.setattr("episweep.sim.runner.REPORT_SECONDS", 0.02)
+    monkeypatch.setattr("episweep.sim.running.runner.REPORT_SECONDS", 0.02)
 
     def sometimes(name, _):
         if dice.random() < 0.05:

@@ -8,8 +8,8 @@ from scipy import stats
 
 import episweep
 from episweep.analysis.sample import Sample
-from episweep.sim.model import get_model
-from episweep.sim.staging import FEWEST_MAJOR, Stages, _with_own_leads, choose_stages, weights
+from episweep.sim.registry import get_model
+from episweep.sim.sampling.staging import FEWEST_MAJOR, Stages, _with_own_leads, choose_stages, weights
 from tests.network.hard import joined, preset_of, reg
 from tests.support.helpers import NEVER_STOP, arrays, grid, invoke, search, simulate
 

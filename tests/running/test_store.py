@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from numpy.lib import format as npy
 
 import episweep
-from episweep.sim.executor import Batch, Job, perform
+from episweep.sim.running.executor import Batch, Job, perform
 from episweep.sim.store import journal, lock
 from episweep.sim.store.progress import Progress
 from episweep.sim.store.writer import RunWriter

@@ -15,11 +15,11 @@ from episweep.analysis.sample import Sample
 from episweep.analysis.search import probe
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
-from episweep.sim import sums
-from episweep.sim.model import get_model
-from episweep.sim.samples import Chunk, no_outcomes
+from episweep.sim.registry import get_model
+from episweep.sim.sampling import sums
+from episweep.sim.sampling.samples import Chunk, no_outcomes
+from episweep.sim.sampling.summaries import Summaries
 from episweep.sim.store import writer
-from episweep.sim.summaries import Summaries
 from tests.support.helpers import arrays, grid, invoke, search, simulate, wait_until
 
 SUMMARY = {"keep": "summary"}
@@ -82,7 +82,7 @@ def test_the_sums_open_with_numpy_alone():
 
 def test_the_journal_is_folded_in_as_it_goes_and_watchers_never_see_damage(monkeypatch, tmp_path):
     monkeypatch.setattr(writer, "SUMMARY_JOURNAL_BYTES", 1)
-    monkeypatch.setattr("episweep.sim.runner.REPORT_SECONDS", 0.01)
+    monkeypatch.setattr("episweep.sim.running.runner.REPORT_SECONDS", 0.01)
     sweep = Sweep.create(episweep.load_preset(grid(10**12, T=0.1), SUMMARY), Workers(1)).start()
     run, editions, seen = episweep.open_run(sweep.path), set(), [0]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import episweep
-from episweep.sim.model import get_model
+from episweep.sim.registry import get_model
 from tests.smallworld import plain
 from tests.support.helpers import assert_matches_row, assert_same_law, simulate
 from tests.support.known_values import SMALLWORLD

@@ -8,7 +8,7 @@ from episweep.analysis.estimators import Estimate
 from episweep.analysis.smallworld import cluster_size, theory
 from episweep.analysis.smallworld.fits import fit_v, measured_ratio, scaling_fit
 from episweep.analysis.smallworld.records import SmallWorldFinding
-from episweep.sim.model import get_model
+from episweep.sim.registry import get_model
 from tests.support.known_values import CLUSTER_SIZE, CUTOFF_THRESHOLDS, INFINITE_THRESHOLDS
 
 

@@ -10,8 +10,8 @@ import episweep
 from episweep.analysis.superspreader import theory
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
-from episweep.sim.model import get_model
-from episweep.sim.superspreader import epidemic
+from episweep.sim.models.superspreader import epidemic
+from episweep.sim.registry import get_model
 from tests.superspreader import plain
 from tests.support.helpers import assert_matches_row, assert_same_law, invoke, simulate, wait_until
 from tests.support.known_values import SUPERSPREADER

@@ -9,7 +9,7 @@ import tomli_w
 from click.testing import CliRunner
 from scipy import stats
 
-from episweep.sim.model import get_model
+from episweep.sim.registry import get_model
 from episweep.tui.cli import main
 from tests.support.terminal import EPISWEEP
 

@@ -5,9 +5,9 @@ import pytest
 
 import episweep
 from episweep.analysis.synergy import theory
-from episweep.sim import rng
-from episweep.sim.model import get_model
-from episweep.sim.synergy import epidemic, network
+from episweep.sim.kernels import rng
+from episweep.sim.models.synergy import epidemic, network
+from episweep.sim.registry import get_model
 from tests.support.helpers import assert_matches_row, assert_same_law, simulate
 from tests.support.known_values import SYNERGY
 from tests.synergy import plain

@@ -5,7 +5,7 @@ import pytest
 import episweep
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
-from episweep.sim.smallworld.model import SmallWorld
+from episweep.sim.models.smallworld.model import SmallWorld
 from tests.support.helpers import arrays, endless, grid, search, write_preset
 from tests.terminal.driver import choose, console, fill, in_event_loop
 

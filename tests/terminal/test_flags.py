@@ -15,7 +15,7 @@ import pytest
 import episweep
 from episweep.api import sweeps, workers
 from episweep.sim.cluster.settings import ExistingScheduler
-from episweep.sim.executor import ThreadExecutor
+from episweep.sim.running.executor import ThreadExecutor
 from episweep.sim.store import lock
 from episweep.sim.store.writer import RunWriter
 from episweep.tui.cli import console, main, running

@@ -15,8 +15,8 @@ from itertools import cycle, product
 from pathlib import Path
 
 import episweep
-from episweep.sim import runner
-from episweep.sim.executor import ThreadExecutor
+from episweep.sim.running import runner
+from episweep.sim.running.executor import ThreadExecutor
 from episweep.sim.store import files, writer
 from tests.support.helpers import arrays, grid, search
 from tests.verify.check import Check

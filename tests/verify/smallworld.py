@@ -8,7 +8,7 @@ from episweep.analysis.estimators import format_estimate
 from episweep.analysis.smallworld import theory
 from episweep.analysis.smallworld.fits import measured_ratio
 from episweep.analysis.smallworld.records import SmallWorldFinding
-from episweep.sim.model import get_model
+from episweep.sim.registry import get_model
 from tests.support.known_values import CUTOFF_THRESHOLDS, INFINITE_THRESHOLDS
 from tests.verify.check import all_near, beside_paper, claimed, near, pick
 

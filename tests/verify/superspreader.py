@@ -5,9 +5,9 @@ import math
 import episweep
 from episweep.analysis.estimators import format_estimate
 from episweep.analysis.sample import Sample
-from episweep.sim.sums import pairs
-from episweep.sim.superspreader.parameters import OFFSPRING_EDGES
-from episweep.sim.tally import Layer, Tally
+from episweep.sim.models.superspreader.parameters import OFFSPRING_EDGES
+from episweep.sim.sampling.sums import pairs
+from episweep.sim.sampling.tally import Layer, Tally
 from tests.verify.check import claimed, near
 
 LARGE_GROUPS = {

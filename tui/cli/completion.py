@@ -82,8 +82,8 @@ def keys(context: click.Context, _: str) -> list[str]:
     from episweep.presets import loader
     from episweep.presets.checking import TOP_KEYS
     from episweep.presets.data.options import INPUT_KEYS
-    from episweep.sim.model import get_model
     from episweep.sim.preset import LATEST_VERSIONS
+    from episweep.sim.registry import get_model
 
     reading = [f"input.{key}=" for key in INPUT_KEYS]
     name = _named(context)

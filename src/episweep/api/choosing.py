@@ -9,7 +9,7 @@ from episweep.analysis.figure import varying
 from episweep.presets.noise import denoised
 from episweep.presets.values import as_float, fold, spoken
 from episweep.sim.errors import InputError, suggest
-from episweep.sim.model import Point
+from episweep.sim.point import Point
 
 
 def matching_points(run: str, points: Sequence[Point], parameters: Mapping[str, object]) -> list[Point]:

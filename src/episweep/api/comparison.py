@@ -19,8 +19,8 @@ from episweep.presets.data.options import seconds_in
 from episweep.presets.noise import denoised
 from episweep.presets.values import spoken
 from episweep.sim.aliases import Row, Value
-from episweep.sim.contacts.parameters import TIMES
 from episweep.sim.errors import InputError
+from episweep.sim.models.contacts.parameters import TIMES
 from episweep.sim.preset import Preset
 
 NOTHING_TO_PAIR = "These runs have no thresholds that can be paired."

@@ -14,9 +14,10 @@ from episweep.analysis.results import Results
 from episweep.api.presets import affordable_threads
 from episweep.sim.aliases import Array, Row
 from episweep.sim.errors import InputError
-from episweep.sim.model import NO_CAPS, Point
-from episweep.sim.network.graphs import components_of
-from episweep.sim.network.model import DataModel
+from episweep.sim.kernels.calling import NO_CAPS
+from episweep.sim.models.network.graphs import components_of
+from episweep.sim.models.network.model import DataModel
+from episweep.sim.point import Point
 
 FIRST_RUN = 1 << 61
 USUAL_CASES, MOST_UNASKED_CASES = 100_000_000, 10_000_000_000

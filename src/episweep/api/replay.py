@@ -13,8 +13,9 @@ from episweep.presets.data.sources import Surroundings
 from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError
 from episweep.sim.film import Film
-from episweep.sim.model import Model, get_model
+from episweep.sim.model import Model
 from episweep.sim.preset import Preset
+from episweep.sim.registry import get_model
 
 CANDIDATES, ABOVE = 100, 1.3
 STATE_COLOURS = {"S": 0, "E": 2, "I": 1, "R": 6, "cases": 6}

@@ -12,8 +12,8 @@ from episweep.analysis.study import get_study
 from episweep.api.replay import Scene
 from episweep.presets.values import known_keys
 from episweep.sim.aliases import Row
-from episweep.sim.contacts.model import Contacts
 from episweep.sim.errors import InputError
+from episweep.sim.models.contacts.model import Contacts
 from episweep.sim.preset import Preset
 
 PORTRAITS = {"snapshots": portraits.snapshots, "chain": portraits.chain, "scatter": portraits.scatter}

@@ -22,11 +22,11 @@ from episweep.api.presets import load_preset
 from episweep.presets.data.sources import in_unit_of
 from episweep.presets.values import as_float, as_int, as_text, spoken
 from episweep.sim.aliases import Array, Row
-from episweep.sim.contacts.parameters import TIMES
 from episweep.sim.errors import EpisweepError, InputError, suggest
-from episweep.sim.model import Point
+from episweep.sim.models.contacts.parameters import TIMES
+from episweep.sim.point import Point
 from episweep.sim.preset import Preset
-from episweep.sim.staging import with_weights
+from episweep.sim.sampling.staging import with_weights
 from episweep.sim.store import files
 from episweep.sim.store.engines import is_reproduced
 from episweep.sim.store.jobs import cancel_leftovers

@@ -23,9 +23,9 @@ from episweep.api.workers import Workers
 from episweep.presets.loader import Source, expand_path
 from episweep.presets.values import as_int
 from episweep.sim.errors import EpisweepError, InputError
-from episweep.sim.executor import Executor
 from episweep.sim.preset import Preset
-from episweep.sim.runner import Runner
+from episweep.sim.running.executor import Executor
+from episweep.sim.running.runner import Runner
 from episweep.sim.slurm_commands import SlurmFailure
 from episweep.sim.store import files
 from episweep.sim.store.jobs import cancel_leftovers

@@ -9,9 +9,9 @@ from episweep.api.clusters import Cluster, resolve
 from episweep.api.presets import affordable_threads, spare_memory, working_memory
 from episweep.sim.cluster.settings import ClusterSettings, Slurm
 from episweep.sim.errors import InputError
-from episweep.sim.executor import Executor, ThreadExecutor
 from episweep.sim.preset import Preset
-from episweep.sim.scheduler import BATCH_BYTES
+from episweep.sim.running.executor import Executor, ThreadExecutor
+from episweep.sim.running.scheduler import BATCH_BYTES
 
 WORKER_MEMORY = 400_000_000
 """Python, Dask and numba, while it compiles."""

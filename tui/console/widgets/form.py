@@ -21,8 +21,8 @@ from episweep.presets.errors import PresetError
 from episweep.presets.reading import parse_typed
 from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError
-from episweep.sim.model import MODELS
 from episweep.sim.preset import Preset
+from episweep.sim.registry import MODELS
 from episweep.tui.console.widgets.background import Background
 from episweep.tui.console.widgets.bars import KeyHints
 from episweep.tui.console.widgets.dialogs import Choice, Prompt

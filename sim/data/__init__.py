@@ -1,0 +1,1 @@
+"""The user's network or contact list in memory, and generated networks."""

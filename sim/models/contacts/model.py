@@ -1,0 +1,134 @@
+"""The contacts model."""
+
+import numpy as np
+
+from episweep.sim.aliases import Array
+from episweep.sim.data.dataset import Clock, Dataset, Facts
+from episweep.sim.film import Film
+from episweep.sim.kernels.calling import NO_CAPS
+from episweep.sim.model import ParameterError
+from episweep.sim.models.contacts.parameters import START_BINS, ContactsPoint
+from episweep.sim.models.network.model import BYTES_PER_END, BYTES_PER_NODE, NOT_NAMED, DataModel
+from episweep.sim.sampling.sums import Sums, outbreak_sums, pairs_by_bin
+
+LONG_ILLNESS = 1 / 4
+"""As a share of the recording."""
+EMPTY_CYCLE = 0.3
+"""A cycle that is emptier than this gets a note. A weekend after five recorded days is just under it."""
+RESONANCE = (
+    "the latent period is fixed, so it resonates with the day: results can swing widely as it changes by "
+    "half a day, so try several"
+)
+MOST_LAPS = 1000
+"""An infectious period may last this many cycles."""
+
+
+class Contacts(DataModel[ContactsPoint]):
+    name = "contacts"
+    engine = 1
+    point_type = ContactsPoint
+    outcomes = np.dtype([("size", "<i4"), ("duration", "<f4"), ("start", "<f8")])
+    sum_sources = {**DataModel.sum_sources, "by_start": ("size", "start")}
+    axis = "p"
+    methods = ("cutoff", "peak", "grid")
+    hints = dict.fromkeys(
+        ("T", "rate", "phi", "rewire_every", "weighted", "directed"),
+        "A contact transmits with the chance 'p'. For the aggregated network, set model = \"network\".",
+    )
+
+    def nodes(self, point: ContactsPoint) -> int:
+        return self.source(point.graph).facts.nodes
+
+    def clock(self, graph: str) -> Clock:
+        if (clock := self.source(graph).facts.clock) is None:
+            raise ParameterError(
+                "graph",
+                f'{graph} has no times. Use model = "network", or name a column "time" under [input].',
+            )
+        return clock
+
+    def dataset(self, point: ContactsPoint, seed: int) -> Dataset:
+        return self.source(point.graph).load()
+
+    def essence(self, point: ContactsPoint) -> object:
+        times = point.timing, point.cycle, point.latent_period, point.infectious_period
+        return self.source(point.graph).facts.digest, times, point.p, point.disease(self.nodes(point))
+
+    def cautions(self, point: ContactsPoint) -> list[str]:
+        clock, illness = self.clock(point.graph), point.latent_period + point.infectious_period
+        is_cut = point.cycle and point.timing != "static" and clock.cuts_a_night(point.cycle)
+        cautions = {
+            "the illness is long against a recording that does not repeat, so the data's end sets the "
+            "result: give a cycle": not point.cycle and illness > LONG_ILLNESS * clock.window(0),
+            f"the cycle cuts out a night, or part of a day: {clock.whole_days()}": is_cut,
+            "the cycle is shorter than the recording, whose later contacts are left out": (
+                0 < point.cycle <= clock.span
+            ),
+            f"the infectious period is shorter than one step of the data, {clock.spoken(clock.resolution)}": (
+                point.infectious_period < clock.resolution
+            ),
+        }
+        cautions[RESONANCE] = point.timing != "static" and clock.resonates(
+            point.latent_period, point.infectious_period
+        )
+        applying = [caution for caution, applies in cautions.items() if applies]
+        return [*applying, *_emptiness(clock, point.cycle)]
+
+    def sums(self, point: ContactsPoint, outcomes: Array) -> Sums:
+        share = outcomes["start"] / self.clock(point.graph).window(point.cycle)
+        bins = np.minimum(share * START_BINS, START_BINS - 1).astype(np.intp)
+        return outbreak_sums(outcomes, self.nodes(point)) | {
+            "by_start": pairs_by_bin(outcomes["size"], bins, START_BINS)
+        }
+
+    def fill(
+        self, point: ContactsPoint, seed: int, first: int, caps: Array, named: Array, out: Array, stop: Array
+    ) -> int:
+        from episweep.sim.models.contacts import epidemic
+
+        return epidemic.simulate(point, self.dataset(point, seed), seed, first, caps, named, out, stop)
+
+    def warm_up(self) -> None:
+        from episweep.sim.models.contacts import epidemic
+
+        facts = Facts("", 2, 1, 1, 0, "", contacts=1, clock=Clock(1, 1, 0, 0, 0))
+        one, none = np.ones(1, np.int32), np.empty(0)
+        pair = Dataset(np.arange(2), one - 1, one, none, np.zeros(1, np.int64), none, facts)
+        point, out = self.point({"graph": "", "p": 0.0}), np.empty(1, self.outcomes)
+        epidemic.simulate(point, pair, 0, 0, NO_CAPS, NOT_NAMED, out, np.zeros(1, np.uint8))
+
+    def check(self, point: ContactsPoint, method: str | None) -> None:
+        resolution = self.clock(point.graph).resolution
+        if 0 < point.cycle < resolution:
+            raise ParameterError(
+                "cycle", f"it is shorter than one step of the data, {resolution:g}. Raise it."
+            )
+        if point.cycle and point.infectious_period > MOST_LAPS * point.cycle:
+            raise ParameterError(
+                "infectious_period", f"it may last at most {MOST_LAPS:,} cycles. Are both in the file's unit?"
+            )
+        self.check_disease(point, self.source(point.graph))
+
+    def memory(self, point: ContactsPoint) -> int:
+        facts = self.source(point.graph).facts
+        return (BYTES_PER_NODE + 16) * facts.nodes + 2 * BYTES_PER_END * facts.links
+
+    def shared_memory(self, point: ContactsPoint) -> int:
+        return 120 * self.source(point.graph).facts.contacts
+
+    def film(self, point: ContactsPoint, seed: int, run: int) -> Film:
+        from episweep.sim.models.contacts import epidemic
+
+        outcome = self.simulate([point], seed, run, 1, np.zeros(1, np.uint8))
+        return epidemic.last_film(point, self.dataset(point, seed), int(outcome["size"][0, 0]))
+
+
+def _emptiness(clock: Clock, cycle: float) -> list[str]:
+    empty = clock.empty_time(cycle)
+    if empty <= EMPTY_CYCLE * cycle:
+        return []
+    advice = clock.whole_days() if clock.has_nights else f"use a cycle near {clock.spoken(clock.window(0))}"
+    return [
+        f"the cycle is {empty / cycle:.0%} empty: it adds {clock.spoken(empty)} with no contact, which "
+        f"raises the threshold, so unless that pause is real, {advice}"
+    ]

@@ -1,0 +1,223 @@
+"""The network model, and what it shares with the contacts model."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import TypeVar
+
+import numpy as np
+
+from episweep.sim.aliases import Array, Value
+from episweep.sim.data.dataset import Dataset, Facts, Source
+from episweep.sim.errors import InputError, suggest
+from episweep.sim.film import Film
+from episweep.sim.kernels.calling import NO_CAPS
+from episweep.sim.model import Model, ParameterError
+from episweep.sim.models.network.parameters import MOST_LINKS, SHORTEST_PAIRING, Disease, NetworkPoint
+from episweep.sim.sampling.sums import Sums, outbreak_sums
+
+D = TypeVar("D", bound=Disease)
+NOT_NAMED = np.empty(0, np.int64)
+BYTES_PER_NODE, BYTES_PER_END = 33, 9
+"""A thread's own. The queue has room for every end, but holds few of them at once."""
+
+
+class DataModel(Model[D]):
+    """An SIR model on data that all of a sweep's runs share."""
+
+    has_even_network = False
+    has_onset = True
+    default_cutoff = 0.1
+    default_precision = "1%"
+    finest_precision = 1e-10
+    unsaid = (
+        *("directed", "weighted", "phi", "rewire_every", "cycle", "latent_period"),
+        *("period_shape", "immune_share", "immunise", "first_cases"),
+    )
+    needs = {
+        "period_shape": 'it needs recovery = "gamma"',
+        "immunise": "it needs an immune share above 0",
+        "immune_share": "its values all round to the same number of nodes",
+    }
+
+    def source(self, label: str) -> Source:
+        return next(source for source in self.data if source.label == label)
+
+    def scaled_cutoff(self, values: Mapping[str, Value]) -> float:
+        assert self.default_cutoff
+        return self.default_cutoff
+
+    def may_have_communities(self, point: D) -> bool:
+        return True
+
+    def simulate(
+        self, points: Sequence[D], seed: int, first: int, count: int, stop: Array, caps: Array = NO_CAPS
+    ) -> Array:
+        out = np.empty(count, self.outcomes)
+        return out[None, : self.fill(points[0], seed, first, caps, NOT_NAMED, out, stop)]
+
+    @abstractmethod
+    def dataset(self, point: D, seed: int) -> Dataset: ...
+
+    @abstractmethod
+    def fill(
+        self, point: D, seed: int, first: int, caps: Array, named: Array, out: Array, stop: Array
+    ) -> int:
+        """As `simulate`, into `out`. Returns the number of runs. `named` may give each run its first case."""
+
+    def check_disease(self, point: D, source: Source | None) -> None:
+        nodes = self.nodes(point)
+        if point.first_cases > (free := nodes - point.immune(nodes)):
+            raise ParameterError(
+                "first_cases" if free else "immune_share",
+                f"only {free:,} of the {nodes:,} nodes are not immune, too few for the first cases.",
+            )
+        name = point.first_case
+        if name is None:
+            return
+        if source is None:
+            if not (name.isdecimal() and str(int(name)) == name and int(name) < nodes):
+                raise ParameterError("first_case", f"a generated network's nodes are named 0 to {nodes - 1}.")
+        elif (dataset := source.load()).derived(("node", name), lambda: dataset.node_named(name)) is None:
+            known = dataset.names_of(np.arange(min(nodes, 5000)))
+            raise ParameterError(
+                "first_case", f"{source.label} has no node '{name}'. {suggest(name, known)[:200]}"
+            )
+
+
+class Network(DataModel[NetworkPoint]):
+    name = "network"
+    engine = 2
+    corrections = {1: "links were lost beside a far heavier one, or did not move at so short a rewire_every"}
+    point_type = NetworkPoint
+    outcomes = np.dtype([("size", "<i4"), ("duration", "<f4")])
+    axis = "T"
+    axis_aliases = ("rate",)
+    methods = ("peak", "cutoff", "grid")
+    hints = {
+        "L": "Give 'graph': a file, or a generated network with 'N' nodes.",
+        "p": "Give 'T' or 'rate'. A contact list with a chance 'p' per contact is model = \"contacts\".",
+        "beta": "Write 'rate'.",
+    }
+    needs = {
+        **DataModel.needs,
+        "rewire_every": "it needs phi above 0",
+        "latent_period": "on a static network, it changes only the duration",
+        "infectious_period": "at a given T on a static network, it changes only the duration",
+        "directed": "the network has no directions",
+        "ring_rewiring": 'it needs graph = "watts-strogatz"',
+        **dict.fromkeys(("N", "degree"), "it needs a generated network"),
+    }
+
+    def nodes(self, point: NetworkPoint) -> int:
+        return point.N or 0 if point.is_generated else self.source(point.graph).facts.nodes
+
+    def may_have_communities(self, point: NetworkPoint) -> bool:
+        return not point.is_generated
+
+    def may_have_changed(self, engine: int, point: NetworkPoint, sizes: Array) -> Array:
+        is_touched = point.phi > 0 and 0 < point.rewire_every < SHORTEST_PAIRING
+        if point.weighted:
+            from episweep.sim.models.network.graphs import has_swamped_weights
+
+            with suppress(InputError):  # a run's results outlive its copy of the data
+                is_touched = has_swamped_weights(self.source(point.graph).load(), point.directed)
+        return np.full(len(sizes), is_touched)
+
+    def links(self, point: NetworkPoint) -> int:
+        return (
+            round(self.nodes(point) * (point.degree or 0) / 2)
+            if point.is_generated
+            else self.source(point.graph).facts.links
+        )
+
+    def dataset(self, point: NetworkPoint, seed: int) -> Dataset:
+        if not point.is_generated:
+            return self.source(point.graph).load()
+        from episweep.sim.models.network.families import generated
+
+        return generated(point.graph, point.N or 0, point.degree or 0, point.ring_rewiring or 0, seed)
+
+    def essence(self, point: NetworkPoint) -> object:
+        if point.is_generated:
+            network: object = (
+                point.graph,
+                point.N,
+                point.degree,
+                point.graph == "watts-strogatz" and point.ring_rewiring,
+            )
+        else:
+            facts = self.source(point.graph).facts
+            network = facts.digest, point.directed and not facts.is_symmetric, point.weighted
+        timing = (
+            (point.rewire_every, point.latent_period, point.infectious_period)
+            if point.phi and point.rewire_every
+            else ()
+        )
+        return network, point.phi, timing, point.T, point.disease(self.nodes(point))
+
+    def sums(self, point: NetworkPoint, outcomes: Array) -> Sums:
+        return outbreak_sums(outcomes, self.nodes(point))
+
+    def fill(
+        self, point: NetworkPoint, seed: int, first: int, caps: Array, named: Array, out: Array, stop: Array
+    ) -> int:
+        from episweep.sim.models.network import epidemic
+
+        return epidemic.simulate(point, self.dataset(point, seed), seed, first, caps, named, out, stop)
+
+    def warm_up(self) -> None:
+        point = self.point({"graph": "regular", "N": 5, "degree": 2, "T": 0.0})
+        self.simulate([point], 0, 0, 1, np.zeros(1, np.uint8))
+
+    def check(self, point: NetworkPoint, method: str | None) -> None:
+        source = None if point.is_generated else self.source(point.graph)
+        if point.phi and (point.directed or point.weighted):
+            name = "directed" if point.directed else "weighted"
+            raise ParameterError(
+                "phi", f"{name} links cannot be paired afresh. Set phi = 0, or {name} = false."
+            )
+        _check_data(point, source.facts) if source else _check_family(point)
+        self.check_disease(point, source)
+
+    def memory(self, point: NetworkPoint) -> int:
+        return BYTES_PER_NODE * self.nodes(point) + 2 * self.links(point) * (
+            BYTES_PER_END + 16 * (point.phi > 0)
+        )
+
+    def shared_memory(self, point: NetworkPoint) -> int:
+        return 30 * self.nodes(point) + (90 if point.is_generated else 50) * self.links(point)
+
+    def film(self, point: NetworkPoint, seed: int, run: int) -> Film:
+        from episweep.sim.models.network import epidemic
+
+        outcome = self.simulate([point], seed, run, 1, np.zeros(1, np.uint8))
+        return epidemic.last_film(point, self.dataset(point, seed), int(outcome["size"][0, 0]))
+
+
+def _check_data(point: NetworkPoint, facts: Facts) -> None:
+    if point.weighted and facts.why_unweighted:
+        raise ParameterError("weighted", f"{point.graph} {facts.why_unweighted}. Set it to false.")
+    if point.weighted and not math.isfinite(2.0 * facts.links * facts.mean_weight):
+        raise ParameterError("weighted", f"the weights of {point.graph} are too large to add up. Scale them.")
+
+
+def _check_family(point: NetworkPoint) -> None:
+    nodes, degree = point.N or 0, point.degree or 0
+    if point.weighted:
+        raise ParameterError("weighted", "a generated network has no weights. Set it to false.")
+    if degree > (nodes - 1) / 2:
+        raise ParameterError(
+            "degree", f"with N = {nodes:,} it may be at most {(nodes - 1) // 2:,}, half of all pairs."
+        )
+    if nodes * degree / 2 > MOST_LINKS:
+        raise ParameterError(
+            "N", f"there would be over {MOST_LINKS:,} links, which is the limit. Lower N or the degree."
+        )
+    if point.graph == "regular" and (degree % 1 or nodes * degree % 2):
+        raise ParameterError("degree", "a regular network needs a whole degree, and N times it must be even.")
+    if point.graph in ("barabasi-albert", "watts-strogatz") and degree % 2:
+        raise ParameterError(
+            "degree", f"each node of a {point.graph} network brings half of it. Use an even number."
+        )

@@ -1,0 +1,76 @@
+"""What the typed wrappers of the network and contacts kernels share."""
+
+from typing import Any
+
+import numpy as np
+
+from episweep.sim.aliases import Array
+from episweep.sim.data.dataset import Dataset
+from episweep.sim.film import Film, Seating
+from episweep.sim.kernels import rng
+from episweep.sim.kernels.calling import scratch
+from episweep.sim.models.network import course
+from episweep.sim.models.network.graphs import degrees_of
+from episweep.sim.models.network.parameters import Disease
+from episweep.sim.models.network.seating import seats_of
+
+FRAMES = 200
+
+
+def course_of(
+    point: Disease, dataset: Dataset, places: Array, digest: str, latent: float, period: float
+) -> course.Course:
+    """`digest` tells these places from others. The periods are given in the kernel's unit of time."""
+    nodes, name = dataset.facts.nodes, point.first_case
+    immune = point.immune(nodes)
+    degrees, cuts = np.empty(0, np.int32), np.array([[0, nodes, 0]] * 2)
+    if immune and point.immunise == "degree":
+        degrees = dataset.derived(("by place", digest), lambda: _by_place(degrees_of(dataset), places))
+        cuts = dataset.derived(("cuts", immune), lambda: _cuts(degrees_of(dataset), immune))
+    named = (
+        course.NOBODY if name is None else dataset.derived(("node", name), lambda: dataset.node_named(name))
+    )
+    assert named is not None
+    return course.Course(latent, period, point.shape, point.first_cases, named, places, immune, degrees, cuts)
+
+
+def workspace(places: int, nodes: int, ends: int) -> course.Workspace:
+    return course.Workspace(
+        state=scratch("course_state", places, np.uint8),
+        cases=scratch("course_cases", nodes, course.CASE),
+        events=scratch("course_events", ends + 2, course.EVENT),
+        counts=scratch("course_counts", 8, course.COUNTS),
+        rng=rng.new_state(),
+    )
+
+
+def film_of(
+    dataset: Dataset, point: Disease, nodes: Array, infector: Array, times: Array, **more: Any
+) -> Film:
+    """`times` has a row for the infections, and one for the recoveries."""
+    seats, (start, end) = seats_of(dataset), times
+    return Film(
+        side=seats.side,
+        seatings=(Seating(seats.row[nodes], seats.column[nodes]),),
+        start=start,
+        end=end,
+        tick=float(f"{max(end.max(), 1e-9) / FRAMES:.1g}"),
+        person=nodes,
+        infector=infector,
+        seats=seats,
+        names=dataset.names_of,
+        immune=point.immune(dataset.facts.nodes),
+        latent=point.latent_period,
+        **more,
+    )
+
+
+def _by_place(degrees: Array, places: Array) -> Array:
+    spread = np.zeros(places[-1] + 1, np.int32)
+    spread[places] = degrees
+    return spread
+
+
+def _cuts(degrees: Array, immune: int) -> Array:
+    last = np.sort(degrees)[[-immune, -immune - 1]]
+    return np.array([[least, np.sum(degrees == least), np.sum(degrees > least)] for least in last], np.int64)

@@ -1,0 +1,1 @@
+"""Carrying out a plan: the runner, its scheduler, and where jobs run."""
