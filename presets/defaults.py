@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 from episweep.presets.values import fold, is_table
 from episweep.sim.aliases import Row
-from episweep.sim.data.dataset import Clock, Facts
+from episweep.sim.data.clock import Clock
+from episweep.sim.data.dataset import Facts
 
 GRID_RUNS = 10_000
 PERIOD_SHARES, MOST_PERIODS = (1 / 120, 1 / 5), 5

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from episweep.sim.aliases import Array, Row
-from episweep.sim.data.dataset import Clock
+from episweep.sim.data.clock import Clock
+from episweep.sim.data.seats import Seats
 
 
 class Seating(NamedTuple):
@@ -18,14 +19,6 @@ class Seating(NamedTuple):
     row: Array
     column: Array
     name: str = ""
-
-
-class Seats(NamedTuple):
-    """Where every node sits, on a square that they need not fill."""
-
-    side: int
-    row: Array
-    column: Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from episweep.analysis.figure import Figure, estimates, grouped, join_labels, li
 from episweep.analysis.network.records import DataSummary
 from episweep.analysis.records import Record, all_notes, threshold_of
 from episweep.analysis.selection import Selection
-from episweep.sim.data.dataset import DAY
+from episweep.sim.data.clock import DAY
 from episweep.sim.models.contacts.model import Contacts
 from episweep.sim.models.contacts.parameters import START_BINS
 

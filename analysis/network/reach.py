@@ -6,7 +6,7 @@ from typing import Any
 
 from episweep.analysis.sample import Sample
 from episweep.sim.errors import InputError
-from episweep.sim.models.network.model import DataModel
+from episweep.sim.models.on_data.model import DataModel
 from episweep.sim.preset import Preset
 
 ALWAYS_AN_EPIDEMIC = 100
@@ -56,7 +56,7 @@ def _largest_component(preset: Preset, point: Any) -> int | None:
     assert isinstance(model, DataModel)
     if getattr(point, "phi", 0) or not model.may_have_communities(point):
         return None
-    from episweep.sim.models.network.graphs import component_sizes
+    from episweep.sim.data.graphs import component_sizes
 
     with suppress(InputError):
         return int(component_sizes(model.source(point.graph).load()).max())

@@ -61,7 +61,7 @@ def nonbacktracking_eigenvalue(dataset: Dataset) -> float:
     from scipy import sparse
     from scipy.sparse import linalg
 
-    from episweep.sim.models.network.graphs import adjacency, component_sizes, degrees_of
+    from episweep.sim.data.graphs import adjacency, component_sizes, degrees_of
 
     nodes, links = dataset.facts.nodes, dataset.facts.links
     if links < nodes and links + len(component_sizes(dataset)) == nodes:

@@ -11,8 +11,9 @@ from episweep.presets.data.options import Options
 from episweep.presets.data.times import ticks_of
 from episweep.presets.errors import shown
 from episweep.sim.aliases import Array
-from episweep.sim.data.dataset import Clock, Dataset, Facts, digest_of
-from episweep.sim.models.network.families import degree_means
+from episweep.sim.data.clock import Clock
+from episweep.sim.data.dataset import Dataset, Facts, digest_of
+from episweep.sim.data.families import degree_means
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
+from episweep.sim.data.limits import MOST_LINKS, MOST_NODES
 from episweep.sim.errors import InputError
 from episweep.sim.machine import allowed_memory, format_bytes
-from episweep.sim.models.network.parameters import MOST_LINKS, MOST_NODES
 
 BYTES_PER_ROW, BYTES_PER_NODE = 80, 40
 """The most that reading takes."""

@@ -9,8 +9,8 @@ from episweep.presets.data.decimals import Written
 from episweep.presets.data.listing import Listing
 from episweep.presets.data.options import Options
 from episweep.sim.aliases import Array
-from episweep.sim.models.contacts.parameters import SCHOOL
-from episweep.sim.models.network.families import Bits
+from episweep.sim.data.families import Bits
+from episweep.sim.data.limits import SCHOOL
 
 CLASSES, CLASS_SIZE, DAYS = 8, 25, 5
 STEP, HOUR, DAY = 20, 3600, 86_400

@@ -17,9 +17,9 @@ from episweep.presets.errors import PresetError, shown
 from episweep.presets.values import fold, items_of
 from episweep.sim.aliases import Row
 from episweep.sim.data.dataset import Source
+from episweep.sim.data.limits import FAMILIES, SCHOOL
 from episweep.sim.errors import InputError, suggest
-from episweep.sim.models.contacts.parameters import SCHOOL, TIMES
-from episweep.sim.models.network.parameters import FAMILIES
+from episweep.sim.models.contacts.parameters import TIMES
 from episweep.sim.preset import Preset
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import numpy as np
 from episweep.presets.data.errors import DataError
 from episweep.presets.data.headings import folded
 from episweep.sim.aliases import Array
-from episweep.sim.data.dataset import DAY
+from episweep.sim.data.clock import DAY
 
 PARTS = ("second", "minute", "hour", "day", "week", "month", "year")
 """Each is also the role of a column that is added to the time."""

@@ -28,7 +28,7 @@ from episweep.presets.data.tokens import (
 )
 from episweep.presets.errors import shown
 from episweep.sim.aliases import Array
-from episweep.sim.data.dataset import DAY
+from episweep.sim.data.clock import DAY
 
 SAMPLED_ROWS = 60_000
 NEWLINE, BLANK, TAB = b"\n \t"

@@ -14,8 +14,8 @@ import tomli_w
 from pydantic import AwareDatetime, BaseModel, TypeAdapter, ValidationError
 
 from episweep.sim.aliases import Row, Value
+from episweep.sim.data.limits import FAMILIES
 from episweep.sim.errors import InputError
-from episweep.sim.models.network.parameters import FAMILIES
 from episweep.sim.preset import LATEST_VERSIONS, Preset, Threshold
 from episweep.sim.registry import MODELS
 from episweep.sim.store import files

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import episweep
-from episweep.sim.data.dataset import Clock
+from episweep.sim.data.clock import Clock
 from tests.network import data, exact
 from tests.network.hard import K, apart, preset_of
 from tests.support.helpers import assert_same_law

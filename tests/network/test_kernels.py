@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import episweep
+from episweep.sim.data.families import generated
+from episweep.sim.data.graphs import degrees_of
 from episweep.sim.models.network import epidemic
-from episweep.sim.models.network.families import generated
-from episweep.sim.models.network.graphs import degrees_of
 from tests.network import data, plain
 from tests.support.helpers import NEVER_STOP, assert_same_law
 

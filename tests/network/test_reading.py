@@ -246,7 +246,7 @@ def test_loops_and_repeats_are_counted_and_weights_merge_by_direction():
     counts = [found[key] for key in ("kind", "nodes", "links", "loops", "merged", "isolated")]
     assert counts == ["network", 4, 2, 1, 2, 1]
     assert "1 dropped as loops, 2 merged as repeats" in invoke("inspect", "links").stdout
-    from episweep.sim.models.network.graphs import adjacency
+    from episweep.sim.data.graphs import adjacency
 
     assert adjacency(dataset_of(Path("links")), weighted=True)[0, 1] == 4
     assert adjacency(dataset_of(Path("links")), directed=True, weighted=True)[0, 1] == 3
@@ -318,7 +318,7 @@ def test_intervals_are_cut_into_steps_and_units_are_recognised():
 
 def test_groups_seat_people_together():
     Path("classes").write_text("a red\nb blue\nc red\nd blue\n")
-    from episweep.sim.models.network.seating import seats_of
+    from episweep.sim.data.seating import seats_of
 
     seats = seats_of(dataset_of("a b\nb c\nc d\n", groups="classes"))
     a, b, c, d = np.column_stack([seats.row, seats.column])

@@ -8,14 +8,15 @@ import numpy as np
 from scipy import sparse
 
 from episweep.sim.aliases import Array
-from episweep.sim.data.dataset import Clock, Dataset, digest_of
+from episweep.sim.data.clock import Clock
+from episweep.sim.data.dataset import Dataset, digest_of
 from episweep.sim.film import Film
 from episweep.sim.kernels.calling import WORK_PER_CALL, scratch
 from episweep.sim.kernels.gaps import gap_tables
 from episweep.sim.models.contacts import kernel
 from episweep.sim.models.contacts.parameters import ContactsPoint
-from episweep.sim.models.network import outbreaks
-from episweep.sim.models.network.course import Workspace
+from episweep.sim.models.on_data import outbreaks
+from episweep.sim.models.on_data.infection import Workspace
 
 TIMINGS = {"recorded": kernel.RECORDED, "rhythm": kernel.RHYTHM, "static": kernel.STATIC}
 _gap_tables = lru_cache(maxsize=256)(gap_tables)

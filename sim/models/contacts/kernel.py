@@ -23,7 +23,7 @@ from episweep.sim.kernels.calling import UNCAPPED
 from episweep.sim.kernels.gaps import Gaps, next_gap
 from episweep.sim.kernels.jit import inlined, kernel, wide
 from episweep.sim.kernels.rng import exponential, start_stream, uniform
-from episweep.sim.models.network.course import (
+from episweep.sim.models.on_data.infection import (
     Course,
     Workspace,
     clear,

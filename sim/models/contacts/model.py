@@ -3,12 +3,13 @@
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.data.dataset import Clock, Dataset, Facts
+from episweep.sim.data.clock import Clock
+from episweep.sim.data.dataset import Dataset, Facts
 from episweep.sim.film import Film
 from episweep.sim.kernels.calling import NO_CAPS
 from episweep.sim.model import ParameterError
 from episweep.sim.models.contacts.parameters import START_BINS, ContactsPoint
-from episweep.sim.models.network.model import BYTES_PER_END, BYTES_PER_NODE, NOT_NAMED, DataModel
+from episweep.sim.models.on_data.model import BYTES_PER_END, BYTES_PER_NODE, NOT_NAMED, DataModel
 from episweep.sim.sampling.sums import Sums, outbreak_sums, pairs_by_bin
 
 LONG_ILLNESS = 1 / 4

@@ -4,9 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from episweep.sim.models.network.parameters import LONGEST_TIME, Disease, OnData
+from episweep.sim.models.on_data.parameters import LONGEST_TIME, Disease, OnData
 
-SCHOOL = "synthetic-school"
 TIMES = ("cycle", "latent_period", "infectious_period")
 """The parameters that may carry a unit."""
 START_BINS = 48

@@ -15,7 +15,17 @@ from episweep.sim.aliases import Array
 from episweep.sim.kernels.calling import UNCAPPED
 from episweep.sim.kernels.jit import inlined, kernel, prefetch, wide
 from episweep.sim.kernels.rng import below, exponential, start_stream
-from episweep.sim.models.network.course import (
+from episweep.sim.models.network.mobile import (
+    SPENT,
+    Mobile,
+    begin_run,
+    fetch_partners,
+    is_mobile,
+    keep_waiting,
+    pair_afresh,
+    partner,
+)
+from episweep.sim.models.on_data.infection import (
     UNMET,
     Course,
     Workspace,
@@ -26,16 +36,6 @@ from episweep.sim.models.network.course import (
     infect,
     infect_first_cases,
     push,
-)
-from episweep.sim.models.network.mobile import (
-    SPENT,
-    Mobile,
-    begin_run,
-    fetch_partners,
-    is_mobile,
-    keep_waiting,
-    pair_afresh,
-    partner,
 )
 
 BY_MOBILE = 1 << 30

@@ -1,89 +1,19 @@
-"""The network model, and what it shares with the contacts model."""
+"""The network model."""
 
 import math
-from abc import abstractmethod
-from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import TypeVar
 
 import numpy as np
 
-from episweep.sim.aliases import Array, Value
-from episweep.sim.data.dataset import Dataset, Facts, Source
-from episweep.sim.errors import InputError, suggest
+from episweep.sim.aliases import Array
+from episweep.sim.data.dataset import Dataset, Facts
+from episweep.sim.data.limits import MOST_LINKS
+from episweep.sim.errors import InputError
 from episweep.sim.film import Film
-from episweep.sim.kernels.calling import NO_CAPS
-from episweep.sim.model import Model, ParameterError
-from episweep.sim.models.network.parameters import MOST_LINKS, SHORTEST_PAIRING, Disease, NetworkPoint
+from episweep.sim.model import ParameterError
+from episweep.sim.models.network.parameters import SHORTEST_PAIRING, NetworkPoint
+from episweep.sim.models.on_data.model import BYTES_PER_END, BYTES_PER_NODE, DataModel
 from episweep.sim.sampling.sums import Sums, outbreak_sums
-
-D = TypeVar("D", bound=Disease)
-NOT_NAMED = np.empty(0, np.int64)
-BYTES_PER_NODE, BYTES_PER_END = 33, 9
-"""A thread's own. The queue has room for every end, but holds few of them at once."""
-
-
-class DataModel(Model[D]):
-    """An SIR model on data that all of a sweep's runs share."""
-
-    has_even_network = False
-    has_onset = True
-    default_cutoff = 0.1
-    default_precision = "1%"
-    finest_precision = 1e-10
-    unsaid = (
-        *("directed", "weighted", "phi", "rewire_every", "cycle", "latent_period"),
-        *("period_shape", "immune_share", "immunise", "first_cases"),
-    )
-    needs = {
-        "period_shape": 'it needs recovery = "gamma"',
-        "immunise": "it needs an immune share above 0",
-        "immune_share": "its values all round to the same number of nodes",
-    }
-
-    def source(self, label: str) -> Source:
-        return next(source for source in self.data if source.label == label)
-
-    def scaled_cutoff(self, values: Mapping[str, Value]) -> float:
-        assert self.default_cutoff
-        return self.default_cutoff
-
-    def may_have_communities(self, point: D) -> bool:
-        return True
-
-    def simulate(
-        self, points: Sequence[D], seed: int, first: int, count: int, stop: Array, caps: Array = NO_CAPS
-    ) -> Array:
-        out = np.empty(count, self.outcomes)
-        return out[None, : self.fill(points[0], seed, first, caps, NOT_NAMED, out, stop)]
-
-    @abstractmethod
-    def dataset(self, point: D, seed: int) -> Dataset: ...
-
-    @abstractmethod
-    def fill(
-        self, point: D, seed: int, first: int, caps: Array, named: Array, out: Array, stop: Array
-    ) -> int:
-        """As `simulate`, into `out`. Returns the number of runs. `named` may give each run its first case."""
-
-    def check_disease(self, point: D, source: Source | None) -> None:
-        nodes = self.nodes(point)
-        if point.first_cases > (free := nodes - point.immune(nodes)):
-            raise ParameterError(
-                "first_cases" if free else "immune_share",
-                f"only {free:,} of the {nodes:,} nodes are not immune, too few for the first cases.",
-            )
-        name = point.first_case
-        if name is None:
-            return
-        if source is None:
-            if not (name.isdecimal() and str(int(name)) == name and int(name) < nodes):
-                raise ParameterError("first_case", f"a generated network's nodes are named 0 to {nodes - 1}.")
-        elif (dataset := source.load()).derived(("node", name), lambda: dataset.node_named(name)) is None:
-            known = dataset.names_of(np.arange(min(nodes, 5000)))
-            raise ParameterError(
-                "first_case", f"{source.label} has no node '{name}'. {suggest(name, known)[:200]}"
-            )
 
 
 class Network(DataModel[NetworkPoint]):
@@ -119,7 +49,7 @@ class Network(DataModel[NetworkPoint]):
     def may_have_changed(self, engine: int, point: NetworkPoint, sizes: Array) -> Array:
         is_touched = point.phi > 0 and 0 < point.rewire_every < SHORTEST_PAIRING
         if point.weighted:
-            from episweep.sim.models.network.graphs import has_swamped_weights
+            from episweep.sim.models.network.layout import has_swamped_weights
 
             with suppress(InputError):  # a run's results outlive its copy of the data
                 is_touched = has_swamped_weights(self.source(point.graph).load(), point.directed)
@@ -135,7 +65,7 @@ class Network(DataModel[NetworkPoint]):
     def dataset(self, point: NetworkPoint, seed: int) -> Dataset:
         if not point.is_generated:
             return self.source(point.graph).load()
-        from episweep.sim.models.network.families import generated
+        from episweep.sim.data.families import generated
 
         return generated(point.graph, point.N or 0, point.degree or 0, point.ring_rewiring or 0, seed)
 

@@ -1,53 +1,15 @@
-"""The parameters of the network model, and those that the contacts model shares with it."""
+"""The parameters of the network model."""
 
 import math
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import Field, model_validator
 
-from episweep.sim.point import Point
+from episweep.sim.data.limits import FAMILIES, MOST_NODES
+from episweep.sim.models.on_data.parameters import FASTEST_RATE, LONGEST_TIME, Disease, OnData, shape_of
 
-FAMILIES = ("erdos-renyi", "regular", "barabasi-albert", "watts-strogatz")
-MOST_NODES, MOST_LINKS = 100_000_000, 200_000_000
-LONGEST_TIME, FASTEST_RATE = 10**12, 10**15
 SHORTEST_PAIRING = 1e-280
 """It stands for any shorter one, by which a time could not be divided. No rate can tell them apart."""
-
-
-class OnData(Point):
-    graph: str = Field(description="A file, or the name of a generated network")
-
-
-class Disease(Point):
-    latent_period: float = Field(
-        default=0.0, ge=0, le=LONGEST_TIME, description="From infection until infectious"
-    )
-    infectious_period: float = Field(
-        default=1.0, ge=1e-6, le=LONGEST_TIME, description="Mean time for which a node is infectious"
-    )
-    recovery: Literal["exponential", "fixed", "gamma"] = Field(
-        default="exponential", description="The law of that time"
-    )
-    period_shape: float = Field(default=2.0, ge=0.1, le=10_000, description="The shape of the gamma law")
-    immune_share: float = Field(default=0.0, ge=0, le=1, description="Share of the nodes that are immune")
-    immunise: Literal["random", "degree"] = Field(
-        default="random", description="Who: any, or those with most neighbours"
-    )
-    first_cases: int = Field(default=1, ge=1, le=MOST_NODES, description="Nodes infected at the start")
-    first_case: str | None = Field(default=None, description="The name of one of them; the others are random")
-
-    @property
-    def shape(self) -> float:
-        """Of the period's gamma law, of which the other two are special cases."""
-        return _shape(self.recovery, self.period_shape)
-
-    def immune(self, nodes: int) -> int:
-        return math.floor(self.immune_share * nodes + 0.5)
-
-    def disease(self, nodes: int) -> object:
-        """What matters of these parameters."""
-        immunity = (self.immune(nodes), self.immunise) if self.immune(nodes) else ()
-        return self.shape, immunity, self.first_cases, self.first_case
 
 
 class Wiring(OnData):
@@ -80,7 +42,7 @@ class NetworkPoint(Disease, Wiring):
         )
         for given, other, derive in (("rate", "T", transmissibility), ("T", "rate", rate_for)):
             if given in values and other not in values:
-                derived = derive(values[given], period, _shape(recovery, shape))
+                derived = derive(values[given], period, shape_of(recovery, shape))
                 return {**values, other: float(f"{derived:.12g}")}
         return values
 
@@ -100,7 +62,3 @@ def rate_for(T: float, period: float, shape: float) -> float:
         return FASTEST_RATE
     escape = -math.log1p(-T)
     return min(FASTEST_RATE, (escape if math.isinf(shape) else shape * math.expm1(escape / shape)) / period)
-
-
-def _shape(recovery: str, period_shape: float) -> float:
-    return {"exponential": 1.0, "fixed": math.inf}.get(recovery, period_shape)

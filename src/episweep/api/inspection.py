@@ -16,7 +16,7 @@ from episweep.presets.data.sources import Surroundings, reading_of
 from episweep.presets.defaults import studies_for
 from episweep.presets.values import fold, known_keys
 from episweep.sim.aliases import Row
-from episweep.sim.data.dataset import DAY, Clock
+from episweep.sim.data.clock import DAY, Clock
 from episweep.sim.preset import Preset
 
 TIME_BINS = 120
@@ -28,7 +28,7 @@ class Inspection:
     reading: Reading
 
     def row(self) -> Row:
-        from episweep.sim.models.network.graphs import component_sizes
+        from episweep.sim.data.graphs import component_sizes
 
         reading, facts = self.reading, self.reading.dataset.facts
         row: Row = {
@@ -102,7 +102,7 @@ class Inspection:
             factor, label = (clock.unit_seconds / size, f"time ({unit})") if seconds > 3600 else (1, "time")
             times = (np.arange(len(counts)) + 0.5) * self._bin_width(clock) * factor
             return Figure("contacts", "Contacts over time", label, "contacts", (line("", times, counts, 0),))
-        from episweep.sim.models.network.graphs import degrees_of
+        from episweep.sim.data.graphs import degrees_of
 
         degrees, nodes = np.unique(degrees_of(self.reading.dataset), return_counts=True)
         series = points("", degrees[degrees > 0], nodes[degrees > 0], 0 * nodes[degrees > 0], 0)

@@ -13,10 +13,10 @@ from episweep.analysis.notes import noted
 from episweep.analysis.results import Results
 from episweep.api.presets import affordable_threads
 from episweep.sim.aliases import Array, Row
+from episweep.sim.data.graphs import components_of
 from episweep.sim.errors import InputError
 from episweep.sim.kernels.calling import NO_CAPS
-from episweep.sim.models.network.graphs import components_of
-from episweep.sim.models.network.model import DataModel
+from episweep.sim.models.on_data.model import DataModel
 from episweep.sim.point import Point
 
 FIRST_RUN = 1 << 61

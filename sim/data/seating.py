@@ -8,8 +8,8 @@ from scipy.sparse import csgraph
 
 from episweep.sim.aliases import Array
 from episweep.sim.data.dataset import Dataset
-from episweep.sim.film import Seats
-from episweep.sim.models.network.graphs import adjacency
+from episweep.sim.data.graphs import adjacency
+from episweep.sim.data.seats import Seats
 
 PIVOTS = 12
 PIVOT_WORK = 20_000_000

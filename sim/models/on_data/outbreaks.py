@@ -6,20 +6,20 @@ import numpy as np
 
 from episweep.sim.aliases import Array
 from episweep.sim.data.dataset import Dataset
+from episweep.sim.data.graphs import degrees_of
+from episweep.sim.data.seating import seats_of
 from episweep.sim.film import Film, Seating
 from episweep.sim.kernels import rng
 from episweep.sim.kernels.calling import scratch
-from episweep.sim.models.network import course
-from episweep.sim.models.network.graphs import degrees_of
-from episweep.sim.models.network.parameters import Disease
-from episweep.sim.models.network.seating import seats_of
+from episweep.sim.models.on_data import infection
+from episweep.sim.models.on_data.parameters import Disease
 
 FRAMES = 200
 
 
 def course_of(
     point: Disease, dataset: Dataset, places: Array, digest: str, latent: float, period: float
-) -> course.Course:
+) -> infection.Course:
     """`digest` tells these places from others. The periods are given in the kernel's unit of time."""
     nodes, name = dataset.facts.nodes, point.first_case
     immune = point.immune(nodes)
@@ -28,18 +28,22 @@ def course_of(
         degrees = dataset.derived(("by place", digest), lambda: _by_place(degrees_of(dataset), places))
         cuts = dataset.derived(("cuts", immune), lambda: _cuts(degrees_of(dataset), immune))
     named = (
-        course.NOBODY if name is None else dataset.derived(("node", name), lambda: dataset.node_named(name))
+        infection.NOBODY
+        if name is None
+        else dataset.derived(("node", name), lambda: dataset.node_named(name))
     )
     assert named is not None
-    return course.Course(latent, period, point.shape, point.first_cases, named, places, immune, degrees, cuts)
+    return infection.Course(
+        latent, period, point.shape, point.first_cases, named, places, immune, degrees, cuts
+    )
 
 
-def workspace(places: int, nodes: int, ends: int) -> course.Workspace:
-    return course.Workspace(
+def workspace(places: int, nodes: int, ends: int) -> infection.Workspace:
+    return infection.Workspace(
         state=scratch("course_state", places, np.uint8),
-        cases=scratch("course_cases", nodes, course.CASE),
-        events=scratch("course_events", ends + 2, course.EVENT),
-        counts=scratch("course_counts", 8, course.COUNTS),
+        cases=scratch("course_cases", nodes, infection.CASE),
+        events=scratch("course_events", ends + 2, infection.EVENT),
+        counts=scratch("course_counts", 8, infection.COUNTS),
         rng=rng.new_state(),
     )
 
