@@ -18,15 +18,15 @@ from distributed.client import FutureCancelledError
 from distributed.versions import VersionMismatchWarning
 
 from episweep.sim.cluster import worker
-from episweep.sim.cluster.private import doubt_about, private_folder, private_scheduler
-from episweep.sim.cluster.script import with_site_defaults
 from episweep.sim.cluster.settings import ClusterSettings, ExistingScheduler, Slurm
-from episweep.sim.cluster.slurm import SlurmJobs
+from episweep.sim.cluster.slurm.commands import SlurmFailure
+from episweep.sim.cluster.slurm.pool import SlurmJobs
+from episweep.sim.cluster.slurm.private_scheduler import doubt_about, private_folder, private_scheduler
+from episweep.sim.cluster.slurm.script import with_site_defaults
 from episweep.sim.errors import EpisweepError
 from episweep.sim.model import Model
 from episweep.sim.running.executor import Executor, Job
 from episweep.sim.sampling.samples import Chunk
-from episweep.sim.slurm_commands import SlurmFailure
 from episweep.sim.store.progress import Machine
 
 POLL_SECONDS = 0.25

@@ -19,7 +19,6 @@ from episweep.sim.store import files, ownership
 from episweep.sim.store.contents import Contents, samples_to_write
 from episweep.sim.store.datafile import write_data
 from episweep.sim.store.engines import refuse_other_engine
-from episweep.sim.store.jobs import cancel_leftovers
 from episweep.sim.store.journal import JournalWriter
 from episweep.sim.store.lock import Lock
 from episweep.sim.store.manifest import Manifest, State, now, preset_table, without_none
@@ -232,12 +231,12 @@ def request_stop(folder: Path, state: State = "paused") -> None:
     files.replace(folder / files.STOP, state.encode(), durable=False)
 
 
-def delete_run(folder: Path) -> None:
-    """Remove a run's own files, and its folder if nothing else is in it."""
+def delete_run(folder: Path, clean_up: Callable[[Path], None]) -> None:
+    """Remove a run's own files, and its folder if nothing else is in it. `clean_up` is called first."""
     ownership.refuse_to_touch_others(folder)
     lock = Lock(folder)
     try:
-        cancel_leftovers(folder)
+        clean_up(folder)
         with files.writing(folder):
             for path in ownership.own_files(folder):
                 patiently(path, path.unlink, True)

@@ -17,9 +17,11 @@ import episweep
 from episweep.api.clusters import resolve
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
-from episweep.sim import machine, slurm_commands
-from episweep.sim.cluster import private, script, slurm
+from episweep.sim import machine
 from episweep.sim.cluster.settings import Slurm
+from episweep.sim.cluster.slurm import commands, script
+from episweep.sim.cluster.slurm import pool as slurm
+from episweep.sim.cluster.slurm import private_scheduler as private
 from tests.support.dask_cluster import is_greeted
 from tests.support.fake_slurm import FakeSlurm
 from tests.support.helpers import arrays, endless, grid, invoke, wait_until, write_preset
@@ -89,7 +91,7 @@ def test_stopping_in_mid_submission_cancels_every_job(site):
 
 
 def test_a_job_whose_id_never_came_is_cancelled_too(site, monkeypatch):
-    monkeypatch.setattr(slurm_commands, "SUBMIT_SECONDS", 0.5)
+    monkeypatch.setattr(commands, "SUBMIT_SECONDS", 0.5)
     site.behave(delay=5)
     with sweeping(site) as (_, run):
         wait_until(lambda: "sbatch did not answer" in run.refresh().progress.warning and site.queued())
@@ -97,7 +99,7 @@ def test_a_job_whose_id_never_came_is_cancelled_too(site, monkeypatch):
 
 
 def test_a_silent_queue_submits_nothing_and_a_failed_cancel_is_reported_then_made_good(site, monkeypatch):
-    monkeypatch.setattr(slurm_commands, "QUERY_SECONDS", 0.3)
+    monkeypatch.setattr(commands, "QUERY_SECONDS", 0.3)
     with sweeping(site, jobs=2) as (sweep, run):
         wait_until(lambda: len(site.queued()) == 2)
         site.behave(squeue="hang", scancel="Unable to contact slurm controller")

@@ -22,6 +22,7 @@ from episweep.api.presets import load_preset
 from episweep.presets.data.sources import in_unit_of
 from episweep.presets.values import as_float, as_int, as_text, spoken
 from episweep.sim.aliases import Array, Row
+from episweep.sim.cluster.slurm.leftovers import cancel_leftovers
 from episweep.sim.errors import EpisweepError, InputError, suggest
 from episweep.sim.models.contacts.parameters import TIMES
 from episweep.sim.point import Point
@@ -29,7 +30,6 @@ from episweep.sim.preset import Preset
 from episweep.sim.sampling.staging import with_weights
 from episweep.sim.store import files
 from episweep.sim.store.engines import is_reproduced
-from episweep.sim.store.jobs import cancel_leftovers
 from episweep.sim.store.lock import glance_at_all
 from episweep.sim.store.patience import read_bytes
 from episweep.sim.store.progress import Progress
@@ -260,7 +260,7 @@ class Run:
         cancel_leftovers(self.path)
 
     def delete(self) -> None:
-        delete_run(self.path)
+        delete_run(self.path, clean_up=cancel_leftovers)
         places.forget(self.path)
 
     def analysis(self) -> Results:

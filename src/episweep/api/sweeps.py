@@ -22,13 +22,13 @@ from episweep.api.runs import Run, open_run
 from episweep.api.workers import Workers
 from episweep.presets.loader import Source, expand_path
 from episweep.presets.values import as_int
+from episweep.sim.cluster.slurm.commands import SlurmFailure
+from episweep.sim.cluster.slurm.leftovers import cancel_leftovers
 from episweep.sim.errors import EpisweepError, InputError
 from episweep.sim.preset import Preset
 from episweep.sim.running.executor import Executor
 from episweep.sim.running.runner import Runner
-from episweep.sim.slurm_commands import SlurmFailure
 from episweep.sim.store import files
-from episweep.sim.store.jobs import cancel_leftovers
 from episweep.sim.store.manifest import State
 from episweep.sim.store.ownership import open_log
 from episweep.sim.store.patience import read_bytes

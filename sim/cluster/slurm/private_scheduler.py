@@ -11,11 +11,11 @@ from pathlib import Path
 import platformdirs
 from distributed import Scheduler, Security
 
-from episweep.sim.cluster.script import KEY_FILES, LOOPBACK
 from episweep.sim.cluster.settings import Slurm
+from episweep.sim.cluster.slurm.leftovers import KEYS_PREFIX, remove_keys
+from episweep.sim.cluster.slurm.script import KEY_FILES, LOOPBACK
 from episweep.sim.errors import EpisweepError
 from episweep.sim.store import files
-from episweep.sim.store.jobs import KEYS_PREFIX, remove_keys
 from episweep.sim.store.lock import Lock, current_holder
 from episweep.sim.store.patience import PatientFile, patiently
 

@@ -8,13 +8,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from episweep.sim import slurm_commands
-from episweep.sim.cluster.script import job_script, sbatch_options
 from episweep.sim.cluster.settings import Slurm
+from episweep.sim.cluster.slurm import commands
+from episweep.sim.cluster.slurm.commands import SlurmFailure
+from episweep.sim.cluster.slurm.leftovers import note_jobs
+from episweep.sim.cluster.slurm.script import job_script, sbatch_options
 from episweep.sim.errors import EpisweepError, StorageError
-from episweep.sim.slurm_commands import SlurmFailure
 from episweep.sim.store import files
-from episweep.sim.store.jobs import note_jobs
 from episweep.sim.store.patience import read_bytes
 
 QUEUE_POLL_SECONDS = 5.0
@@ -60,7 +60,7 @@ class SlurmJobs:
 
     def cancel(self) -> None:
         """Raises SlurmFailure, and leaves the run's note of its jobs, if that fails."""
-        slurm_commands.cancel(self.name, self._submitted)
+        commands.cancel(self.name, self._submitted)
         files.remove(self._run / files.JOBS)
 
     def keep_logs(self) -> None:
@@ -72,7 +72,7 @@ class SlurmJobs:
 
     def _submit(self, script: Path) -> None:
         try:
-            number = slurm_commands.submit(str(script), sbatch_options(self._settings, self.name, self._keys))
+            number = commands.submit(str(script), sbatch_options(self._settings, self.name, self._keys))
         except SlurmFailure as refusal:
             if not self._submitted and _MISTAKE.search(str(refusal)):
                 raise EpisweepError(f"Slurm refused the job: {refusal}.") from None
@@ -90,7 +90,7 @@ class SlurmJobs:
     def _poll(self) -> None:
         self._next_poll = time.monotonic() + QUEUE_POLL_SECONDS
         try:
-            states = slurm_commands.states(self._queued)
+            states = commands.states(self._queued)
         except SlurmFailure as silence:
             self.status = f"waiting for Slurm, whose queue cannot be read: {silence}"
             return

@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from episweep.sim import slurm_commands
+from episweep.sim.cluster.slurm import commands
 from episweep.sim.store import files
 from episweep.sim.store.lock import current_holder
 from episweep.sim.store.patience import patiently, read_bytes
@@ -28,7 +28,7 @@ def cancel_leftovers(folder: Path) -> None:
     if re.fullmatch(r"episweep-[0-9a-f]+", name) and not current_holder(keys):
         if keys.name.startswith(KEYS_PREFIX):
             remove_keys(keys)
-        slurm_commands.cancel(name, ids)
+        commands.cancel(name, ids)
         files.remove(folder / files.JOBS)
 
 

@@ -1,0 +1,1 @@
+"""All that knows Slurm: its commands, the job script, and the jobs that are a sweep's workers."""
