@@ -8,11 +8,11 @@ import numpy as np
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
-from episweep.presets.data import sources
-from episweep.presets.data.options import INPUT_KEYS, checked_input
-from episweep.presets.data.sources import Surroundings
-from episweep.presets.errors import PresetError, shown
-from episweep.presets.values import (
+from episweep.presets import sources
+from episweep.presets.sources import Surroundings
+from episweep.readers.options import INPUT_KEYS, checked_input
+from episweep.readers.typed.errors import PresetError, shown
+from episweep.readers.typed.values import (
     MOST_POINTS,
     as_bool,
     as_float,

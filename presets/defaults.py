@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from episweep.presets.values import fold, is_table
+from episweep.readers.typed.values import fold, is_table
 from episweep.sim.aliases import Row
 from episweep.sim.data.clock import Clock
 from episweep.sim.data.dataset import Facts

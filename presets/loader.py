@@ -13,14 +13,14 @@ import tomli_w
 
 from episweep.presets.catalogue import SHIPPED, catalogue, user_folder
 from episweep.presets.checking import TOP_KEYS, Warn, check, model_of, tidy_keys
-from episweep.presets.data.options import INPUT_KEYS, checked_input
-from episweep.presets.data.sources import GENERATED, Surroundings, located, resolve
 from episweep.presets.defaults import default_study
-from episweep.presets.errors import PresetError, shown
-from episweep.presets.noise import verbatim
 from episweep.presets.overrides import overridden
-from episweep.presets.reading import read_document
-from episweep.presets.values import as_range, fold, known_keys
+from episweep.presets.sources import GENERATED, Surroundings, located, resolve
+from episweep.readers.options import INPUT_KEYS, checked_input
+from episweep.readers.typed.documents import read_document
+from episweep.readers.typed.errors import PresetError, shown
+from episweep.readers.typed.noise import verbatim
+from episweep.readers.typed.values import as_range, fold, known_keys
 from episweep.sim.aliases import Row
 from episweep.sim.data.dataset import Source as DataSource
 from episweep.sim.errors import AlreadyExists, InputError, suggest
@@ -116,7 +116,7 @@ def read_input(overrides: Mapping[str, object]) -> Row:
 def _for_data(
     data: object, overrides: Mapping[str, object], surroundings: Surroundings
 ) -> tuple[Row, Surroundings]:
-    from episweep.presets.data.formats import is_in_memory
+    from episweep.readers.formats import is_in_memory
 
     if not isinstance(data, Path) and not is_in_memory(data):
         raise InputError(

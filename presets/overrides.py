@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from episweep.presets.checking import THRESHOLD_KEYS, TOP_KEYS, tidy_keys, unused_threshold_keys
-from episweep.presets.data.options import INPUT_KEYS
-from episweep.presets.values import known_keys
+from episweep.readers.options import INPUT_KEYS
+from episweep.readers.typed.values import known_keys
 from episweep.sim.aliases import Row
 from episweep.sim.model import Model
 

@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from episweep.presets.data import stream
-from episweep.presets.data.formats import read_file, read_object
-from episweep.presets.data.options import Options
+from episweep.readers import stream
+from episweep.readers.formats import read_file, read_object
+from episweep.readers.options import Options
 
 MICROSECONDS = [0, 1, 2, 7, 999_999, 86_400_000_003]
 

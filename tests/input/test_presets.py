@@ -6,7 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import episweep
-from episweep.presets import catalogue, loader, reading, values
+from episweep.presets import catalogue, loader
+from episweep.readers.typed import documents as reading
+from episweep.readers.typed import values
 from tests.support.helpers import grid, invoke, write_preset
 
 CLEAN = """title = "Góra’s shift"

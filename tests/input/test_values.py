@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import episweep
-from episweep.presets.noise import denoised
-from episweep.presets.reading import parse_typed
+from episweep.readers.typed.documents import parse_typed
+from episweep.readers.typed.noise import denoised
 from tests.support.helpers import grid, invoke, search
 
 

@@ -19,7 +19,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import episweep
-from episweep.presets.data import stream
+from episweep.readers import stream
 from tests.support.helpers import invoke
 
 

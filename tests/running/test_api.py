@@ -12,7 +12,7 @@ import pytest
 import episweep
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
-from episweep.presets.errors import PresetError
+from episweep.readers.typed.errors import PresetError
 from episweep.sim.model import ParameterError
 from episweep.sim.store.files import DamagedFile
 from episweep.sim.store.patience import Unreachable

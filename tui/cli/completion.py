@@ -81,7 +81,7 @@ def keys(context: click.Context, _: str) -> list[str]:
     from episweep.api.runs import open_run
     from episweep.presets import loader
     from episweep.presets.checking import TOP_KEYS
-    from episweep.presets.data.options import INPUT_KEYS
+    from episweep.readers.options import INPUT_KEYS
     from episweep.sim.preset import LATEST_VERSIONS
     from episweep.sim.registry import get_model
 

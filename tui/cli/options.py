@@ -44,8 +44,8 @@ def settings_option(help: str, name: str = "--set", into: str = "settings") -> C
 
 def parse_settings(settings: Sequence[str], option: str = "--set") -> dict[str, object]:
     from episweep.presets.checking import TOP_KEYS
-    from episweep.presets.reading import parse_typed
-    from episweep.presets.values import fold
+    from episweep.readers.typed.documents import parse_typed
+    from episweep.readers.typed.values import fold
 
     overrides: dict[str, object] = {}
     typed: dict[str, str] = {}

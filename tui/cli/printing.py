@@ -12,7 +12,7 @@ from rich.console import Console
 
 from episweep.analysis.figure import Figure
 from episweep.api.runs import Run
-from episweep.presets.data.stream import on_progress
+from episweep.readers.stream import on_progress
 from episweep.sim.errors import InputError, suggest
 from episweep.tui.cli.options import current_look
 from episweep.tui.drawing.look import to_ascii

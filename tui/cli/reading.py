@@ -34,9 +34,10 @@ force_option = click.option("--force", is_flag=True, help="Replace the file if i
 def presets(name: str | None) -> None:
     """List the presets, or print one to copy and edit."""
     from episweep.api.presets import AT_A_GLANCE, list_presets, load_preset, load_within
-    from episweep.presets import loader, reading
+    from episweep.presets import loader
     from episweep.presets.catalogue import catalogue, user_folder
-    from episweep.presets.data.sources import Unread
+    from episweep.presets.sources import Unread
+    from episweep.readers.typed import documents
     from episweep.tui.cli.printing import emit, print_table, tell
     from episweep.tui.drawing.table import Table
     from episweep.tui.drawing.text import plain
@@ -46,7 +47,7 @@ def presets(name: str | None) -> None:
         if not loader.is_preset_file(loader.find(name)):
             raise InputError(f"{name} is no preset. To see how it is read: episweep inspect {name}")
         load_preset(name)
-        emit(plain(reading.decode(loader.find(name).read_bytes()), keep_lines=True).encode())
+        emit(plain(documents.decode(loader.find(name).read_bytes()), keep_lines=True).encode())
         return
     rows = []
     for known in list_presets():
@@ -71,7 +72,7 @@ def inspect(file: str, settings: Sequence[str], format: str) -> None:
     """Say what a network or contact file is read as."""
     from episweep.api.export import to_json
     from episweep.api.inspection import inspection
-    from episweep.presets.errors import PresetError
+    from episweep.readers.typed.errors import PresetError
     from episweep.tui.cli import printing
 
     try:
@@ -269,8 +270,8 @@ def export(
 def theory(format: str, **given: Sequence[str]) -> None:
     """Small-world thresholds and r(T,l), with no simulation. Repeat an option to add values."""
     from episweep.api import export, theory
-    from episweep.presets.reading import parse_typed
-    from episweep.presets.values import as_float, expand
+    from episweep.readers.typed.documents import parse_typed
+    from episweep.readers.typed.values import as_float, expand
     from episweep.tui.cli import printing
     from episweep.tui.drawing.table import Table
 
@@ -305,7 +306,7 @@ def _runs_or_presets(names: Sequence[str], choice: dict[str, Any]) -> list["Run"
     from episweep.api.presets import load_preset
     from episweep.api.sweeps import Sweep
     from episweep.api.workers import Workers
-    from episweep.presets.errors import PresetError
+    from episweep.readers.typed.errors import PresetError
     from episweep.tui.cli.headless import Supervisor
     from episweep.tui.cli.printing import tell
 

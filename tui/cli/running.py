@@ -75,7 +75,7 @@ def resume(
     from episweep.api.runs import open_run
     from episweep.api.sweeps import Sweep
     from episweep.api.workers import Workers
-    from episweep.presets.values import as_int
+    from episweep.readers.typed.values import as_int
     from episweep.sim.store.lock import SILENCE_SECONDS, glance
     from episweep.tui.cli.printing import tell
 

@@ -6,8 +6,8 @@ from numbers import Real
 from typing import Any
 
 from episweep.analysis.figure import varying
-from episweep.presets.noise import denoised
-from episweep.presets.values import as_float, fold, spoken
+from episweep.readers.typed.noise import denoised
+from episweep.readers.typed.values import as_float, fold, spoken
 from episweep.sim.errors import InputError, suggest
 from episweep.sim.point import Point
 

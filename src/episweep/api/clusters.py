@@ -11,10 +11,10 @@ from typing import Any
 
 from episweep.api.extras import require
 from episweep.presets.catalogue import config_folder
-from episweep.presets.errors import PresetError, shown
 from episweep.presets.loader import expand_path
-from episweep.presets.reading import read_document
-from episweep.presets.values import as_int, as_text, known_keys
+from episweep.readers.typed.documents import read_document
+from episweep.readers.typed.errors import PresetError, shown
+from episweep.readers.typed.values import as_int, as_text, known_keys
 from episweep.sim.aliases import Row
 from episweep.sim.cluster.settings import ClusterSettings, ExistingScheduler, Slurm
 from episweep.sim.errors import InputError, suggest

@@ -15,9 +15,9 @@ from episweep.api.export import checked_format, to_csv, to_json
 from episweep.api.notebook import html_of_tables
 from episweep.api.runs import Run
 from episweep.presets.checking import AUTOMATIC
-from episweep.presets.data.options import seconds_in
-from episweep.presets.noise import denoised
-from episweep.presets.values import spoken
+from episweep.readers.options import seconds_in
+from episweep.readers.typed.noise import denoised
+from episweep.readers.typed.values import spoken
 from episweep.sim.aliases import Row, Value
 from episweep.sim.errors import InputError
 from episweep.sim.models.contacts.parameters import TIMES

@@ -10,11 +10,11 @@ import numpy as np
 from episweep.analysis.figure import Figure, line, points
 from episweep.api.presets import load_preset, load_within
 from episweep.presets import loader
-from episweep.presets.data.assembly import Reading
-from episweep.presets.data.options import INPUT_KEYS
-from episweep.presets.data.sources import Surroundings, reading_of
 from episweep.presets.defaults import studies_for
-from episweep.presets.values import fold, known_keys
+from episweep.presets.sources import Surroundings, reading_of
+from episweep.readers.assembly import Reading
+from episweep.readers.options import INPUT_KEYS
+from episweep.readers.typed.values import fold, known_keys
 from episweep.sim.aliases import Row
 from episweep.sim.data.clock import DAY, Clock
 from episweep.sim.preset import Preset

@@ -11,8 +11,8 @@ from pathlib import Path
 import platformdirs
 
 from episweep.presets.catalogue import catalogue
-from episweep.presets.errors import shown
 from episweep.presets.loader import expand_path, slug
+from episweep.readers.typed.errors import shown
 from episweep.sim.errors import EpisweepError, InputError, StorageError, suggest
 from episweep.sim.store import files
 from episweep.sim.store.lock import glance_at_all

@@ -11,9 +11,9 @@ from episweep.analysis.study import get_study
 from episweep.presets import loader
 from episweep.presets.catalogue import catalogue
 from episweep.presets.checking import Warn
-from episweep.presets.data.sources import Surroundings
-from episweep.presets.errors import PresetError, shown
-from episweep.presets.values import as_int, as_word, is_table
+from episweep.presets.sources import Surroundings
+from episweep.readers.typed.errors import PresetError, shown
+from episweep.readers.typed.values import as_int, as_word, is_table
 from episweep.sim.errors import InputError
 from episweep.sim.machine import allowed_cpus, allowed_memory, format_bytes
 from episweep.sim.preset import Preset

@@ -9,7 +9,7 @@ import numpy as np
 from episweep.analysis.figure import Figure, describe, line
 from episweep.analysis.study import get_study
 from episweep.api.presets import load_within
-from episweep.presets.data.sources import Surroundings
+from episweep.presets.sources import Surroundings
 from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError
 from episweep.sim.film import Film

@@ -10,7 +10,7 @@ from episweep.analysis.figure import Figure, describe
 from episweep.analysis.notes import as_sentence, noted
 from episweep.analysis.study import get_study
 from episweep.api.replay import Scene
-from episweep.presets.values import known_keys
+from episweep.readers.typed.values import known_keys
 from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError
 from episweep.sim.models.contacts.model import Contacts

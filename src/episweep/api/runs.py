@@ -19,8 +19,8 @@ from episweep.api.choosing import matching_points, the_only
 from episweep.api.export import ON_DEMAND, checked_format, checked_table, export_text, rows_text
 from episweep.api.extras import require
 from episweep.api.presets import load_preset
-from episweep.presets.data.sources import in_unit_of
-from episweep.presets.values import as_float, as_int, as_text, spoken
+from episweep.presets.sources import in_unit_of
+from episweep.readers.typed.values import as_float, as_int, as_text, spoken
 from episweep.sim.aliases import Array, Row
 from episweep.sim.cluster.slurm.leftovers import cancel_leftovers
 from episweep.sim.errors import EpisweepError, InputError, suggest

@@ -21,7 +21,7 @@ from episweep.api.presets import load_preset
 from episweep.api.runs import Run, open_run
 from episweep.api.workers import Workers
 from episweep.presets.loader import Source, expand_path
-from episweep.presets.values import as_int
+from episweep.readers.typed.values import as_int
 from episweep.sim.cluster.slurm.commands import SlurmFailure
 from episweep.sim.cluster.slurm.leftovers import cancel_leftovers
 from episweep.sim.errors import EpisweepError, InputError

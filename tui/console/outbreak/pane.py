@@ -8,7 +8,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 
 from episweep.api.replay import Outbreak, Scene, time_course
-from episweep.presets.reading import parse_typed
+from episweep.readers.typed.documents import parse_typed
 from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset

@@ -58,7 +58,7 @@ class Listed:
 @lru_cache(maxsize=512)
 def _read(path: Path, _edition: object) -> Listed:
     from episweep.api.presets import AT_A_GLANCE, load_within
-    from episweep.presets.data.sources import Unread
+    from episweep.presets.sources import Unread
     from episweep.tui.drawing import words
 
     notes: list[str] = []

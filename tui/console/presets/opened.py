@@ -14,7 +14,7 @@ from textual.widgets import OptionList, Static
 from episweep.analysis.figure import Figure
 from episweep.api.inspection import inspection, studies
 from episweep.presets import loader
-from episweep.presets.reading import parse_typed
+from episweep.readers.typed.documents import parse_typed
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
 from episweep.tui.console.widgets.bars import KeyHints

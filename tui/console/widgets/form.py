@@ -16,9 +16,9 @@ from episweep.api.comparison import settings
 from episweep.api.presets import affordable_threads, load_within, staging_advice
 from episweep.presets import loader
 from episweep.presets.checking import THRESHOLD_KEYS, allowed, kind_of
-from episweep.presets.data.sources import Surroundings
-from episweep.presets.errors import PresetError
-from episweep.presets.reading import parse_typed
+from episweep.presets.sources import Surroundings
+from episweep.readers.typed.documents import parse_typed
+from episweep.readers.typed.errors import PresetError
 from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset

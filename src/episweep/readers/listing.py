@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from episweep.presets.data.decimals import Written
-from episweep.presets.data.tokens import Names, tokens_of
+from episweep.readers.times.decimals import Written
+from episweep.readers.tokens import Names, tokens_of
 from episweep.sim.aliases import Array
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from episweep.presets.data.dates import is_clock, is_date, is_packed_date
-from episweep.presets.data.dialect import is_number
-from episweep.presets.data.times import unix_unit
-from episweep.presets.data.tokens import BLANKS
+from episweep.readers.tables.dialect import is_number
+from episweep.readers.times.dates import is_clock, is_date, is_packed_date
+from episweep.readers.times.ticks import unix_unit
+from episweep.readers.tokens import BLANKS
 
 Roles = dict[str, int]
 """The place of each column that is used. Besides ROLES and PARTS: type, source_group, target_group, and

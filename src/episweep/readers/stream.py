@@ -12,8 +12,8 @@ from contextlib import ExitStack
 from contextvars import ContextVar
 from typing import IO, Any
 
-from episweep.presets.data.errors import DataError
-from episweep.presets.reading import marked_encoding
+from episweep.readers.errors import DataError
+from episweep.readers.typed.documents import marked_encoding
 
 BLOCK_BYTES = 1 << 20
 MOST_BYTES, MOST_BYTES_AT_ONCE = 8 << 30, 1 << 30

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from episweep.presets.data.errors import DataError
+from episweep.readers.errors import DataError
 from episweep.sim.aliases import Array
 
 MOST_DECIMALS = 9

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from episweep.presets.data.column import Column, Roles
-from episweep.presets.data.dates import is_clock, is_date, is_packed_date
-from episweep.presets.data.headings import folded
-from episweep.presets.data.split_times import PARTS, parts_among
+from episweep.readers.tables.column import Column, Roles
+from episweep.readers.tables.headings import folded
+from episweep.readers.tables.split_times import PARTS, parts_among
+from episweep.readers.times.dates import is_clock, is_date, is_packed_date
 
 
 def one_time(header: Sequence[str], columns: Sequence[Column], places: Sequence[int]) -> Roles:

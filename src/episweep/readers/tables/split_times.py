@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from episweep.presets.data.errors import DataError
-from episweep.presets.data.headings import folded
+from episweep.readers.errors import DataError
+from episweep.readers.tables.headings import folded
 from episweep.sim.aliases import Array
 from episweep.sim.data.clock import DAY
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from episweep.presets.data.decimals import Written, any_differ, merges_times, scale_of, whole
-from episweep.presets.data.errors import DataError, check_size
+from episweep.readers.errors import DataError, check_size
+from episweep.readers.times.decimals import Written, any_differ, merges_times, scale_of, whole
 from episweep.sim.aliases import Array
 
 _UNIX_SECONDS = (3e8, 4.2e9)

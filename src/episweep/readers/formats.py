@@ -12,14 +12,15 @@ from typing import IO, Any
 
 import numpy as np
 
-from episweep.presets.data import markup, matrices, matrix_market, stream
-from episweep.presets.data.assembly import Reading, assemble
-from episweep.presets.data.dialect import find_start, separated
-from episweep.presets.data.errors import DataError, bad_line, check_size
-from episweep.presets.data.listing import Listing
-from episweep.presets.data.options import Options
-from episweep.presets.data.tables import read_table, without_attributes
-from episweep.presets.data.tokens import Names, tokens_of
+from episweep.readers import stream
+from episweep.readers.assembly import Reading, assemble
+from episweep.readers.errors import DataError, bad_line, check_size
+from episweep.readers.graphs import markup, matrices, matrix_market
+from episweep.readers.listing import Listing
+from episweep.readers.options import Options
+from episweep.readers.tables.dialect import find_start, separated
+from episweep.readers.tables.rows import read_table, without_attributes
+from episweep.readers.tokens import Names, tokens_of
 from episweep.sim.store import files
 
 HEAD_BLOCKS = 2

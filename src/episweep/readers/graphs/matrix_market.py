@@ -5,13 +5,13 @@ from itertools import chain
 
 import numpy as np
 
-from episweep.presets.data.dialect import Dialect, separated
-from episweep.presets.data.errors import DataError, bad_line, check_size
-from episweep.presets.data.listing import Listing
-from episweep.presets.data.options import Options
-from episweep.presets.data.stream import as_text
-from episweep.presets.data.tables import fields_of
-from episweep.presets.data.tokens import as_numbers
+from episweep.readers.errors import DataError, bad_line, check_size
+from episweep.readers.listing import Listing
+from episweep.readers.options import Options
+from episweep.readers.stream import as_text
+from episweep.readers.tables.dialect import Dialect, separated
+from episweep.readers.tables.rows import fields_of
+from episweep.readers.tokens import as_numbers
 from episweep.sim.aliases import Array
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from episweep.presets.data.options import UNIT_SECONDS
+from episweep.readers.options import UNIT_SECONDS
 
 _PAIRS = (
     ("source", "target"),

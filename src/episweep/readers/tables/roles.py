@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from episweep.presets.data.column import Column, Roles
-from episweep.presets.data.dialect import Dialect, counts_up
-from episweep.presets.data.errors import DataError, ambiguous, option
-from episweep.presets.data.headings import ends_among, folded, other_roles
-from episweep.presets.data.options import ROLES, Options
-from episweep.presets.data.time_roles import is_date_then_clock, is_time_spent, one_time, other_parts
-from episweep.presets.data.tokens import BLANKS
+from episweep.readers.errors import DataError, ambiguous, option
+from episweep.readers.options import ROLES, Options
+from episweep.readers.tables.column import Column, Roles
+from episweep.readers.tables.dialect import Dialect, counts_up
+from episweep.readers.tables.headings import ends_among, folded, other_roles
+from episweep.readers.tables.time_roles import is_date_then_clock, is_time_spent, one_time, other_parts
+from episweep.readers.tokens import BLANKS
 from episweep.sim.errors import suggest
 
 _INDEX_HEADINGS = ("", "index", "unnamed0", "row", "x")

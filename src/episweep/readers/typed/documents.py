@@ -7,7 +7,7 @@ from pathlib import Path
 
 import tomli
 
-from episweep.presets.errors import PresetError
+from episweep.readers.typed.errors import PresetError
 from episweep.sim.aliases import Row
 from episweep.sim.store import files, manifest
 

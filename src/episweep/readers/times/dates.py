@@ -6,9 +6,9 @@ from datetime import date
 
 import numpy as np
 
-from episweep.presets.data.decimals import Written
-from episweep.presets.data.errors import DataError, ambiguous
-from episweep.presets.errors import shown
+from episweep.readers.errors import DataError, ambiguous
+from episweep.readers.times.decimals import Written
+from episweep.readers.typed.errors import shown
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

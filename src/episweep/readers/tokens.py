@@ -7,9 +7,9 @@ from itertools import count
 
 import numpy as np
 
-from episweep.presets.data.errors import DataError, bad_line, check_size
-from episweep.presets.data.stream import as_bytes
-from episweep.presets.errors import shown
+from episweep.readers.errors import DataError, bad_line, check_size
+from episweep.readers.stream import as_bytes
+from episweep.readers.typed.errors import shown
 from episweep.sim.aliases import Array
 
 LONGEST_FIELD = 300

@@ -7,26 +7,20 @@ from itertools import chain, islice
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from episweep.presets.data import dates, split_times
-from episweep.presets.data.column import Column, Roles
-from episweep.presets.data.decimals import Written
-from episweep.presets.data.dialect import SPACE, Dialect
-from episweep.presets.data.errors import DataError, bad_line, check_size, option, uneven
-from episweep.presets.data.headings import other_roles, unit_in
-from episweep.presets.data.listing import Listing
-from episweep.presets.data.options import Options
-from episweep.presets.data.roles import place_of, roles_of
-from episweep.presets.data.stream import as_text
-from episweep.presets.data.times import unix_unit
-from episweep.presets.data.tokens import (
-    LONGEST_FIELD,
-    Names,
-    as_long_integers,
-    as_numbers,
-    last_digits,
-    tokens_of,
-)
-from episweep.presets.errors import shown
+from episweep.readers.errors import DataError, bad_line, check_size, option, uneven
+from episweep.readers.listing import Listing
+from episweep.readers.options import Options
+from episweep.readers.stream import as_text
+from episweep.readers.tables import split_times
+from episweep.readers.tables.column import Column, Roles
+from episweep.readers.tables.dialect import SPACE, Dialect
+from episweep.readers.tables.headings import other_roles, unit_in
+from episweep.readers.tables.roles import place_of, roles_of
+from episweep.readers.times import dates
+from episweep.readers.times.decimals import Written
+from episweep.readers.times.ticks import unix_unit
+from episweep.readers.tokens import LONGEST_FIELD, Names, as_long_integers, as_numbers, last_digits, tokens_of
+from episweep.readers.typed.errors import shown
 from episweep.sim.aliases import Array
 from episweep.sim.data.clock import DAY
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from episweep.presets.errors import PresetError, shown
-from episweep.presets.values import as_bool, as_float, as_text, as_word, fold, is_table, known_keys
+from episweep.readers.typed.errors import PresetError, shown
+from episweep.readers.typed.values import as_bool, as_float, as_text, as_word, fold, is_table, known_keys
 from episweep.sim.aliases import Row
 
 ROLES = ("source", "target", "weight", "time", "end", "duration", "day")

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from episweep.presets.data.errors import DataError
-from episweep.presets.data.listing import Listing
-from episweep.presets.data.options import Options
-from episweep.presets.data.times import ticks_of
-from episweep.presets.errors import shown
+from episweep.readers.errors import DataError
+from episweep.readers.listing import Listing
+from episweep.readers.options import Options
+from episweep.readers.times.ticks import ticks_of
+from episweep.readers.typed.errors import shown
 from episweep.sim.aliases import Array
 from episweep.sim.data.clock import Clock
 from episweep.sim.data.dataset import Dataset, Facts, digest_of

@@ -4,10 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from episweep.presets.data.assembly import Reading, assemble
-from episweep.presets.data.decimals import Written
-from episweep.presets.data.listing import Listing
-from episweep.presets.data.options import Options
+from episweep.readers.assembly import Reading, assemble
+from episweep.readers.listing import Listing
+from episweep.readers.options import Options
+from episweep.readers.times.decimals import Written
 from episweep.sim.aliases import Array
 from episweep.sim.data.families import Bits
 from episweep.sim.data.limits import SCHOOL

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from episweep.presets.data.errors import DataError
-from episweep.presets.data.options import Options, has_unit, seconds_in
-from episweep.presets.errors import PresetError, shown
-from episweep.presets.values import fold, items_of
+from episweep.readers.errors import DataError
+from episweep.readers.options import Options, has_unit, seconds_in
+from episweep.readers.typed.errors import PresetError, shown
+from episweep.readers.typed.values import fold, items_of
 from episweep.sim.aliases import Row
 from episweep.sim.data.dataset import Source
 from episweep.sim.data.limits import FAMILIES, SCHOOL
@@ -23,7 +23,7 @@ from episweep.sim.models.contacts.parameters import TIMES
 from episweep.sim.preset import Preset
 
 if TYPE_CHECKING:
-    from episweep.presets.data.assembly import Reading
+    from episweep.readers.assembly import Reading
 
 GENERATED = (*FAMILIES, SCHOOL)
 FAMILY_DEFAULTS = {"N": 10_000, "degree": 6.0}
@@ -54,7 +54,7 @@ def resolve(
     given: object, table: Row, surroundings: Surroundings
 ) -> tuple[tuple[str, ...], tuple[Source, ...]]:
     """The label of each value, and the data of those that are not families."""
-    from episweep.presets.data.formats import is_in_memory
+    from episweep.readers.formats import is_in_memory
 
     if isinstance(given, str) and "," in given and not _is_known(given, surroundings):
         given = [part.strip(" '\"") for part in given.strip("[]").split(",")]
@@ -147,7 +147,7 @@ def _source(value: object, table: Row, surroundings: Surroundings) -> Source:
 
 def reading_of(value: object, table: Row, surroundings: Surroundings | None = None) -> "tuple[str, Reading]":
     """The label of a file, an object or the school, and what was read."""
-    from episweep.presets.data import formats, school
+    from episweep.readers import formats, school
 
     options, surroundings = Options.of(table), surroundings or Surroundings()
     if isinstance(value, str) and fold(value) == fold(SCHOOL):

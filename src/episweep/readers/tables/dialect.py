@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from episweep.presets.data.errors import DataError, ambiguous, bad_line, uneven
-from episweep.presets.data.headings import names_a_column, names_both_ends
-from episweep.presets.data.options import SEPARATORS, Options
-from episweep.presets.data.tokens import BLANKS, NUMBER
+from episweep.readers.errors import DataError, ambiguous, bad_line, uneven
+from episweep.readers.options import SEPARATORS, Options
+from episweep.readers.tables.headings import names_a_column, names_both_ends
+from episweep.readers.tokens import BLANKS, NUMBER
 
 COMMENT_MARKS = ("#", "%", "//", "```")
 _SPREADSHEET_ERRORS = ("#DIV/0!", "#N/A", "#REF!", "#VALUE!", "#NAME?", "#NUM!")

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from episweep.presets.data.dialect import Dialect, counts_up, is_number
-from episweep.presets.data.errors import DataError, ambiguous, bad_line, option
-from episweep.presets.data.headings import names_both_ends
-from episweep.presets.data.listing import Listing
-from episweep.presets.data.options import Options
-from episweep.presets.data.stream import as_text
-from episweep.presets.data.tokens import BLANKS, TRUTHS, as_numbers, tokens_of
-from episweep.presets.errors import shown
+from episweep.readers.errors import DataError, ambiguous, bad_line, option
+from episweep.readers.listing import Listing
+from episweep.readers.options import Options
+from episweep.readers.stream import as_text
+from episweep.readers.tables.dialect import Dialect, counts_up, is_number
+from episweep.readers.tables.headings import names_both_ends
+from episweep.readers.tokens import BLANKS, TRUTHS, as_numbers, tokens_of
+from episweep.readers.typed.errors import shown
 from episweep.sim.aliases import Array
 
 WIDEST_LIST = 30

@@ -10,8 +10,8 @@ from typing import TypeGuard
 
 import numpy as np
 
-from episweep.presets.errors import PresetError, shown
-from episweep.presets.noise import denoised
+from episweep.readers.typed.errors import PresetError, shown
+from episweep.readers.typed.noise import denoised
 from episweep.sim.aliases import Value
 from episweep.sim.errors import suggest
 

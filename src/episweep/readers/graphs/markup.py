@@ -7,12 +7,12 @@ from xml.parsers import expat
 
 import numpy as np
 
-from episweep.presets.data.dialect import SPACE, Dialect, is_number
-from episweep.presets.data.errors import DataError, bad_line, check_size
-from episweep.presets.data.listing import Listing, best_labels
-from episweep.presets.data.stream import as_text
-from episweep.presets.data.tokens import BLANKS
-from episweep.presets.errors import shown
+from episweep.readers.errors import DataError, bad_line, check_size
+from episweep.readers.listing import Listing, best_labels
+from episweep.readers.stream import as_text
+from episweep.readers.tables.dialect import SPACE, Dialect, is_number
+from episweep.readers.tokens import BLANKS
+from episweep.readers.typed.errors import shown
 
 _GML_TOKEN = re.compile(r'"[^"]*"|^[ \t]*#.*|[\[\]]|[^\s\[\]"]+', re.MULTILINE)
 _WEIGHTS, _LABELS = ("weight", "value"), ("label", "name")

@@ -1,0 +1,1 @@
+"""Lists of links or contacts, a row to a line."""

@@ -1,0 +1,1 @@
+"""What people type: TOML documents, numbers, lists and ranges."""
