@@ -4,7 +4,7 @@ from pathlib import Path
 
 import platformdirs
 
-SHIPPED = Path(__file__).parent
+SHIPPED = Path(__file__).with_name("shipped")
 
 
 def config_folder() -> Path:
@@ -15,10 +15,14 @@ def user_folder() -> Path:
     return config_folder() / "presets"
 
 
+def is_shipped(path: Path) -> bool:
+    return path.parent.parent == SHIPPED
+
+
 def catalogue() -> dict[str, Path]:
     """Presets by name: the shipped ones in their listed order, then the user's."""
     order = (SHIPPED / "order.txt").read_text().split()
-    found = {name: SHIPPED / f"{name}.toml" for name in order}
+    found = {Path(entry).name: SHIPPED / f"{entry}.toml" for entry in order}
     try:
         own = sorted(path for path in user_folder().iterdir() if path.suffix.lower() == ".toml")
     except OSError:

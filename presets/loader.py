@@ -11,7 +11,7 @@ from typing import Any
 
 import tomli_w
 
-from episweep.presets.catalogue import SHIPPED, catalogue, user_folder
+from episweep.presets.catalogue import catalogue, is_shipped, user_folder
 from episweep.presets.checking import TOP_KEYS, Warn, check, model_of, tidy_keys
 from episweep.presets.defaults import default_study
 from episweep.presets.overrides import overridden
@@ -74,7 +74,7 @@ def load(
             document, surroundings = _for_data(path, overrides, surroundings)
             name = re.sub(r"^out\.|(\.\w{1,7})+$", "", document["parameters"]["graph"])[:200] or "data"
         else:
-            where, name = path.stem if path.parent == SHIPPED else str(path), path.stem
+            where, name = path.stem if is_shipped(path) else str(path), path.stem
             document, surroundings = read_document(path), replace(surroundings, folder=path.parent)
         if "format_version" in document:  # a saved run's run.toml
             check_format(document, where)
@@ -185,7 +185,7 @@ def slug(name: str) -> str:
 def save(preset: Preset, name: str, overwrite: bool = False) -> Path:
     """Write a user preset. One of the user's is replaced only if asked, and a shipped one never hidden."""
     taken = next((path for known, path in catalogue().items() if fold(known) == fold(name)), None)
-    if taken and taken.parent == SHIPPED:
+    if taken and is_shipped(taken):
         raise InputError(f"'{name}' is a shipped preset. Choose another name.")
     if taken and not overwrite:
         raise AlreadyExists(f"You have a preset '{taken.stem}' already.")

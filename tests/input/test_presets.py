@@ -180,7 +180,7 @@ def test_paths_with_spaces_and_a_tilde(tmp_path, monkeypatch):
 
 def test_every_shipped_preset_is_listed_and_survives_saving():
     names = episweep.list_presets()
-    assert names[0] == "quick" and set(names) == {path.stem for path in catalogue.SHIPPED.glob("*.toml")}
+    assert names[0] == "quick" and set(names) == {path.stem for path in catalogue.SHIPPED.glob("*/*.toml")}
     for name in names:
         preset = episweep.load_preset(name)
         loader.save(preset, f"my-{name}")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import tomli
 
-from episweep.presets.catalogue import SHIPPED
+from episweep.presets.catalogue import is_shipped
 from episweep.sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ class Listed:
 
     @property
     def is_shipped(self) -> bool:
-        return self.path.parent == SHIPPED
+        return is_shipped(self.path)
 
     @property
     def has_own_data(self) -> bool:
