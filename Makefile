@@ -22,7 +22,7 @@ bench: .venv/installed-peers
 	$(BIN)/python -m benchmarks $(ONLY)
 
 chi-table: .venv/installed
-	$(BIN)/python -m episweep.analysis.smallworld.cluster_size
+	$(BIN)/python -m episweep.analysis.models.smallworld.cluster_size
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "episweep needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -7,8 +7,8 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate, values_and_errors
 from episweep.analysis.records import Record
+from episweep.analysis.statistics.estimators import Estimate, values_and_errors
 from episweep.sim.aliases import Array, Value
 
 Keyed = Record | Mapping[str, Value]

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Self, get_args
 
-from episweep.analysis.estimators import MISSING, Estimate, columns, finite
 from episweep.analysis.notes import joined, notes_of
-from episweep.analysis.sample import Sample
+from episweep.analysis.statistics.estimators import MISSING, Estimate, columns, finite
+from episweep.analysis.statistics.sample import Sample
 from episweep.sim.aliases import Row, Value
 from episweep.sim.model import Model
 from episweep.sim.point import Point

@@ -11,10 +11,10 @@ import numpy as np
 from typing_extensions import TypeVar
 
 from episweep.analysis.figure import Figure, R
-from episweep.analysis.idle import Idle, idle_parameters
+from episweep.analysis.no_effect import Idle, idle_parameters
 from episweep.analysis.notes import STILL_RUNNING, STOPPED_SHORT, as_sentence, noted, notes_of
 from episweep.analysis.records import Finding, Fit, PointSummary, Record
-from episweep.analysis.sample import Sample
+from episweep.analysis.statistics.sample import Sample
 from episweep.sim.aliases import Row, Value
 from episweep.sim.point import Point
 from episweep.sim.preset import Preset

@@ -7,14 +7,14 @@ from functools import cache
 from importlib import import_module
 from typing import Any, ClassVar, Generic, TypeVar
 
-from episweep.analysis.estimators import finite
 from episweep.analysis.figure import Figure, describe
 from episweep.analysis.notes import at_the_edge
 from episweep.analysis.records import Finding, Fit, PointSummary
 from episweep.analysis.results import Results
-from episweep.analysis.sample import Sample
 from episweep.analysis.search import recheck
 from episweep.analysis.search.probe import Search, Steps
+from episweep.analysis.statistics.estimators import finite
+from episweep.analysis.statistics.sample import Sample
 from episweep.sim.aliases import Row, Value
 from episweep.sim.preset import Preset
 
@@ -24,11 +24,11 @@ LARGEST_WATCHED_SIDE = 2048
 FEWEST_CASES = 2
 """A cutoff that means a smaller mean outbreak gets a note."""
 STUDIES = {
-    "smallworld": "episweep.analysis.smallworld.study:SmallWorldStudy",
-    "synergy": "episweep.analysis.synergy.study:SynergyStudy",
-    "superspreader": "episweep.analysis.superspreader.study:SuperspreaderStudy",
-    "network": "episweep.analysis.network.study:NetworkStudy",
-    "contacts": "episweep.analysis.contacts.study:ContactsStudy",
+    "smallworld": "episweep.analysis.models.smallworld.study:SmallWorldStudy",
+    "synergy": "episweep.analysis.models.synergy.study:SynergyStudy",
+    "superspreader": "episweep.analysis.models.superspreader.study:SuperspreaderStudy",
+    "network": "episweep.analysis.models.network.study:NetworkStudy",
+    "contacts": "episweep.analysis.models.contacts.study:ContactsStudy",
 }
 
 

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate, format_estimate
 from episweep.analysis.search.local_fit import FEWEST_RUNS, LocalFit
 from episweep.analysis.search.probe import GO_ON, MOST_GROWTH, Curve, F, Level, Search, Steps, locate, tidy
 from episweep.analysis.search.readings import Readings
+from episweep.analysis.statistics.estimators import Estimate, format_estimate
 
 FLANK_DISTANCE = 0.9
 """The outer flanks begin about this far from the crossing in log mean size."""

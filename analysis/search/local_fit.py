@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.polynomial import polynomial
 
-from episweep.analysis.estimators import Estimate
 from episweep.analysis.search.probe import Curve
+from episweep.analysis.statistics.estimators import Estimate
 from episweep.sim.aliases import Array
 
 FEWEST_RUNS = 32

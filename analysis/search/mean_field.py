@@ -12,8 +12,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate, linear_fit
-from episweep.analysis.sample import Sample
 from episweep.analysis.search.probe import (
     Curve,
     F,
@@ -25,6 +23,8 @@ from episweep.analysis.search.probe import (
     out_of_range,
     tidy,
 )
+from episweep.analysis.statistics.estimators import Estimate, linear_fit
+from episweep.analysis.statistics.sample import Sample
 from episweep.sim.aliases import Array
 
 NEAREST_SIZE = 0.3

@@ -9,10 +9,10 @@ from typing import Generic, NamedTuple
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate
 from episweep.analysis.search.probe import Curve, F, Search, Steps
 from episweep.analysis.search.summit import find_summit
 from episweep.analysis.search.survey import NARROWEST_STEP, Hill, survey
+from episweep.analysis.statistics.estimators import Estimate
 
 SHOULDER = 0.8
 """A peak must fall to this share of its top, or to a dip, on both sides. The fit's window ends there."""

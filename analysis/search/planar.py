@@ -9,9 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate, is_misfit
 from episweep.analysis.notes import at_the_edge
-from episweep.analysis.sample import Sample
 from episweep.analysis.search.local_fit import LocalFit
 from episweep.analysis.search.probe import (
     Curve,
@@ -24,6 +22,8 @@ from episweep.analysis.search.probe import (
     out_of_range,
     tidy,
 )
+from episweep.analysis.statistics.estimators import Estimate, is_misfit
+from episweep.analysis.statistics.sample import Sample
 from episweep.sim.aliases import Array
 from episweep.sim.plan import Demand
 

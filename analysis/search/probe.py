@@ -7,10 +7,10 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate
 from episweep.analysis.notes import STILL_RUNNING
 from episweep.analysis.records import Finding
-from episweep.analysis.sample import Sample
+from episweep.analysis.statistics.estimators import Estimate
+from episweep.analysis.statistics.sample import Sample
 from episweep.sim.aliases import Row
 from episweep.sim.plan import Demand, Stage
 from episweep.sim.point import Point

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from episweep.analysis.curves import OutbreakSummary
-from episweep.analysis.estimators import Estimate
+from episweep.analysis.figures.curves import OutbreakSummary
 from episweep.analysis.search.local_fit import LocalFit
+from episweep.analysis.statistics.estimators import Estimate
 from episweep.sim.aliases import Array
 
 REACH = 1.2

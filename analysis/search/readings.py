@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from episweep.analysis.estimators import is_misfit, values_and_errors
-from episweep.analysis.sample import Sample
 from episweep.analysis.search.local_fit import FEWEST_RUNS, LocalFit
+from episweep.analysis.statistics.estimators import is_misfit, values_and_errors
+from episweep.analysis.statistics.sample import Sample
 from episweep.sim.aliases import Array
 
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate
-from episweep.analysis.sample import Sample
 from episweep.analysis.search.crossing import CERTAIN, WIDEST_SHARE
 from episweep.analysis.search.local_fit import LocalFit
 from episweep.analysis.search.readings import Readings
+from episweep.analysis.statistics.estimators import Estimate
+from episweep.analysis.statistics.sample import Sample
 
 NEAR_THE_LEVEL = 1.25
 """In log mean size: as far as a search's flanks reach."""

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import polynomial
 
-from episweep.analysis.estimators import Estimate, is_misfit, linear_fit, values_and_errors
 from episweep.analysis.search.local_fit import LocalFit
 from episweep.analysis.search.probe import Curve, F, Search, Steps, tidy
+from episweep.analysis.statistics.estimators import Estimate, is_misfit, linear_fit, values_and_errors
 from episweep.sim.aliases import Array
 
 POINTS, TESTED_DEGREE, DEGREE = 11, 4, 6

@@ -11,9 +11,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from episweep.analysis.estimators import Estimate, values_and_errors
-from episweep.analysis.sample import Sample
 from episweep.analysis.search.probe import MOST_PROBING_RUNS, Curve, Steps, tidy
+from episweep.analysis.statistics.estimators import Estimate, values_and_errors
+from episweep.analysis.statistics.sample import Sample
 from episweep.sim.aliases import Array
 
 STEP, NARROWEST_STEP = math.log(2) / 2, 1e-3

@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize
 
 import episweep
-from episweep.analysis.network import on_data
+from episweep.analysis.models.on_data import study as on_data
 from tests.network import exact
 from tests.network.hard import K, apart, joined, preset_of, reg
 from tests.support.helpers import arrays, invoke

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import episweep
-from episweep.analysis.network.theory import nonbacktracking_eigenvalue
+from episweep.analysis.models.network.theory import nonbacktracking_eigenvalue
 from episweep.presets import loader
 from tests.network import data, exact
 from tests.support.helpers import arrays, invoke

@@ -8,7 +8,7 @@ import pytest
 from distributed import Client, Security
 
 import episweep
-from episweep.analysis.plans import plan_for
+from episweep.analysis.planning.plans import plan_for
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
 from episweep.sim.cluster import executor

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import episweep
-from episweep.analysis.plans import plan_for
+from episweep.analysis.planning.plans import plan_for
 from episweep.api.replay import Scene
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers

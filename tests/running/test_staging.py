@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import episweep
-from episweep.analysis.sample import Sample
+from episweep.analysis.statistics.sample import Sample
 from episweep.sim.registry import get_model
 from episweep.sim.sampling.staging import FEWEST_MAJOR, Stages, _with_own_leads, choose_stages, weights
 from tests.network.hard import joined, preset_of, reg

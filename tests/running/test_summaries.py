@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import episweep
-from episweep.analysis.sample import Sample
 from episweep.analysis.search import probe
+from episweep.analysis.statistics.sample import Sample
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
 from episweep.sim.registry import get_model

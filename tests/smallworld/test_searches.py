@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import episweep
-from episweep.analysis.estimators import Estimate
-from episweep.analysis.plans import plan_for
+from episweep.analysis.models.smallworld import theory
+from episweep.analysis.planning.plans import plan_for
 from episweep.analysis.search.read_off import read_off
-from episweep.analysis.smallworld import theory
+from episweep.analysis.statistics.estimators import Estimate
 from episweep.analysis.study import results_of
 from episweep.sim.sampling.samples import Outcomes
 from tests.support.helpers import assert_matches_row, grid, search

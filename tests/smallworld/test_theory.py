@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import episweep
-from episweep.analysis.estimators import Estimate
-from episweep.analysis.smallworld import cluster_size, theory
-from episweep.analysis.smallworld.fits import fit_v, measured_ratio, scaling_fit
-from episweep.analysis.smallworld.records import SmallWorldFinding
+from episweep.analysis.models.smallworld import cluster_size, theory
+from episweep.analysis.models.smallworld.fits import fit_v, measured_ratio, scaling_fit
+from episweep.analysis.models.smallworld.records import SmallWorldFinding
+from episweep.analysis.statistics.estimators import Estimate
 from episweep.sim.registry import get_model
 from tests.support.known_values import CLUSTER_SIZE, CUTOFF_THRESHOLDS, INFINITE_THRESHOLDS
 

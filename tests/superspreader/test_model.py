@@ -7,7 +7,7 @@ import pytest
 from scipy.linalg import expm
 
 import episweep
-from episweep.analysis.superspreader import theory
+from episweep.analysis.models.superspreader import theory
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
 from episweep.sim.models.superspreader import epidemic

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import episweep
+from episweep.analysis.models.synergy import figures, further_figures, theory
+from episweep.analysis.models.synergy.bounds import fit_bounds
+from episweep.analysis.models.synergy.collapse_fit import fit_collapse, with_correction
+from episweep.analysis.models.synergy.fits import sign_change
 from episweep.analysis.search import probe
 from episweep.analysis.study import results_of
-from episweep.analysis.synergy import figures, further_figures, theory
-from episweep.analysis.synergy.bounds import fit_bounds
-from episweep.analysis.synergy.collapse_fit import fit_collapse, with_correction
-from episweep.analysis.synergy.fits import sign_change
 from tests.support.helpers import arrays, invoke
 
 

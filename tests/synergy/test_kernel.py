@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import episweep
-from episweep.analysis.synergy import theory
+from episweep.analysis.models.synergy import theory
 from episweep.sim.kernels import rng
 from episweep.sim.models.synergy import epidemic, network
 from episweep.sim.registry import get_model

@@ -3,7 +3,7 @@
 import pytest
 
 import episweep
-from episweep.analysis.selection import Selection
+from episweep.analysis.figures.selection import Selection
 from tests.support.helpers import grid
 from tests.terminal.test_drawing import text_of
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from rich.color import Color, ColorSystem
 
 import episweep
-from episweep.analysis.estimators import format_estimate
 from episweep.analysis.figure import Figure, Series, line, points
+from episweep.analysis.statistics.estimators import format_estimate
 from episweep.analysis.study import STUDIES, get_study, results_of
 from episweep.sim.film import Film, Seating
 from episweep.tui.drawing import lattice

@@ -7,7 +7,7 @@ import pytest
 from textual import events
 
 import episweep
-from episweep.analysis.estimators import format_estimate
+from episweep.analysis.statistics.estimators import format_estimate
 from episweep.tui.drawing.table import Table
 from tests.support.helpers import grid, search
 from tests.terminal.driver import console, in_event_loop

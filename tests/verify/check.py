@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from episweep.analysis.estimators import format_estimate
+from episweep.analysis.statistics.estimators import format_estimate
 
 
 @dataclass

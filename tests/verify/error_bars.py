@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 
 import episweep
-from episweep.analysis.smallworld import theory
-from episweep.analysis.synergy.theory import fully_rewired
+from episweep.analysis.models.smallworld import theory
+from episweep.analysis.models.synergy.theory import fully_rewired
 from tests.network import exact
 from tests.support.known_values import CUTOFF_THRESHOLDS
 from tests.verify.check import Check, near, pick

@@ -5,7 +5,7 @@ import networkx as nx
 import numpy as np
 
 import episweep
-from episweep.analysis.network import theory
+from episweep.analysis.models.network import theory
 from tests.verify.check import all_near, near
 
 NODES = 300_000

@@ -4,10 +4,10 @@ import math
 from itertools import pairwise
 
 import episweep
-from episweep.analysis.estimators import format_estimate
-from episweep.analysis.smallworld import theory
-from episweep.analysis.smallworld.fits import measured_ratio
-from episweep.analysis.smallworld.records import SmallWorldFinding
+from episweep.analysis.models.smallworld import theory
+from episweep.analysis.models.smallworld.fits import measured_ratio
+from episweep.analysis.models.smallworld.records import SmallWorldFinding
+from episweep.analysis.statistics.estimators import format_estimate
 from episweep.sim.registry import get_model
 from tests.support.known_values import CUTOFF_THRESHOLDS, INFINITE_THRESHOLDS
 from tests.verify.check import all_near, beside_paper, claimed, near, pick

@@ -3,8 +3,8 @@
 import math
 
 import episweep
-from episweep.analysis.estimators import format_estimate
-from episweep.analysis.sample import Sample
+from episweep.analysis.statistics.estimators import format_estimate
+from episweep.analysis.statistics.sample import Sample
 from episweep.sim.models.superspreader.parameters import OFFSPRING_EDGES
 from episweep.sim.sampling.sums import pairs
 from episweep.sim.sampling.tally import Layer, Tally

@@ -3,8 +3,8 @@
 import math
 
 import episweep
-from episweep.analysis.estimators import format_estimate
-from episweep.analysis.synergy import theory
+from episweep.analysis.models.synergy import theory
+from episweep.analysis.statistics.estimators import format_estimate
 from tests.verify.check import all_near, beside_paper, claimed, near, pick
 
 LATTICES = ("square", "triangular", "honeycomb")

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 
 from rich.cells import cell_len
 
-from episweep.analysis.estimators import format_estimate
 from episweep.analysis.figure import describe
 from episweep.analysis.notes import notes_of
+from episweep.analysis.statistics.estimators import format_estimate
 from episweep.api.export import to_csv
 from episweep.sim.aliases import Row
 from episweep.tui.drawing.text import plain, wrapped

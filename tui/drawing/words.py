@@ -2,7 +2,7 @@
 
 from itertools import accumulate
 
-from episweep.analysis.plans import estimate_work
+from episweep.analysis.planning.plans import estimate_work
 from episweep.api.runs import Run
 from episweep.sim.machine import allowed_cpus
 from episweep.sim.preset import Preset

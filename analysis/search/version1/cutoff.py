@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable
 
-from episweep.analysis.estimators import Estimate
 from episweep.analysis.search.crossing import find_flanks
 from episweep.analysis.search.cutoff import why_unreachable
 from episweep.analysis.search.local_fit import LocalFit
 from episweep.analysis.search.probe import Curve, F, Level, Search, Steps, compare, tidy
+from episweep.analysis.statistics.estimators import Estimate
 
 FLANK_SHARE = 1 / 8
 SLOPE_PRECISION = 0.1

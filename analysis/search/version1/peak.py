@@ -13,8 +13,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import Polynomial, polynomial
 
-from episweep.analysis.estimators import Estimate, values_and_errors
 from episweep.analysis.search.probe import MOST_PROBING_RUNS, Curve, F, Search, Steps, tidy
+from episweep.analysis.statistics.estimators import Estimate, values_and_errors
 from episweep.sim.aliases import Array
 
 STEP = math.log(2) / 2

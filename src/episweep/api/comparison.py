@@ -4,12 +4,12 @@ import math
 import os
 from dataclasses import dataclass, field
 
-from episweep.analysis import overlay
-from episweep.analysis.estimators import columns
 from episweep.analysis.figure import Figure, varying
+from episweep.analysis.figures import overlay
 from episweep.analysis.notes import joined
 from episweep.analysis.records import Finding
 from episweep.analysis.results import Results
+from episweep.analysis.statistics.estimators import columns
 from episweep.api import places
 from episweep.api.export import checked_format, to_csv, to_json
 from episweep.api.notebook import html_of_tables

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from episweep.analysis.curves import OutbreakSummary
-from episweep.analysis.estimators import finite
-from episweep.analysis.network.by_node import means_and_errors
+from episweep.analysis.figures.curves import OutbreakSummary
+from episweep.analysis.models.on_data.by_node import means_and_errors
 from episweep.analysis.notes import noted
 from episweep.analysis.results import Results
+from episweep.analysis.statistics.estimators import finite
 from episweep.api.presets import affordable_threads
 from episweep.sim.aliases import Array, Row
 from episweep.sim.data.graphs import components_of

@@ -4,10 +4,10 @@ import sys
 from collections.abc import Mapping, Sequence
 from html import escape
 
-from episweep.analysis.estimators import format_estimate
 from episweep.analysis.figure import describe
 from episweep.analysis.notes import as_sentence
 from episweep.analysis.results import Results
+from episweep.analysis.statistics.estimators import format_estimate
 from episweep.sim.aliases import Row
 from episweep.sim.store.progress import Progress
 

@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 
-from episweep.analysis.idle import idle_parameters
-from episweep.analysis.plans import estimate_work, is_piloted
+from episweep.analysis.no_effect import idle_parameters
+from episweep.analysis.planning.plans import estimate_work, is_piloted
 from episweep.analysis.study import get_study
 from episweep.presets import loader
 from episweep.presets.catalogue import catalogue

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from episweep.analysis import explanations, portraits
-from episweep.analysis.course import Course, course_at, course_figure, no_majors
 from episweep.analysis.figure import Figure, describe
+from episweep.analysis.figures import explanations
 from episweep.analysis.notes import as_sentence, noted
+from episweep.analysis.replay import one_outbreak
+from episweep.analysis.replay.epidemic_curve import Course, course_at, course_figure, no_majors
 from episweep.analysis.study import get_study
 from episweep.api.replay import Scene
 from episweep.readers.typed.values import known_keys
@@ -16,7 +17,11 @@ from episweep.sim.errors import InputError
 from episweep.sim.models.contacts.model import Contacts
 from episweep.sim.preset import Preset
 
-PORTRAITS = {"snapshots": portraits.snapshots, "chain": portraits.chain, "scatter": portraits.scatter}
+PORTRAITS = {
+    "snapshots": one_outbreak.snapshots,
+    "chain": one_outbreak.chain,
+    "scatter": one_outbreak.scatter,
+}
 ENDLESS_NOTES = (
     "the illness has not ended, so the peak is only the highest so far, and its time means little",
     "the total counts reinfections",

@@ -12,7 +12,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from episweep.analysis.plans import plan_for
+from episweep.analysis.planning.plans import plan_for
 from episweep.analysis.study import results_of
 from episweep.api import places
 from episweep.api.clusters import Cluster

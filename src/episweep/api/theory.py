@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from episweep.analysis.smallworld.theory_table import ratio_rows, threshold_rows
+from episweep.analysis.models.smallworld.theory_table import ratio_rows, threshold_rows
 from episweep.api.presets import load_preset
 from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError

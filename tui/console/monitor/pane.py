@@ -11,9 +11,9 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from episweep.analysis.figure import Figure
+from episweep.analysis.planning.tasks import tally, tasks
 from episweep.analysis.results import Results
 from episweep.analysis.study import results_of
-from episweep.analysis.tasks import tally, tasks
 from episweep.api.replay import Outbreak, Scene
 from episweep.api.runs import Run
 from episweep.sim.preset import Preset

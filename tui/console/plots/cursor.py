@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from episweep.analysis.estimators import format_estimate
 from episweep.analysis.figure import Figure, Series
+from episweep.analysis.statistics.estimators import format_estimate
 from episweep.tui.console.plots.view import identity
 from episweep.tui.drawing.canvas import Frame
 

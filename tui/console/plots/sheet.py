@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from episweep.analysis.figure import Figure, Omission, describe
-from episweep.analysis.overlay import overlaid
+from episweep.analysis.figures.overlay import overlaid
 from episweep.analysis.results import Results
 from episweep.analysis.study import results_of
 from episweep.api.comparison import NOTHING_TO_PAIR, Comparison, compare

@@ -1,0 +1,1 @@
+"""Figures that suit any model, and what goes into making them."""

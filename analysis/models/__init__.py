@@ -1,0 +1,1 @@
+"""A folder for each model: its statistics, searches, fits and figures."""

@@ -1,0 +1,1 @@
+"""Figures and tables that are made by replaying outbreaks."""

@@ -1,0 +1,1 @@
+"""Estimates with their errors, from a point's sums."""
