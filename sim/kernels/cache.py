@@ -1,9 +1,9 @@
 """A disk cache for kernels that is never stale and never fatal.
 
 numba's own misses an edit to a function in another file, raises on a read-only home, and runs whatever
-machine code a damaged file holds. Here the folder is named after all of `sim`'s source, numba's version and
-the CPU; every file carries its checksum; and any trouble only costs a compilation. This is the one module
-that leans on numba's private classes, and `jit.py` does without it if they change.
+machine code a damaged file holds. Here the folder is named after the libraries' versions and the CPU, and a
+file after its kernel's fingerprint; every file carries its checksum; and any trouble only costs a
+compilation. This module leans on numba's private classes, and `jit.py` does without it if they change.
 """
 
 import hashlib
@@ -12,25 +12,27 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
+import numpy as np
 import platformdirs
 from llvmlite import binding
 from numba.core import caching, serialize
+
+from episweep.sim.kernels.fingerprint import fingerprint
 
 CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 @cache
 def cache_folder() -> Path:
-    digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(source.read_bytes())
     cpu = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
-    digest.update(repr((numba.__version__, sys.version, cpu)).encode())
+    versions = numba.__version__, llvmlite.__version__, np.__version__, sys.version
+    digest = hashlib.sha256(repr((versions, cpu)).encode())
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()
     return Path(root, "episweep", digest.hexdigest()[:20])
 
@@ -40,6 +42,11 @@ class _CheckedFiles:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._stem = cache_folder() / f"{function.__module__}.{function.__name__}"
+        self._function = function
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        return fingerprint(self._function)
 
     def load(self, key: Any) -> Any:
         content = self._path(key).read_bytes()
@@ -57,7 +64,8 @@ class _CheckedFiles:
             partial.replace(self._path(key))
 
     def _path(self, key: Any) -> Path:
-        return Path(f"{self._stem}-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.nbc")
+        digest = hashlib.sha256(repr((key, self._fingerprint)).encode())
+        return Path(f"{self._stem}-{digest.hexdigest()[:16]}.nbc")
 
 
 class _Locator(caching._CacheLocator):  # type: ignore[misc]

@@ -17,10 +17,10 @@ PROBE = "from episweep.sim import probe; print(probe.answer(), sum(probe.answer.
 def package(tmp_path):
     sim = shutil.copytree(Path(episweep.__file__).parent, tmp_path / "episweep") / "sim"
     (sim / "helper.py").write_text(
-        "from episweep.sim.jit import inlined\n@inlined\ndef value():\n    return 1\n"
+        "from episweep.sim.kernels.jit import inlined\n@inlined\ndef value():\n    return 1\n"
     )
     (sim / "probe.py").write_text(
-        "from episweep.sim.jit import kernel\nfrom episweep.sim.helper import value\n"
+        "from episweep.sim.kernels.jit import kernel\nfrom episweep.sim.helper import value\n"
         "@kernel\ndef answer():\n    return value()\n"
     )
     return sim
@@ -48,6 +48,39 @@ def test_a_crowd_damage_and_an_edit(package, tmp_path):
         assert ask(cache) + ask(cache) == ["1 0", "1 1"]
     (package / "helper.py").write_text((package / "helper.py").read_text().replace("1", "2"))
     assert ask(cache) == ["2 0"]
+
+
+def test_a_constant_in_another_file_counts_and_comments_do_not(package, tmp_path):
+    (package / "numbers.py").write_text("import numpy as np\nSTEP = 1\nTABLE = np.array([10, 20])\n")
+    (package / "helper.py").write_text(
+        "from episweep.sim import numbers\nfrom episweep.sim.numbers import TABLE\n"
+        "from episweep.sim.kernels.jit import inlined\n"
+        "@inlined\ndef value():\n    'Its words.'\n    return numbers.STEP + TABLE[1]\n"
+    )
+
+    def after(file, old, new):
+        (package / file).write_text((package / file).read_text().replace(old, new, 1))
+        return ask(tmp_path / "cache")
+
+    assert after("store/lock.py", "import", "# a comment\nimport") == ["21 0"]
+    (package / "store/lock.py").write_text("# another comment")
+    assert after("helper.py", "():\n    'Its words.'", "():\n    'Others.'\n    # a comment") == ["21 1"]
+    assert after("numbers.py", "STEP = 1", "STEP = 2") == ["22 0"]
+    assert after("numbers.py", "20]", "30]") == ["32 0"]
+    assert after("kernels/jit.py", '"numpy"', '"python"') == ["32 0"]
+
+
+def test_every_kernels_fingerprint_is_the_same_in_another_process():
+    """One that held an address would be compiled at every start."""
+    script = (
+        "import pkgutil, importlib, episweep.sim.models as models;"
+        "from episweep.sim.kernels.fingerprint import fingerprint;"
+        "found = pkgutil.walk_packages(models.__path__, 'episweep.sim.models.');"
+        "values = [one for module in found for one in vars(importlib.import_module(module.name)).values()];"
+        "print(*(fingerprint(one) for one in values if hasattr(one, 'py_func')))"
+    )
+    first, second = (subprocess.check_output([sys.executable, "-c", script]).split() for _ in range(2))
+    assert first == second and len(set(first)) > 50
 
 
 def test_nowhere_to_write(package, tmp_path):
