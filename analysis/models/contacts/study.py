@@ -1,7 +1,8 @@
 """How the contacts model's outcomes are summarised, searched and drawn."""
 
-from episweep.analysis.figures import curves, explanations
+from episweep.analysis.figures import curves
 from episweep.analysis.models.contacts import figures
+from episweep.analysis.models.contacts.explanations import EXPLANATIONS
 from episweep.analysis.models.contacts.fits import timing_fits
 from episweep.analysis.models.contacts.records import ContactsFinding, ContactsResults, TimingFit
 from episweep.analysis.models.on_data import size_figures
@@ -28,7 +29,7 @@ class ContactsStudy(DataStudy[ContactsFinding]):
         "distribution": curves.size_distribution,
         "duration": figures.at_one_period(size_figures.duration),
     }
-    explanations = explanations.CONTACTS
+    explanations = EXPLANATIONS
     seconds_per_case = 3e-7
     gives_onset_unasked = True
     knobs = {"p": 1.25, "infectious_period": 1.5}

@@ -4,8 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from episweep.analysis.figures import curves, explanations
+from episweep.analysis.figures import curves
 from episweep.analysis.models.network import theory, threshold_figures
+from episweep.analysis.models.network.explanations import EXPLANATIONS
 from episweep.analysis.models.network.records import NetworkFinding
 from episweep.analysis.models.on_data import size_figures
 from episweep.analysis.models.on_data.study import DataStudy, at_its_level
@@ -34,7 +35,7 @@ class NetworkStudy(DataStudy[NetworkFinding]):
         "distribution": curves.size_distribution,
         "duration": size_figures.duration,
     }
-    explanations = explanations.NETWORK
+    explanations = EXPLANATIONS
     knobs = {"T": 1.1, "phi": 0.1}
 
     def rough_threshold(self, model: Network, point: NetworkPoint) -> float:

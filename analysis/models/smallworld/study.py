@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from episweep.analysis.figure import describe, grouped
-from episweep.analysis.figures import curves, explanations
+from episweep.analysis.figures import curves
 from episweep.analysis.models.smallworld import (
     bias,
     calibration,
@@ -17,6 +17,7 @@ from episweep.analysis.models.smallworld import (
     time_scale_figures,
 )
 from episweep.analysis.models.smallworld.cluster_size import chi
+from episweep.analysis.models.smallworld.explanations import EXPLANATIONS
 from episweep.analysis.models.smallworld.records import (
     SmallWorldFinding,
     SmallWorldResults,
@@ -63,7 +64,7 @@ class SmallWorldStudy(Study[SmallWorldSummary, SmallWorldFinding]):
         "major": curves.major_share,
     }
 
-    explanations = explanations.SMALL_WORLD
+    explanations = EXPLANATIONS
     knobs = {"T": 0.005, "phi": 0.025}
 
     def summarise(self, model: object, point: SmallWorldPoint, sample: Sample) -> SmallWorldSummary:

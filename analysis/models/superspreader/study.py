@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from functools import partial
 
 from episweep.analysis.figure import describe
-from episweep.analysis.figures import explanations
 from episweep.analysis.models.superspreader import figures, theory
+from episweep.analysis.models.superspreader.explanations import EXPLANATIONS
 from episweep.analysis.models.superspreader.records import BOTH_KINDS, SuperspreaderSummary
 from episweep.analysis.records import Finding
 from episweep.analysis.statistics.estimators import MISSING, Estimate
@@ -42,7 +42,7 @@ class SuperspreaderStudy(Study[SuperspreaderSummary, Finding]):
         "extinction": figures.extinction,
     }
     headline = "mean_infections"
-    explanations = explanations.SUPERSPREADER
+    explanations = EXPLANATIONS
     knobs = {"super_share": 0.01, "t_end": 0.5}
 
     def cost(self, preset: Preset, point: SuperspreaderPoint) -> float:

@@ -3,10 +3,11 @@
 import math
 from functools import partial
 
-from episweep.analysis.figures import curves, explanations
+from episweep.analysis.figures import curves
 from episweep.analysis.models.synergy import figures, fits, further_figures, theory
 from episweep.analysis.models.synergy.bounds import bounds_search
 from episweep.analysis.models.synergy.collapse import SIZE_SHARES, collapse_search
+from episweep.analysis.models.synergy.explanations import EXPLANATIONS
 from episweep.analysis.models.synergy.records import SynergyFinding, SynergyResults, SynergySummary
 from episweep.analysis.records import Fit
 from episweep.analysis.search.mean_field import mean_field_search
@@ -52,7 +53,7 @@ class SynergyStudy(Study[SynergySummary, SynergyFinding]):
         "s-more": partial(further_figures.exposure, key="s-more", extra_degree=1),
     }
     axis_range = (0.002, 4.0)
-    explanations = explanations.SYNERGY
+    explanations = EXPLANATIONS
     knobs = {"alpha": 0.02, "beta": 0.5}
 
     def summarise(self, model: object, point: SynergyPoint, sample: Sample) -> SynergySummary:

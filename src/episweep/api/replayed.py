@@ -59,7 +59,8 @@ def replayed_figure(preset: Preset, thresholds: Sequence[Row], key: str, at: Map
         figure, notes = PORTRAITS[key](outbreak.film, title), []
     caveats = (*map(as_sentence, dict.fromkeys(notes)), *figure.caveats)
     note = f"{figure.note} At {scene.summary(but_defaults=True)}.".strip()
-    return replace(figure, caveats=caveats, note=note, explanation=explanations.REPLAYED[key])
+    explained = {**explanations.REPLAYED, **get_study(preset.model).explanations}
+    return replace(figure, caveats=caveats, note=note, explanation=explained[key])
 
 
 def _time_unit(scene: Scene, longest: float) -> tuple[str, float]:
