@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint verify bench chi-table
+.PHONY: run test test-quick lint verify bench chi-table
 
 run: .venv/installed
 	@$(BIN)/episweep
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q --numprocesses 2 --dist loadfile
+
+test-quick: .venv/installed-dev
+	$(BIN)/pytest -q --numprocesses 2 --dist loadfile --ignore tests/system
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

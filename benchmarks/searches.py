@@ -7,7 +7,7 @@ import networkx as nx
 import episweep
 from benchmarks.timing import duration, row
 from episweep.sim.registry import get_model
-from tests.network.hard import K, apart, joined, preset_of, reg
+from tests.support.networks.hard import K, apart, joined, preset_of, reg
 
 
 def rows():

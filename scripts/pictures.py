@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 import episweep
+from tests.support.console import choose, console
 from tests.support.sandbox import sandbox
-from tests.terminal.driver import choose, console
 
 DOCS = Path(__file__).parents[1] / "docs"
 SIZE = (104, 28)

@@ -8,8 +8,8 @@ import numpy as np
 import episweep
 from episweep.analysis.models.smallworld import theory
 from episweep.analysis.models.synergy.theory import fully_rewired
-from tests.network import exact
 from tests.support.known_values import CUTOFF_THRESHOLDS
+from tests.support.networks import exact
 from tests.verify.check import Check, near, pick
 
 SEEDS = range(1, 41)

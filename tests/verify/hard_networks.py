@@ -8,9 +8,9 @@ import numpy as np
 from scipy import optimize
 
 import episweep
-from tests.network import exact
-from tests.network.hard import K, apart, joined, preset_of, reg
-from tests.network.percolation import law_of
+from tests.support.networks import exact
+from tests.support.networks.hard import K, apart, joined, preset_of, reg
+from tests.support.networks.percolation import law_of
 from tests.verify.check import Check
 
 SEEDS = range(1, 31)
