@@ -26,9 +26,10 @@ from episweep.readers.typed.values import (
 )
 from episweep.sim.aliases import Row, Value
 from episweep.sim.data.dataset import Source
+from episweep.sim.definition import Definition
 from episweep.sim.model import Model, ParameterError
 from episweep.sim.preset import LATEST_VERSIONS, Preset, Threshold
-from episweep.sim.registry import MODELS, get_model
+from episweep.sim.registry import MODELS, model_type_of
 from episweep.sim.store.manifest import percentage
 
 TOP_KEYS = (
@@ -64,7 +65,16 @@ def model_of(document: Mapping[str, object]) -> Model[Any]:
             "model", f'is missing. Add a line such as model = "{next(iter(MODELS))}", above any [table].'
         )
     name = as_word(top["model"], "model", MODELS)
-    return get_model(name, as_word(top.get("algorithm", "direct"), "algorithm", MODELS[name]))
+    model_type = model_type_of(name, as_word(top.get("algorithm", "direct"), "algorithm", MODELS[name]))
+    tables = {key: top[fold(key)] for key in model_type.definition_keys if top.get(fold(key)) is not None}
+    try:
+        return model_type(Definition.of(tables))
+    except ParameterError as error:
+        raise PresetError(error.name, error.problem) from error
+
+
+def top_keys(model: Model[Any]) -> tuple[str, ...]:
+    return (*TOP_KEYS, *model.definition_keys)
 
 
 def tidy_keys(document: Mapping[str, object], model: Model[Any]) -> Row:
@@ -74,11 +84,11 @@ def tidy_keys(document: Mapping[str, object], model: Model[Any]) -> Row:
     def belongs(names: Any, place: str) -> dict[str, str]:
         return dict.fromkeys(names, f"Move it {place}.")
 
-    top = belongs(TOP_KEYS, "to the top, above any [table]")
+    top = belongs(top_keys(model), "to the top, above any [table]")
     parameter, search = belongs(fields, "under [parameters]"), belongs(THRESHOLD_KEYS, "under [threshold]")
     reading = belongs(INPUT_KEYS, "under [input]") if "graph" in fields else {}
     top |= reading
-    tidy: Row = known_keys(document, "", TOP_KEYS, parameter | search | reading)
+    tidy: Row = known_keys(document, "", top_keys(model), parameter | search | reading)
     tidy["parameters"] = known_keys(
         tidy.get("parameters", {}), "parameters", fields, {**top, **search, **model.hints}
     )
@@ -103,6 +113,7 @@ def check(document: Row, model: Model[Any], name: str, warn: Warn, surroundings:
         parameters=_parameters(parameters, model, threshold),
         input=reading,
         data=data,
+        definition=model.definition,
         seed=_whole(document, "seed", 0, 2**63 - 1),
         runs=_whole(document, "runs", 1, MOST_SUMMARISED_RUNS),
         sampling=as_word(document.get("sampling", "full"), "sampling", SAMPLINGS),  # type: ignore[arg-type]

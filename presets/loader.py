@@ -12,7 +12,7 @@ from typing import Any
 import tomli_w
 
 from episweep.presets.catalogue import catalogue, is_shipped, user_folder
-from episweep.presets.checking import TOP_KEYS, Warn, check, model_of, tidy_keys
+from episweep.presets.checking import Warn, check, model_of, tidy_keys
 from episweep.presets.defaults import default_study
 from episweep.presets.overrides import overridden
 from episweep.presets.sources import GENERATED, Surroundings, located, resolve
@@ -20,7 +20,7 @@ from episweep.readers.options import INPUT_KEYS, checked_input
 from episweep.readers.typed.documents import read_document
 from episweep.readers.typed.errors import PresetError, shown
 from episweep.readers.typed.noise import verbatim
-from episweep.readers.typed.values import as_range, fold, known_keys
+from episweep.readers.typed.values import as_range, fold, is_table
 from episweep.sim.aliases import Row
 from episweep.sim.data.dataset import Source as DataSource
 from episweep.sim.errors import AlreadyExists, InputError, suggest
@@ -79,15 +79,13 @@ def load(
         if "format_version" in document:  # a saved run's run.toml
             check_format(document, where)
             saved = _saved_data(document, surroundings.folder)
-            table = known_keys(document.get("preset"), "preset", TOP_KEYS)
-            document = verbatim(with_versions(table, document))
+            table = document.get("preset")
+            if not is_table(table):
+                raise PresetError("preset", "is missing from this run.toml, so the run cannot be repeated.")
+            document = verbatim(with_versions(dict(table.items()), document))
             surroundings = replace(surroundings, known=saved, known_input=document.get("input", {}))
-        choice = {
-            key: value
-            for key, value in overrides.items()
-            if fold(str(key)) in ("model", "algorithm") and value is not None
-        }
-        model = model_of({**document, **choice})
+        # Overrides can choose the model and its definition, which decide what the other keys mean.
+        model = model_of(document | {key: value for key, value in overrides.items() if value is not None})
         document = _with_full_paths(tidy_keys(document, model), surroundings)
         return _checked(document, overrides, model, name, warn, replace(surroundings, folder=Path()))
     except PresetError as error:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from episweep.presets.checking import THRESHOLD_KEYS, TOP_KEYS, tidy_keys, unused_threshold_keys
+from episweep.presets.checking import THRESHOLD_KEYS, tidy_keys, top_keys, unused_threshold_keys
 from episweep.readers.options import INPUT_KEYS
 from episweep.readers.typed.values import known_keys
 from episweep.sim.aliases import Row
@@ -56,7 +56,9 @@ def _changes(
     tables = {"parameters": list(model.point_type.model_fields), "threshold": list(THRESHOLD_KEYS)}
     if "graph" in model.point_type.model_fields:
         tables["input"] = list(INPUT_KEYS)
-    homes = dict.fromkeys(TOP_KEYS, "") | {key: table for table, keys in tables.items() for key in keys}
+    homes = dict.fromkeys(top_keys(model), "") | {
+        key: table for table, keys in tables.items() for key in keys
+    }
     for path, value in overrides.items():
         table, _, word = str(path).rpartition(".")
         if "input" in tables and (inner_table := table.removeprefix("input.")) in (

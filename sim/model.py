@@ -2,14 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from copy import copy
-from functools import partial
+from functools import cache, partial
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
 from episweep.sim.aliases import Array, Value
 from episweep.sim.data.dataset import Source
+from episweep.sim.definition import NO_DEFINITION, Definition
 from episweep.sim.errors import InputError
 from episweep.sim.film import Film
 from episweep.sim.kernels.calling import NO_CAPS
@@ -28,10 +28,17 @@ class ParameterError(InputError):
 
 
 P = TypeVar("P", bound=Point)
+RESERVED_NAMES = ("runs", "run_toml", "stage", "stopped", "weight", "note", "cutoff")
+RESERVED_PREFIXES = ("part_", "layer_", "sum_", "mean_")
+"""Of arrays in a results file, and of columns in tables. No parameter may have one."""
 
 
 class Model(ABC, Generic[P]):
-    """Typed parameters, a kernel and its outcomes. Importing one must not import numba."""
+    """Typed parameters, a kernel and its outcomes. Importing one must not import numba.
+
+    A model is a value: its class gives the name and the algorithm, and it holds a definition and data.
+    Presets, jobs and saved runs carry it, and equal models give the same outbreaks in any process.
+    """
 
     name: ClassVar[str]
     algorithm: ClassVar[str] = "direct"
@@ -72,13 +79,32 @@ class Model(ABC, Generic[P]):
     unsaid: ClassVar[tuple[str, ...]] = ()
     """Parameters whose defaults go without saying."""
 
-    data: tuple[Source, ...] = ()
-    """What the values of `graph` stand for, if the model has that parameter."""
+    definition_keys: ClassVar[tuple[str, ...]] = ()
+    """The keys at the top of a preset that make up its definition, if it takes one."""
+
+    def __init__(self, definition: Definition = NO_DEFINITION, data: tuple[Source, ...] = ()) -> None:
+        """`data` are what the values of `graph` stand for, if the model takes any."""
+        self.definition = definition
+        self.data = data
+        if definition:
+            self.point_type = _defined_point_type(type(self), definition)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self.__reduce__() == other.__reduce__()
+
+    def __hash__(self) -> int:
+        return hash(self.__reduce__())
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Definition, tuple[Source, ...]]]:
+        return type(self), (self.definition, self.data)
 
     def with_data(self, data: tuple[Source, ...]) -> Self:
-        bound = copy(self)
-        bound.data = data
-        return bound
+        return type(self)(self.definition, data)
+
+    @classmethod
+    def define_point(cls, definition: Definition) -> type[P]:
+        """A new class with the parameters that a definition names. Needed if there are `definition_keys`."""
+        raise NotImplementedError
 
     @property
     def axis_names(self) -> tuple[str, ...]:
@@ -159,3 +185,16 @@ class Model(ABC, Generic[P]):
     @abstractmethod
     def film(self, point: P, seed: int, run: int) -> Film:
         """Replay one run in full."""
+
+
+@cache
+def _defined_point_type(model_type: type[Model[P]], definition: Definition) -> type[P]:
+    """One class in each process, so that equal points are equal whichever model made them."""
+    point_type = model_type.define_point(definition)
+    taken = {*RESERVED_NAMES, *(model_type.outcomes.names or ())}
+    for name in point_type.model_fields:
+        if name in taken or name.startswith(RESERVED_PREFIXES):
+            raise ParameterError(name, "is the name of a result, so a parameter cannot have it. Rename it.")
+    point_type.definition_digest = definition.digest
+    point_type.remake_type = partial(_defined_point_type, model_type, definition)
+    return point_type

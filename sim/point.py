@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from typing import Any, ClassVar, SupportsIndex
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
@@ -15,15 +16,29 @@ class Point(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
+    definition_digest: ClassVar[str] = ""
+    remake_type: ClassVar["Callable[[], type[Point]] | None"] = None
+    """Both are set on a class that was made from a definition. No other process could import that by name."""
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        if remake_type := type(self).remake_type:
+            return _remade, (remake_type, dict(self.__dict__))
+        return super().__reduce_ex__(protocol)
+
     def values(self) -> Row:
         """Without the optional parameters that are not given."""
         return {name: value for name, value in self.__dict__.items() if value is not None}
 
     def stream_key(self, seed: object, without: Collection[str] = ()) -> Array:
-        """Three words that depend only on the seed and the parameters' values.
+        """Three words that depend only on the seed, the parameters' values and any definition.
 
         Defaults are left out, so that a parameter added later changes no stream.
         """
         values = self.model_dump(exclude_defaults=True, exclude=set(without))
-        text = json.dumps([seed, values], sort_keys=True)
+        definition = [self.definition_digest] if self.definition_digest else []
+        text = json.dumps([seed, values, *definition], sort_keys=True)
         return np.frombuffer(hashlib.blake2b(text.encode(), digest_size=24).digest(), "<u8").copy()
+
+
+def _remade(remake_type: Callable[[], type[Point]], values: Row) -> Point:
+    return remake_type().model_construct(**values)

@@ -12,6 +12,7 @@ from pydantic import InstanceOf
 
 from episweep.sim.aliases import Row, Value
 from episweep.sim.data.dataset import Source
+from episweep.sim.definition import NO_DEFINITION, Definition
 from episweep.sim.model import Model
 from episweep.sim.point import Point
 from episweep.sim.registry import get_model
@@ -65,14 +66,14 @@ class Preset:
     input: Mapping[str, Any] = field(default_factory=dict)
     """How the files in `graph` were read."""
     data: tuple[InstanceOf[Source], ...] = ()
+    definition: Definition = NO_DEFINITION
     search_version: int = SEARCH_VERSION
     staging_version: int = STAGING_VERSION
     """A saved run keeps the versions that it began with, so that it resumes and repeats exactly."""
 
     @cached_property
     def simulator(self) -> Model[Any]:
-        model = get_model(self.model, self.algorithm)
-        return model.with_data(self.data) if self.data else model
+        return get_model(self.model, self.algorithm, self.definition).with_data(self.data)
 
     @property
     def parameter_names(self) -> list[str]:
@@ -150,6 +151,7 @@ class Preset:
             document["threshold"] = _compact(
                 asdict(self.threshold) | {"precision": self.threshold.written_precision, "is_relative": None}
             )
+        document |= self.definition.tables
         if self.input:
             document["input"] = dict(self.input)
         return document

@@ -12,7 +12,7 @@ from distributed import WorkerPlugin, get_worker
 from episweep.sim.aliases import Array
 from episweep.sim.data.dataset import Dataset, shared
 from episweep.sim.errors import EpisweepError
-from episweep.sim.registry import get_model
+from episweep.sim.model import Model
 from episweep.sim.running.executor import Job, perform
 from episweep.sim.sampling.samples import Chunk
 
@@ -37,13 +37,13 @@ async def work_at_once(job: Job, engine: int, sweep: str, dask_worker: Any) -> t
 
 def work(job: Job, engine: int, sweep: str, address: str = "") -> tuple[str, list[Chunk]]:
     address = address or get_worker().address
-    own = get_model(job.model, job.algorithm).engine
+    own = job.model.engine
     if own != engine:
         raise EpisweepError(
-            f"The worker at {address} is refused: it has engine {own} of the {job.model} model, and this "
-            f"run needs {engine}. Install the same episweep everywhere."
+            f"The worker at {address} is refused: it has engine {own} of the {job.model.name} model, and "
+            f"this run needs {engine}. Install the same episweep everywhere."
         )
-    _warm_up(job.model, job.algorithm)
+    _warm_up(job.model.with_data(()))
     return address, perform(job, _stop_flags[sweep])
 
 
@@ -63,5 +63,5 @@ def dask_setup(server: Any) -> None:
 
 
 @cache
-def _warm_up(model: str, algorithm: str) -> None:
-    get_model(model, algorithm).warm_up()
+def _warm_up(model: Model[Any]) -> None:
+    model.warm_up()

@@ -14,9 +14,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.data.dataset import Source
 from episweep.sim.model import Model
-from episweep.sim.registry import get_model
 from episweep.sim.sampling.samples import OPEN_ENDED, Chunk, Group, no_outcomes
 from episweep.sim.sampling.staging import STAGING_VERSION, Stages, choose_stages
 from episweep.sim.sampling.tally import RUNS_AT_ONCE, Tally
@@ -35,15 +33,13 @@ class Batch(NamedTuple):
 class Job:
     """Batches for one worker, to be left unfinished if they take longer than `time_limit`."""
 
-    model: str
-    algorithm: str
+    model: Model[Any]
     seed: int
     batches: tuple[Batch, ...]
     time_limit: float
     staging: Literal["none", "marks", "pilot"] = "none"
     """With "marks", outcomes have the fields of staged sampling, but no run is stopped."""
     keeps_outcomes: bool = True
-    data: tuple[Source, ...] = ()
     seconds: float = math.inf
     """A guess at how long it will take."""
     staging_version: int = STAGING_VERSION
@@ -66,12 +62,9 @@ def perform(job: Job, stop: Array) -> list[Chunk]:
 
 
 def _simulate(job: Job, batch: Batch, deadline: float, stop: Array) -> Chunk:
-    began, model, (points, runs, goal, stages) = (
-        time.perf_counter(),
-        get_model(job.model, job.algorithm),
-        batch,
-    )
-    model = model.with_data(job.data)
+    began = time.perf_counter()
+    model = job.model
+    points, runs, goal, stages = batch
     if stages is None and job.staging == "pilot":
         stages = choose_stages(model, points[0], job.seed, stop, job.staging_version)
     elif stages is None and job.staging == "marks":

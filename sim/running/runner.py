@@ -32,10 +32,8 @@ class Runner:
             plan, writer.samples, preset.outcomes.itemsize if preset.keep == "all" else 0
         )
         assert preset.seed is not None
-        self._job = Job(
-            preset.model, preset.algorithm, preset.seed, (), 0.0, keeps_outcomes=preset.keep == "all"
-        )
-        self._job = replace(self._job, data=tuple(source.bare() for source in preset.data))
+        model = preset.simulator.with_data(tuple(source.bare() for source in preset.data))
+        self._job = Job(model, preset.seed, batches=(), time_limit=0.0, keeps_outcomes=preset.keep == "all")
         if preset.sampling == "staged":
             self._job = replace(
                 self._job,

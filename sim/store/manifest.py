@@ -15,9 +15,10 @@ from pydantic import AwareDatetime, BaseModel, TypeAdapter, ValidationError
 
 from episweep.sim.aliases import Row, Value
 from episweep.sim.data.limits import FAMILIES
+from episweep.sim.definition import Definition
 from episweep.sim.errors import InputError
 from episweep.sim.preset import LATEST_VERSIONS, Preset, Threshold
-from episweep.sim.registry import MODELS
+from episweep.sim.registry import MODELS, model_type_of
 from episweep.sim.store import files
 from episweep.sim.store.datafile import described, sources_in
 from episweep.sim.store.patience import read_bytes
@@ -79,6 +80,7 @@ class Manifest(BaseModel):
             if isinstance(precision := threshold.get("precision"), str):
                 threshold |= {"precision": percentage(precision), "is_relative": True}
             document["threshold"] = Threshold(**threshold)
+        document["definition"] = _take_definition(document)
         return Preset(**document, data=sources_in(folder, self.data or {}))
 
 
@@ -162,6 +164,13 @@ def parse_manifest(data: bytes, path: Path) -> Manifest:
     except (KeyError, TypeError, ValueError, AttributeError, StopIteration) as error:
         raise files.DamagedFile(path, f"its preset is incomplete ({error})") from error
     return manifest
+
+
+def _take_definition(document: Row) -> Definition:
+    """Its tables are removed from the document."""
+    name, algorithm = document["model"], document.get("algorithm", "direct")
+    keys = model_type_of(name, algorithm).definition_keys if algorithm in MODELS.get(name, ()) else ()
+    return Definition.of({key: document.pop(key) for key in keys if key in document})
 
 
 def _as_tuple(value: Any) -> tuple[Any, ...]:

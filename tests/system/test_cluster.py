@@ -75,7 +75,7 @@ def test_full_jobs_are_tasks_unless_tiny_ones_are_about(seconds, tasks, shared, 
     dask.start(model, tmp_path)
     try:
         wait_until(dask.workers)
-        futures = [dask.submit(Job("smallworld", "direct", 1, (batch,), 60, seconds=s)) for s in seconds]
+        futures = [dask.submit(Job(get_model("smallworld"), 1, (batch,), 60, seconds=s)) for s in seconds]
         assert [future.result(120)[0].count for future in futures] == [5, 5]
     finally:
         dask.close()

@@ -74,6 +74,7 @@ class Scene:
         model, preset = self.model, self.preset
         given = {name: value for name, value in self.values.items() if name not in model.axis_aliases}
         document = {"model": model.name, "runs": 1, "parameters": given, "input": dict(preset.input)}
+        document |= preset.definition.tables
         changed = load_within(Surroundings.of(preset), document, changes, lambda _: None)
         if changed.swept:
             raise InputError(f"{changed.swept[0]}: a replay is of one point. Give one value.")
@@ -123,7 +124,7 @@ class Scene:
 
 def _direct(preset: Preset) -> Model[Any]:
     """Whatever algorithm the sweep used, a replay simulates directly."""
-    return get_model(preset.model).with_data(preset.data)
+    return get_model(preset.model, definition=preset.definition).with_data(preset.data)
 
 
 def time_course(outbreaks: list[Outbreak], until: float) -> Figure:

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from numpy.lib import format as npy
 
 import episweep
+from episweep.sim.registry import get_model
 from episweep.sim.running.executor import Batch, Job, perform
 from episweep.sim.store import journal, lock
 from episweep.sim.store.progress import Progress
@@ -32,7 +33,7 @@ def journalled_run(folder, pieces=4):
     for first in range(0, 10 * pieces, 10):
         writer.append(
             perform(
-                Job("smallworld", "direct", 7, (Batch((point,), range(first, first + 10)),), 9), NEVER_STOP
+                Job(get_model("smallworld"), 7, (Batch((point,), range(first, first + 10)),), 9), NEVER_STOP
             )
         )
     writer._await_saving()

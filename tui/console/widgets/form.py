@@ -124,6 +124,7 @@ class Form(ModalScreen[Preset | str | None]):
         typed = {str(field.name): field.value.strip() for field in self.query(Field) if field.value.strip()}
         document: Row = {"name": self._preset.name, "model": self._preset.model, "parameters": {}}
         document |= {"input": dict(self._preset.input)} if self._preset.input else {}
+        document |= self._preset.definition.tables
         for name, text in typed.items():
             table = document
             if name in self._preset.simulator.point_type.model_fields:
