@@ -35,7 +35,7 @@ def idle_parameters(preset: Preset) -> list[Idle]:
             (values, len({repr(preset.simulator.essence(_point(preset, row))) for row in rows}) == 1)
             for values, rows in grouped(corners, others)
         ]
-        reason = preset.simulator.needs.get(name, "its values all mean the same")
+        reason = preset.simulator.wording.needs.get(name, "its values all mean the same")
         found += [Idle(name, where, reason) for where in _where_idle(preset, others, verdicts)]
     return found
 

@@ -70,7 +70,7 @@ class Results(Generic[S, F]):
         self.preset = preset
         self.model = preset.simulator
         self.study = study
-        sources = self.model.sum_sources
+        sources = self.model.simulating.sum_sources
         self.lost = {*lost_outcomes, *(name for name in sources if set(sources[name]) & set(lost_outcomes))}
         self._saved_findings, self._state, self._engine = findings, state, engine
         self.thresholds_asked = preset.searches or None
@@ -255,10 +255,14 @@ class Results(Generic[S, F]):
 
     def _flaw(self, point: Point, tally: Tally) -> str | None:
         engine, model = self._engine, self.model
-        if engine is None or engine not in model.corrections:
+        if engine is None or engine not in model.migration.corrections:
             return None
         is_touched = model.may_have_changed(engine, point, np.array([tally.largest])).any()
-        return f"may be biased: in engine {engine}, {model.corrections[engine]}" if is_touched else None
+        return (
+            f"may be biased: in engine {engine}, {model.migration.corrections[engine]}"
+            if is_touched
+            else None
+        )
 
     def _unguarded(self, point: Point, sample: Sample) -> str | None:
         if self.preset.staging_version == 1 and sample.stopped and self.model.may_have_communities(point):

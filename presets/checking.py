@@ -90,7 +90,7 @@ def tidy_keys(document: Mapping[str, object], model: Model[Any]) -> Row:
     top |= reading
     tidy: Row = known_keys(document, "", top_keys(model), parameter | search | reading)
     tidy["parameters"] = known_keys(
-        tidy.get("parameters", {}), "parameters", fields, {**top, **search, **model.hints}
+        tidy.get("parameters", {}), "parameters", fields, {**top, **search, **model.wording.hints}
     )
     if "threshold" in tidy:
         tidy["threshold"] = known_keys(tidy["threshold"], "threshold", THRESHOLD_KEYS, top | parameter)
@@ -165,24 +165,26 @@ def _version(document: Row, key: str) -> int:
 
 
 def _threshold(table: Row, model: Model[Any], warn: Warn) -> Threshold:
-    if not model.methods:
+    if not model.searching.methods:
         raise PresetError("threshold", f"the {model.name} model has no threshold search. Remove the table.")
-    method = as_word(table.get("method", model.methods[0]), "threshold.method", model.methods)
+    method = as_word(
+        table.get("method", model.searching.methods[0]), "threshold.method", model.searching.methods
+    )
     unused = unused_threshold_keys(method)
     for key in sorted(unused & table.keys() - {"follows_L"}):
         warn(f'threshold.{key} has no effect with method = "{method}".')
     cutoffs, follows_L = ((), False) if "cutoff" in unused else _cutoffs(table, model)
     onset = as_bool(table.get("onset", False), "threshold.onset")
-    if onset and not model.has_onset:
+    if onset and not model.searching.has_onset:
         raise PresetError("threshold.onset", f"the {model.name} model has no onset. Remove the key.")
     if "precision" in unused:
         return Threshold(method, cutoffs, None, follows_L, onset=onset)
-    given = table.get("precision", model.default_precision)
+    given = table.get("precision", model.searching.default_precision)
     is_relative = isinstance(given, str) and given.strip().endswith("%")
     precision = as_float(given.strip()[:-1] if is_relative else given, "threshold.precision")
     precision = percentage(repr(precision)) if is_relative else precision
-    if not (1e-5 if is_relative else model.finest_precision) <= precision <= 0.1:
-        finest = np.format_float_positional(model.finest_precision)
+    if not (1e-5 if is_relative else model.searching.finest_precision) <= precision <= 0.1:
+        finest = np.format_float_positional(model.searching.finest_precision)
         raise PresetError(
             "threshold.precision",
             f'{shown(given)} is out of range. Use {finest} to 0.1, or "0.001%" to "10%".',
@@ -201,15 +203,15 @@ def _cutoffs(table: Row, model: Model[Any]) -> tuple[tuple[float, ...], bool]:
     if not isinstance(follows_L, bool | None):
         raise PresetError("threshold.follows_L", f"{shown(follows_L)} is neither true nor false.")
     if isinstance(given, str) and fold(given) == AUTOMATIC:
-        if model.default_cutoff is None:
+        if model.searching.default_cutoff is None:
             raise PresetError("threshold.cutoff", "is missing. Give the level of mean size / N to look for.")
-        return (model.default_cutoff,), follows_L is not False
+        return (model.searching.default_cutoff,), follows_L is not False
     cutoffs = tuple(map(float, expand(given, "threshold.cutoff", as_float)))
     if wrong := [cutoff for cutoff in cutoffs if not 0 < cutoff < 1]:
         raise PresetError(
             "threshold.cutoff", f"{wrong[0]:g} is not a share of the nodes. Use a value between 0 and 1."
         )
-    return cutoffs, bool(follows_L) and cutoffs == (model.default_cutoff,)
+    return cutoffs, bool(follows_L) and cutoffs == (model.searching.default_cutoff,)
 
 
 def _parameters(table: Row, model: Model[Any], threshold: Threshold | None) -> dict[str, tuple[Value, ...]]:
@@ -273,7 +275,7 @@ def _check_bounds(name: str, field: FieldInfo, values: tuple[Any, ...]) -> None:
 
 
 def _check_economies(preset: Preset) -> None:
-    if preset.sampling == "staged" and (reason := preset.simulator.why_not_staged):
+    if preset.sampling == "staged" and (reason := preset.simulator.simulating.why_not_staged):
         raise PresetError("sampling", f'this cannot be staged: {reason}. Use "full".')
     if preset.keep == "all" and (preset.runs or 0) > MOST_RUNS:
         raise PresetError(
@@ -295,7 +297,7 @@ def _check_axis(preset: Preset) -> None:
             f"is listed, but the [threshold] search chooses its own {model.axis}. Remove one of the two.",
         )
     if not given and not preset.is_search:
-        search = ", or add a [threshold] table to search for it" if model.methods else ""
+        search = ", or add a [threshold] table to search for it" if model.searching.methods else ""
         raise PresetError(
             f"parameters.{model.axis}", f"is missing. Give {' or '.join(model.axis_names)}{search}."
         )

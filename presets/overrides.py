@@ -69,7 +69,7 @@ def _changes(
             yield "input", inner_table, _Entry(word, value)
             continue
         table = table and next(iter(known_keys({table: None}, "", tables)))
-        (key,) = known_keys({word: None}, table, tables.get(table, homes), model.hints)
+        (key,) = known_keys({word: None}, table, tables.get(table, homes), model.wording.hints)
         if key not in tables or value is None:
             yield homes[key], key, value
             continue

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 import numpy as np
 
 from episweep.sim.aliases import Array, Value
+from episweep.sim.data.clock import Clock
 from episweep.sim.data.dataset import Source
 from episweep.sim.definition import NO_DEFINITION, Definition
 from episweep.sim.errors import InputError
@@ -16,6 +17,7 @@ from episweep.sim.kernels.calling import NO_CAPS
 from episweep.sim.point import Point
 from episweep.sim.sampling.sums import Sums
 from episweep.sim.sampling.tally import RUNS_AT_ONCE, Tally
+from episweep.sim.traits import Migration, Roles, Searching, Simulating, Wording
 
 
 class ParameterError(InputError):
@@ -42,43 +44,14 @@ class Model(ABC, Generic[P]):
 
     name: ClassVar[str]
     algorithm: ClassVar[str] = "direct"
-    engine: ClassVar[int]
-    """Raise this whenever the same seed would give other outcomes."""
-    corrections: ClassVar[Mapping[int, str]] = {}
-    """Earlier engines that differ only in some runs (see `may_have_changed`), each with what was wrong."""
     point_type: type[P]
     outcomes: ClassVar[np.dtype[Any]]
     """One run's outcomes, as a little-endian record."""
-    axis: ClassVar[str]
-    """The parameter that curves are drawn along, and that threshold searches vary."""
-    axis_aliases: ClassVar[tuple[str, ...]] = ()
-    """Other ways to give the axis; a preset uses exactly one."""
-    methods: ClassVar[tuple[str, ...]] = ()
-    """The threshold methods that apply."""
-    has_onset: ClassVar[bool] = False
-    """Whether `threshold.onset` applies."""
-    default_precision: ClassVar[float | str] = 0.0005
-    finest_precision: ClassVar[float] = 1e-6
-    default_cutoff: ClassVar[float | None] = None
-    """On the default lattice. `scaled_cutoff` carries it to others."""
-    sum_sources: ClassVar[Mapping[str, tuple[str, ...]]] = {"histogram": ("size",), "major": ("size",)}
-    """The outcomes that each of the `sums` comes from, unless that is the one of its name."""
-    size_outcome: ClassVar[str] = "size"
-    """The outcome by which an outbreak counts as large."""
-    why_not_staged: ClassVar[str | None] = None
-    """Given for a model whose runs cannot be stopped at a cap on the size."""
-    has_even_network: ClassVar[bool] = True
-    """Whether its networks are so alike throughout that the spread of major outbreaks can be foretold."""
-    shares_runs: ClassVar[bool] = False
-    """Whether one run serves every value of the axis."""
-    hints: ClassVar[Mapping[str, str]] = {}
-    """What to tell someone who uses one of these words as a parameter."""
-    needs: ClassVar[Mapping[str, str]] = {}
-    """For parameters that do not always matter: what it takes."""
-
-    unsaid: ClassVar[tuple[str, ...]] = ()
-    """Parameters whose defaults go without saying."""
-
+    roles: ClassVar[Roles]
+    simulating: ClassVar[Simulating] = Simulating()
+    searching: ClassVar[Searching] = Searching()
+    wording: ClassVar[Wording] = Wording()
+    migration: ClassVar[Migration] = Migration()
     definition_keys: ClassVar[tuple[str, ...]] = ()
     """The keys at the top of a preset that make up its definition, if it takes one."""
 
@@ -107,11 +80,29 @@ class Model(ABC, Generic[P]):
         raise NotImplementedError
 
     @property
+    def axis(self) -> str:
+        return self.roles.axis
+
+    @property
     def axis_names(self) -> tuple[str, ...]:
-        return (self.axis, *self.axis_aliases)
+        return (self.axis, *self.roles.axis_aliases)
 
     def point(self, values: Mapping[str, Value]) -> P:
         return self.point_type.model_validate(values)
+
+    def source(self, label: str) -> Source:
+        """The data that one value of `graph` stands for."""
+        return next(source for source in self.data if source.label == label)
+
+    def common_clock(self) -> Clock | None:
+        """The clock of its times, if it has any and its data agree on a known unit."""
+        clocks = [source.facts.clock for source in self.data]
+        units = {clock.unit_seconds if clock else 0 for clock in clocks}
+        return clocks[0] if self.roles.times and len(units) == 1 and min(units) else None
+
+    def first_cases(self, point: P) -> int:
+        """How many are infected at the start."""
+        return 1
 
     def scaled_cutoff(self, values: Mapping[str, Value]) -> float:
         """The default cutoff for a network with these parameter values."""
@@ -130,7 +121,7 @@ class Model(ABC, Generic[P]):
         total, reduce = Tally(), partial(self.sums, point)
         for start in range(0, len(outcomes), RUNS_AT_ONCE):
             total += Tally.of(
-                outcomes[start : start + RUNS_AT_ONCE], first + start, reduce, self.size_outcome
+                outcomes[start : start + RUNS_AT_ONCE], first + start, reduce, self.simulating.size_outcome
             )
         return total
 

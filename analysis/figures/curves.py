@@ -126,7 +126,7 @@ def major_share(results: OutbreakResults) -> Figure | None:
 
 
 def size_distribution(results: OutbreakResults) -> Figure | None:
-    if results.model.shares_runs or "histogram" in results.lost:
+    if results.model.simulating.shares_runs or "histogram" in results.lost:
         return None
     selection, axis = Selection(), results.model.axis
     rows = _without_probes(results, Selection())

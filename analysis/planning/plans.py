@@ -64,7 +64,7 @@ def estimate_work(preset: Preset) -> Work:
         seconds, runs = zip(*(study.search_work(preset, fixed) for fixed in sample), strict=True)
         return Work(scale * sum(seconds), scale * sum(runs))
     assert preset.runs
-    if model.shares_runs:
+    if model.simulating.shares_runs:
         scale /= math.prod(len(preset.parameters.get(name, "1")) for name in model.axis_names)
     per_run = scale * sum(_cost(preset, model.point(values)) for values in sample)
     return Work(per_run * preset.runs, preset.size * preset.runs)
@@ -127,7 +127,9 @@ def _grid(preset: Preset) -> Track:
 
 def _groups(preset: Preset) -> Iterator[tuple[Row, Group]]:
     model = preset.simulator
-    names = [name for name in preset.parameters if not (model.shares_runs and name in model.axis_names)]
+    names = [
+        name for name in preset.parameters if not (model.simulating.shares_runs and name in model.axis_names)
+    ]
     for values, members in grouped(preset.combinations(), names):
         yield values, tuple(model.point(member) for member in members)
 

@@ -80,7 +80,7 @@ class DaskExecutor(Executor):
 
     def start(self, model: Model[Any], folder: Path) -> None:
         self._folder = folder
-        self._engine, self._datasets = model.engine, [source.load() for source in model.data]
+        self._engine, self._datasets = model.migration.engine, [source.load() for source in model.data]
         self._thread.start()
 
     def workers(self) -> int:

@@ -37,7 +37,7 @@ async def work_at_once(job: Job, engine: int, sweep: str, dask_worker: Any) -> t
 
 def work(job: Job, engine: int, sweep: str, address: str = "") -> tuple[str, list[Chunk]]:
     address = address or get_worker().address
-    own = job.model.engine
+    own = job.model.migration.engine
     if own != engine:
         raise EpisweepError(
             f"The worker at {address} is refused: it has engine {own} of the {job.model.name} model, and "

@@ -18,6 +18,7 @@ import numpy as np
 from episweep.sim.aliases import Array
 from episweep.sim.kernels.calling import UNCAPPED
 from episweep.sim.point import Point
+from episweep.sim.traits import Simulating
 
 STAGING_VERSION = 2
 """Raise it when other runs would be stopped, and keep the earlier rule for the runs that it made.
@@ -99,7 +100,7 @@ class Stageable(Protocol):
     """What a pilot needs of its model."""
 
     @property
-    def has_even_network(self) -> bool: ...
+    def simulating(self) -> Simulating: ...
     def may_have_communities(self, point: Any) -> bool: ...
     def nodes(self, point: Any) -> int: ...
     def simulate(
@@ -128,7 +129,7 @@ def choose_stages(
         stages = _from_pilot(
             sizes_of,
             model.nodes(point),
-            is_even=model.has_even_network,
+            is_even=model.simulating.has_even_network,
             is_guarded=version > 1 and model.may_have_communities(point),
         )
         return _with_own_leads(sizes_of, stages) if version > 1 else stages

@@ -11,16 +11,18 @@ from episweep.sim.store.reader import RunReader
 def is_reproduced(saved: RunReader, point: Point, run: int | None = None) -> bool:
     """Whether this engine gives that saved run of a point, or all. Only suspect runs are tried."""
     model, engine = saved.preset.simulator, saved.manifest.engine_version
-    if engine == model.engine:
+    if engine == model.migration.engine:
         return True
-    if engine not in model.corrections:
+    if engine not in model.migration.corrections:
         return False
     if not model.may_have_changed(engine, point, np.array([UNCAPPED])).any():
         return True
     if saved.preset.economies():
         return False
     outcomes, never_stop = saved.outcomes(point), np.zeros(1, np.uint8)
-    suspects = np.flatnonzero(model.may_have_changed(engine, point, outcomes[model.size_outcome])).tolist()
+    suspects = np.flatnonzero(
+        model.may_have_changed(engine, point, outcomes[model.simulating.size_outcome])
+    ).tolist()
     return all(
         model.simulate([point], saved.manifest.seed, suspect, 1, never_stop).tobytes()
         == outcomes[suspect].tobytes()
@@ -31,12 +33,14 @@ def is_reproduced(saved: RunReader, point: Point, run: int | None = None) -> boo
 
 def refuse_other_engine(saved: RunReader) -> None:
     model, engine = saved.preset.simulator, saved.manifest.engine_version
-    if engine == model.engine:
+    if engine == model.migration.engine:
         return
-    if engine in model.corrections and all(is_reproduced(saved, point) for point in saved.counts()):
+    if engine in model.migration.corrections and all(is_reproduced(saved, point) for point in saved.counts()):
         return
-    reason = f"in which {model.corrections[engine]}" if engine in model.corrections else ""
+    reason = (
+        f"in which {model.migration.corrections[engine]}" if engine in model.migration.corrections else ""
+    )
     raise InputError(
-        f"{saved.folder} was simulated by engine {engine}, {reason or f'and this is engine {model.engine}'}. "
+        f"{saved.folder} was simulated by engine {engine}, {reason or f'and this is engine {model.migration.engine}'}. "
         "It can be read, or repeated with 'episweep run', but not continued."
     )

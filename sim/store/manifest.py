@@ -57,7 +57,7 @@ class Manifest(BaseModel):
         assert preset.seed is not None
         return cls(
             seed=preset.seed,
-            engine_version=preset.simulator.engine,
+            engine_version=preset.simulator.migration.engine,
             search_version=preset.search_version,
             staging_version=preset.staging_version,
             versions=software_versions(),

@@ -78,7 +78,7 @@ class RunWriter:
                 writer._set_aside(files.MANIFEST)
             writer.manifest.state, writer.manifest.error = "queued", None
             writer.manifest.host = socket.gethostname()
-            writer.manifest.engine_version = preset.simulator.engine
+            writer.manifest.engine_version = preset.simulator.migration.engine
             writer.manifest.fraction_done = saved.progress.fraction
             if preset != saved.preset:  # it is a share of a larger whole now
                 writer.manifest.fraction_done *= (saved.preset.runs or 0) / (preset.runs or 1)

@@ -122,7 +122,10 @@ def test_waiting_another_engine_and_a_lost_scheduler(tmp_path):
     with LoopbackCluster(tmp_path, workers=0) as cluster:
         sweep, run = started(grid(), cluster)
         wait_until(lambda: "waiting for workers to join" in run.refresh().progress.waiting_for)
-        cluster.add_worker("from episweep.sim.smallworld.model import SmallWorld; SmallWorld.engine = 99")
+        cluster.add_worker(
+            "from episweep.sim.models.smallworld.model import SmallWorld;"
+            "from episweep.sim.traits import Migration; SmallWorld.migration = Migration(99)"
+        )
         assert sweep.wait(60) and "engine 99" in str(sweep.error) and run.refresh().points == []
         cluster.workers.pop().kill()
 

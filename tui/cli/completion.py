@@ -96,7 +96,7 @@ def keys(context: click.Context, _: str) -> list[str]:
     else:
         models = [get_model("network"), get_model("contacts")]
     names = [key for model in models for key in model.point_type.model_fields]
-    search: tuple[str, ...] = ("method", "cutoff", "precision") if models[0].methods else ()
-    search += ("onset",) if models[0].has_onset else ()
+    search: tuple[str, ...] = ("method", "cutoff", "precision") if models[0].searching.methods else ()
+    search += ("onset",) if models[0].searching.has_onset else ()
     others = (key for key in TOP_KEYS if key not in ("parameters", "threshold", "input", *LATEST_VERSIONS))
     return [*(f"{key}=" for key in (*names, *search, *others)), *(reading if "graph" in names else ())]

@@ -16,21 +16,28 @@ def result_tables(results: Results) -> Iterator[Table]:
     """The tables that have rows, made as they are asked for. Fits of different kinds each get their own."""
     settings = [*results.parameter_names, "cutoff", "definition", "phi_from", "phi_to"]
     fields = results.model.point_type.model_fields
-    unsaid = {name: fields[name].default for name in results.model.unsaid if name in fields}
+    obvious_defaults = {
+        name: fields[name].default for name in results.model.wording.obvious_defaults if name in fields
+    }
     units = {source.facts.clock.unit_seconds for source in results.preset.data if source.facts.clock}
     has_unit = results.preset.model == "contacts" and len(units) == 1 and min(units)
     unit = f" (times in units of {min(units):g} s)" if has_unit else ""
     if results.thresholds:
-        yield Table(f"Thresholds{unit}", results.thresholds, settings, unsaid=unsaid)
+        yield Table(f"Thresholds{unit}", results.thresholds, settings, obvious_defaults=obvious_defaults)
     kinds: dict[type[Fit], list[Row]] = {}
     for fit in results.fitted:
         kinds.setdefault(type(fit), []).append(fit.row())
     for rows in kinds.values():
         fitted = list(dict.fromkeys(name for row in rows for name in row if f"{name}_se" in row))
         title = f"Fits of {fitted[-1]}" if len(kinds) > 1 else "Fits"
-        yield Table(title + unit, rows, [name for name in settings if name not in fitted], unsaid=unsaid)
+        yield Table(
+            title + unit,
+            rows,
+            [name for name in settings if name not in fitted],
+            obvious_defaults=obvious_defaults,
+        )
     if results.points:
-        yield Table(f"Points{unit}", results.points, settings, unsaid=unsaid)
+        yield Table(f"Points{unit}", results.points, settings, obvious_defaults=obvious_defaults)
 
 
 def comparison_tables(comparison: Comparison) -> list[Table]:

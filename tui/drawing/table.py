@@ -35,7 +35,7 @@ class Table:
     pinned: Collection[str] = ()
     """Columns that, like the settings, say which row is which."""
 
-    unsaid: Mapping[str, object] = field(default_factory=dict)
+    obvious_defaults: Mapping[str, object] = field(default_factory=dict)
     """Defaults that the caption leaves out."""
 
     def csv(self, delimiter: str = ",") -> str:
@@ -60,7 +60,9 @@ class Table:
             for name in present
             if name not in constant and name.removesuffix("_se") not in {*present} - {name}
         ]
-        said: Row = {name: value for name, value in constant.items() if self.unsaid.get(name) != value}
+        said: Row = {
+            name: value for name, value in constant.items() if self.obvious_defaults.get(name) != value
+        }
         caption = plain(f"{self.title}  {describe(said)}".strip())
         return caption, sorted(columns, key=lambda name: name == "note")
 

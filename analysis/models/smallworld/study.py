@@ -130,7 +130,7 @@ class SmallWorldStudy(Study[SmallWorldSummary, SmallWorldFinding]):
             return rows
         for values, curve in grouped(results.summaries, results.curve_names):
             for cutoff in preset.cutoffs(values):
-                crossing = read_off(curve, "T", cutoff, results.model.shares_runs)
+                crossing = read_off(curve, "T", cutoff, results.model.simulating.shares_runs)
                 if preset.threshold or (crossing and (crossing.error < ROUGH or values["L"] == PAPER_SIDE)):
                     finding = SmallWorldFinding.at(results.model, values | {"cutoff": cutoff}, crossing)
                     rows.append(finding.noted(doubt(curve, "T", cutoff, crossing)))

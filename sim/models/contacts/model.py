@@ -1,5 +1,7 @@
 """The contacts model."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from episweep.sim.aliases import Array
@@ -11,6 +13,7 @@ from episweep.sim.model import ParameterError
 from episweep.sim.models.contacts.parameters import START_BINS, ContactsPoint
 from episweep.sim.models.on_data.model import BYTES_PER_END, BYTES_PER_NODE, NOT_NAMED, DataModel
 from episweep.sim.sampling.sums import Sums, outbreak_sums, pairs_by_bin
+from episweep.sim.traits import Roles
 
 LONG_ILLNESS = 1 / 4
 """As a share of the recording."""
@@ -26,15 +29,24 @@ MOST_LAPS = 1000
 
 class Contacts(DataModel[ContactsPoint]):
     name = "contacts"
-    engine = 1
     point_type = ContactsPoint
     outcomes = np.dtype([("size", "<i4"), ("duration", "<f4"), ("start", "<f8")])
-    sum_sources = {**DataModel.sum_sources, "by_start": ("size", "start")}
-    axis = "p"
-    methods = ("cutoff", "peak", "grid")
-    hints = dict.fromkeys(
-        ("T", "rate", "phi", "rewire_every", "weighted", "directed"),
-        "A contact transmits with the chance 'p'. For the aggregated network, set model = \"network\".",
+    roles = Roles(
+        axis="p",
+        times=("cycle", "latent_period", "infectious_period"),
+        names=("first_case",),
+        takes_data=True,
+    )
+    simulating = replace(
+        DataModel.simulating, sum_sources={**DataModel.simulating.sum_sources, "by_start": ("size", "start")}
+    )
+    searching = replace(DataModel.searching, methods=("cutoff", "peak", "grid"))
+    wording = replace(
+        DataModel.wording,
+        hints=dict.fromkeys(
+            ("T", "rate", "phi", "rewire_every", "weighted", "directed"),
+            "A contact transmits with the chance 'p'. For the aggregated network, set model = \"network\".",
+        ),
     )
 
     def nodes(self, point: ContactsPoint) -> int:

@@ -6,8 +6,6 @@ from pydantic import Field
 
 from episweep.sim.models.on_data.parameters import LONGEST_TIME, Disease, OnData
 
-TIMES = ("cycle", "latent_period", "infectious_period")
-"""The parameters that may carry a unit."""
 START_BINS = 48
 
 

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,31 +15,40 @@ from episweep.sim.model import ParameterError
 from episweep.sim.models.network.parameters import SHORTEST_PAIRING, NetworkPoint
 from episweep.sim.models.on_data.model import BYTES_PER_END, BYTES_PER_NODE, DataModel
 from episweep.sim.sampling.sums import Sums, outbreak_sums
+from episweep.sim.traits import Migration, Roles
 
 
 class Network(DataModel[NetworkPoint]):
     name = "network"
-    engine = 2
-    corrections = {1: "links were lost beside a far heavier one, or did not move at so short a rewire_every"}
     point_type = NetworkPoint
     outcomes = np.dtype([("size", "<i4"), ("duration", "<f4")])
-    axis = "T"
-    axis_aliases = ("rate",)
-    methods = ("peak", "cutoff", "grid")
-    hints = {
-        "L": "Give 'graph': a file, or a generated network with 'N' nodes.",
-        "p": "Give 'T' or 'rate'. A contact list with a chance 'p' per contact is model = \"contacts\".",
-        "beta": "Write 'rate'.",
-    }
-    needs = {
-        **DataModel.needs,
-        "rewire_every": "it needs phi above 0",
-        "latent_period": "on a static network, it changes only the duration",
-        "infectious_period": "at a given T on a static network, it changes only the duration",
-        "directed": "the network has no directions",
-        "ring_rewiring": 'it needs graph = "watts-strogatz"',
-        **dict.fromkeys(("N", "degree"), "it needs a generated network"),
-    }
+    roles = Roles(
+        axis="T", axis_aliases=("rate",), names=("first_case",), takes_data=True, takes_families=True
+    )
+    searching = replace(DataModel.searching, methods=("peak", "cutoff", "grid"))
+    wording = replace(
+        DataModel.wording,
+        hints={
+            "L": "Give 'graph': a file, or a generated network with 'N' nodes.",
+            "p": "Give 'T' or 'rate'. A contact list with a chance 'p' per contact is model = \"contacts\".",
+            "beta": "Write 'rate'.",
+        },
+        needs={
+            **DataModel.wording.needs,
+            "rewire_every": "it needs phi above 0",
+            "latent_period": "on a static network, it changes only the duration",
+            "infectious_period": "at a given T on a static network, it changes only the duration",
+            "directed": "the network has no directions",
+            "ring_rewiring": 'it needs graph = "watts-strogatz"',
+            **dict.fromkeys(("N", "degree"), "it needs a generated network"),
+        },
+    )
+    migration = Migration(
+        engine=2,
+        corrections={
+            1: "links were lost beside a far heavier one, or did not move at so short a rewire_every"
+        },
+    )
 
     def nodes(self, point: NetworkPoint) -> int:
         return point.N or 0 if point.is_generated else self.source(point.graph).facts.nodes

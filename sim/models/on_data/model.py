@@ -12,6 +12,7 @@ from episweep.sim.errors import suggest
 from episweep.sim.kernels.calling import NO_CAPS
 from episweep.sim.model import Model, ParameterError
 from episweep.sim.models.on_data.parameters import Disease
+from episweep.sim.traits import Searching, Simulating, Wording
 
 D = TypeVar("D", bound=Disease)
 NOT_NAMED = np.empty(0, np.int64)
@@ -22,27 +23,26 @@ BYTES_PER_NODE, BYTES_PER_END = 33, 9
 class DataModel(Model[D]):
     """An SIR model on data that all of a sweep's runs share."""
 
-    has_even_network = False
-    has_onset = True
-    default_cutoff = 0.1
-    default_precision = "1%"
-    finest_precision = 1e-10
-    unsaid = (
-        *("directed", "weighted", "phi", "rewire_every", "cycle", "latent_period"),
-        *("period_shape", "immune_share", "immunise", "first_cases"),
+    simulating = Simulating(has_even_network=False)
+    searching = Searching(has_onset=True, default_cutoff=0.1, default_precision="1%", finest_precision=1e-10)
+    wording = Wording(
+        obvious_defaults=(
+            *("directed", "weighted", "phi", "rewire_every", "cycle", "latent_period"),
+            *("period_shape", "immune_share", "immunise", "first_cases"),
+        ),
+        needs={
+            "period_shape": 'it needs recovery = "gamma"',
+            "immunise": "it needs an immune share above 0",
+            "immune_share": "its values all round to the same number of nodes",
+        },
     )
-    needs = {
-        "period_shape": 'it needs recovery = "gamma"',
-        "immunise": "it needs an immune share above 0",
-        "immune_share": "its values all round to the same number of nodes",
-    }
 
-    def source(self, label: str) -> Source:
-        return next(source for source in self.data if source.label == label)
+    def first_cases(self, point: D) -> int:
+        return point.first_cases
 
     def scaled_cutoff(self, values: Mapping[str, Value]) -> float:
-        assert self.default_cutoff
-        return self.default_cutoff
+        assert self.searching.default_cutoff
+        return self.searching.default_cutoff
 
     def may_have_communities(self, point: D) -> bool:
         return True

@@ -1,7 +1,7 @@
 """The small-world model and its two algorithms."""
 
 from collections.abc import Mapping, Sequence
-from typing import ClassVar
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from episweep.sim.kernels.calling import NO_CAPS
 from episweep.sim.model import Model, ParameterError
 from episweep.sim.models.smallworld.parameters import SmallWorldPoint
 from episweep.sim.sampling.sums import Sums, outbreak_sums, powers
+from episweep.sim.traits import Roles, Searching, Simulating, Wording
 
 PAPER_SIDE, PAPER_CUTOFF = 500, 0.00115
 """The lattice for which Ochab and Góra calibrated their cutoff."""
@@ -18,27 +19,26 @@ PAPER_SIDE, PAPER_CUTOFF = 500, 0.00115
 
 class SmallWorld(Model[SmallWorldPoint]):
     name = "smallworld"
-    engine = 1
     point_type = SmallWorldPoint
     outcomes = np.dtype([("size", "<i4"), ("duration", "<i4")])
-    axis = "T"
-    axis_aliases = ("p",)
-    methods: ClassVar[tuple[str, ...]] = ("cutoff", "infinite", "calibrate", "grid")
-    default_cutoff = PAPER_CUTOFF
-    hints = {
-        "l": "In the papers l is the infectious period and L is the side of the lattice. "
-        "Write 'infectious_period' or 'L'.",
-        "N": "Give the side of the lattice, 'L': there are N = L² nodes.",
-        "d": "Give 'rewire_every', which is 1/d, or 0 for a static network.",
-        "k": "Write 'rewire_every'.",
-        "φ": "Write 'phi'.",
-    }
 
-    needs = {
-        "rewire_every": "it needs shortcuts",
-        "infectious_period": "at a given T on a static network, it changes only the duration",
-        "phi": "on this lattice its values all round to the same number of shortcuts",
-    }
+    roles = Roles(axis="T", axis_aliases=("p",), size="L")
+    searching = Searching(methods=("cutoff", "infinite", "calibrate", "grid"), default_cutoff=PAPER_CUTOFF)
+    wording = Wording(
+        hints={
+            "l": "In the papers l is the infectious period and L is the side of the lattice. "
+            "Write 'infectious_period' or 'L'.",
+            "N": "Give the side of the lattice, 'L': there are N = L² nodes.",
+            "d": "Give 'rewire_every', which is 1/d, or 0 for a static network.",
+            "k": "Write 'rewire_every'.",
+            "φ": "Write 'phi'.",
+        },
+        needs={
+            "rewire_every": "it needs shortcuts",
+            "infectious_period": "at a given T on a static network, it changes only the duration",
+            "phi": "on this lattice its values all round to the same number of shortcuts",
+        },
+    )
 
     def scaled_cutoff(self, values: Mapping[str, Value]) -> float:
         """The mean size at the threshold grows as N^(1/3), so its share of the nodes falls as L^(−4/3)."""
@@ -99,9 +99,11 @@ class NewmanZiff(SmallWorld):
 
     algorithm = "newman-ziff"
     outcomes = np.dtype([("size", "<f8")])
-    methods = ("grid",)
-    shares_runs = True
-    why_not_staged = "a Newman-Ziff run opens a whole network, and has no one outbreak to stop"
+    simulating = Simulating(
+        shares_runs=True,
+        why_not_staged="a Newman-Ziff run opens a whole network, and has no one outbreak to stop",
+    )
+    searching = replace(SmallWorld.searching, methods=("grid",))
 
     def sums(self, point: SmallWorldPoint, outcomes: Array) -> Sums:
         return {"size": powers(outcomes["size"])}

@@ -17,6 +17,7 @@ from episweep.sim.models.superspreader.parameters import (
     SuperspreaderPoint,
 )
 from episweep.sim.sampling.sums import Sums, counts, pairs, powers
+from episweep.sim.traits import Migration, Roles, Simulating, Wording
 
 MOST_PEOPLE = 100_000_000
 MOST_PERSON_TIME = 2e9
@@ -26,8 +27,6 @@ RUNS_PER_CALL = 20_000
 
 class Superspreader(Model[SuperspreaderPoint]):
     name = "superspreader"
-    engine = 2
-    corrections = {1: "the earliest patients always got the seats when too many wanted one kind of group"}
     point_type = SuperspreaderPoint
     outcomes = np.dtype(
         [
@@ -40,29 +39,37 @@ class Superspreader(Model[SuperspreaderPoint]):
             ("degree_sum", "<i8", DEGREE_BINS),
         ]
     )
-    sum_sources = {"extinct": ("patients_at_end",), "degree_sum": ("degree_sum", "by_degree")}
-    size_outcome = "infections"
-    why_not_staged = "its patients are susceptible again, so an outbreak has no final size to cap"
-    axis = "t_end"
-    hints = {
-        "L": "Every network has groups × group_size people, so give those.",
-        "p": "Write 'super_share'.",
-        "g": "Write 'groups'.",
-        "g0": "Write 'risky_groups'.",
-    }
 
-    needs = {
-        "t0": 'it needs network = "groups", several groups, and a value below t_end',
-        "regrouping": 'it needs network = "groups", t0 below t_end, and no sigma',
-        "risky_groups": "they need to differ from the others, by T_h or risky_degree",
-        "risky_degree": "it needs risky groups",
-        "T_h": "it needs risky groups",
-        "T_l": "it needs groups that are not risky",
-        "lambda_ordinary": "it needs ordinary patients",
-        "lambda_super": "it needs superspreaders",
-        "super_share": "at equal rates it changes only who is called a superspreader",
-        "first_patient": "the kinds of patient need to differ",
-    }
+    roles = Roles(axis="t_end")
+    simulating = Simulating(
+        sum_sources={"extinct": ("patients_at_end",), "degree_sum": ("degree_sum", "by_degree")},
+        size_outcome="infections",
+        why_not_staged="its patients are susceptible again, so an outbreak has no final size to cap",
+    )
+    wording = Wording(
+        hints={
+            "L": "Every network has groups × group_size people, so give those.",
+            "p": "Write 'super_share'.",
+            "g": "Write 'groups'.",
+            "g0": "Write 'risky_groups'.",
+        },
+        needs={
+            "t0": 'it needs network = "groups", several groups, and a value below t_end',
+            "regrouping": 'it needs network = "groups", t0 below t_end, and no sigma',
+            "risky_groups": "they need to differ from the others, by T_h or risky_degree",
+            "risky_degree": "it needs risky groups",
+            "T_h": "it needs risky groups",
+            "T_l": "it needs groups that are not risky",
+            "lambda_ordinary": "it needs ordinary patients",
+            "lambda_super": "it needs superspreaders",
+            "super_share": "at equal rates it changes only who is called a superspreader",
+            "first_patient": "the kinds of patient need to differ",
+        },
+    )
+    migration = Migration(
+        engine=2,
+        corrections={1: "the earliest patients always got the seats when too many wanted one kind of group"},
+    )
 
     def essence(self, point: SuperspreaderPoint) -> object:
         other_groups = point.groups - point.risky_groups

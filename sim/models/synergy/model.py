@@ -12,6 +12,7 @@ from episweep.sim.model import Model, ParameterError
 from episweep.sim.models.synergy.geometry import steps_in_range
 from episweep.sim.models.synergy.parameters import STEEPEST_EXPONENT, SynergyPoint
 from episweep.sim.sampling.sums import Sums, counts, outbreak_sums, pairs
+from episweep.sim.traits import Roles, Searching, Simulating, Wording
 
 DEGREE_CLASSES = 13
 """Exposure is counted for degrees 0 to 12; the last class also takes any higher degree."""
@@ -22,18 +23,19 @@ _OUTCOMES = [("size", "<i4"), ("duration", "<f4"), ("spans", "u1")]
 
 class Synergy(Model[SynergyPoint]):
     name = "synergy"
-    engine = 1
     point_type = SynergyPoint
     outcomes = np.dtype(_OUTCOMES)
-    axis = "alpha"
-    methods = ("infinite", "collapse", "bounds")
-    hints = {"l": "Write 'L' for the side of the lattice. The infectious period is always 1."}
-    needs = {
-        "bonds": "it needs phi above 0",
-        "r_min": 'it needs new bonds (phi above 0, and not "cut") and a value above 1',
-        "r_max": 'it needs new bonds: phi above 0, and not "cut"',
-        "rate": "it needs synergy: beta other than 0",
-    }
+    roles = Roles(axis="alpha", size="L")
+    searching = Searching(methods=("infinite", "collapse", "bounds"))
+    wording = Wording(
+        hints={"l": "Write 'L' for the side of the lattice. The infectious period is always 1."},
+        needs={
+            "bonds": "it needs phi above 0",
+            "r_min": 'it needs new bonds (phi above 0, and not "cut") and a value above 1',
+            "r_max": 'it needs new bonds: phi above 0, and not "cut"',
+            "rate": "it needs synergy: beta other than 0",
+        },
+    )
 
     def essence(self, point: SynergyPoint) -> object:
         changes = (point.bonds, point.phi) if point.phi else ()
@@ -94,12 +96,14 @@ class SynergyWithExposure(Synergy):
     """The same law, with the counts from which the analytic model's s_k is measured."""
 
     algorithm = "with-exposure"
-    sum_sources = {
-        **Synergy.sum_sources,
-        **dict.fromkeys(("exposure", "all_exposure"), ("helpers", "bystanders")),
-    }
     outcomes = np.dtype(
         [*_OUTCOMES, ("bystanders", "<i4", DEGREE_CLASSES), ("helpers", "<i4", DEGREE_CLASSES)]
+    )
+    simulating = Simulating(
+        sum_sources={
+            **Synergy.simulating.sum_sources,
+            **dict.fromkeys(("exposure", "all_exposure"), ("helpers", "bystanders")),
+        }
     )
 
     def sums(self, point: SynergyPoint, outcomes: Array) -> Sums:

@@ -62,7 +62,7 @@ def load_within(
 
 
 def staging_advice(preset: Preset) -> str | None:
-    if preset.sampling == "staged" or preset.is_search or preset.simulator.why_not_staged:
+    if preset.sampling == "staged" or preset.is_search or preset.simulator.simulating.why_not_staged:
         return None
     full, staged = (estimate_work(one).cpu_seconds for one in (preset, replace(preset, sampling="staged")))
     if full < max(WORTHWHILE_GAIN * staged, staged + WORTHWHILE_SECONDS):

@@ -61,8 +61,8 @@ class Scene:
         if threshold := row.get(f"{model.axis}_c") or row.get("T_theory"):
             own[model.axis] = float(f"{threshold:.5g}")
         usual = cls.of(preset).values
-        given = {name: value for name, value in usual.items() if name not in model.axis_aliases}
-        if own.keys() & set(model.axis_aliases):
+        given = {name: value for name, value in usual.items() if name not in model.roles.axis_aliases}
+        if own.keys() & set(model.roles.axis_aliases):
             del given[model.axis]
         return cls(preset, model.point(given | own).values())
 
@@ -72,7 +72,7 @@ class Scene:
     def with_values(self, changes: Mapping[str, object]) -> "Scene":
         """The same scene at other parameter values, which are checked as a preset's are."""
         model, preset = self.model, self.preset
-        given = {name: value for name, value in self.values.items() if name not in model.axis_aliases}
+        given = {name: value for name, value in self.values.items() if name not in model.roles.axis_aliases}
         document = {"model": model.name, "runs": 1, "parameters": given, "input": dict(preset.input)}
         document |= preset.definition.tables
         changed = load_within(Surroundings.of(preset), document, changes, lambda _: None)
@@ -94,10 +94,14 @@ class Scene:
         shared = [
             name for name, value in self.values.items() if all(other[name] == value for other in variants)
         ]
-        names = [name for name in dict.fromkeys([*study.knobs, *shared]) if name not in model.axis_aliases]
+        names = [
+            name for name in dict.fromkeys([*study.knobs, *shared]) if name not in model.roles.axis_aliases
+        ]
         fields = model.point_type.model_fields
-        unsaid = set(names) - {"L"} if but_defaults else model.unsaid
-        idle = [name for name in unsaid if name in fields and self.values[name] == fields[name].default]
+        obvious_defaults = set(names) - {"L"} if but_defaults else model.wording.obvious_defaults
+        idle = [
+            name for name in obvious_defaults if name in fields and self.values[name] == fields[name].default
+        ]
         names = [name for name in names if name in study.knobs or name not in idle]
         unusual = sorted(
             names, key=lambda name: name not in study.knobs and self.values[name] == fields[name].default
@@ -117,7 +121,7 @@ class Scene:
         if self.selected:
             first = self.take * CANDIDATES
             outcomes = model.simulate([point], seed, first, CANDIDATES, np.zeros(1, np.uint8))[0]
-            run = first + int(outcomes[model.size_outcome].argmax())
+            run = first + int(outcomes[model.simulating.size_outcome].argmax())
             caption = f"selected: largest of {len(outcomes)}"
         return Outbreak(label, model.film(point, seed, run), run, caption)
 

@@ -179,17 +179,17 @@ def _field_help(preset: Preset) -> dict[str, str]:
         for name, field in fields.items()
     }
     help["runs"] = "Outbreaks per point. A threshold search needs none."
-    if model.methods:
+    if model.searching.methods:
         help["method"] = (
-            f"How to find thresholds: {', '.join(model.methods)}. Clear it to list {model.axis} yourself."
+            f"How to find thresholds: {', '.join(model.searching.methods)}. Clear it to list {model.axis} yourself."
         )
         help["cutoff"] = "The level of mean size / N that counts as the threshold. With auto it follows L."
         help["precision"] = (
             "Outbreaks are added until each threshold's standard error is below this: 0.001, or 1%."
         )
-    if model.has_onset:
+    if model.searching.has_onset:
         help["onset"] = "true also finds where the mean size is twice the first cases."
-    if not model.why_not_staged:
+    if not model.simulating.why_not_staged:
         help["sampling"] = (
             "full; or staged, which stops most large outbreaks early, and weights the others up."
         )
