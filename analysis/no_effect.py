@@ -7,7 +7,7 @@ from episweep.analysis.figure import describe, evenly, grouped
 from episweep.sim.aliases import Row, Value
 from episweep.sim.preset import Preset
 
-VALUES_TRIED = 5
+VALUES_TRIED, AMPLE_SIZE = 5, 4096
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def idle_parameters(preset: Preset) -> list[Idle]:
 def _point(preset: Preset, row: Row) -> object:
     """A search is judged in the middle of its axis, and on a large lattice if it chooses its own."""
     model = preset.simulator
-    ample = {"L": 4096} if "L" in model.point_type.model_fields else {}
+    ample = {model.roles.size: AMPLE_SIZE} if model.roles.size else {}
     return model.point({**ample, **({model.axis: 0.5} if preset.is_search else {}), **row})
 
 

@@ -3,19 +3,21 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache
 from importlib import import_module
 from typing import Any, ClassVar, Generic, TypeVar
 
 from episweep.analysis.figure import Figure, describe
 from episweep.analysis.notes import at_the_edge
 from episweep.analysis.records import Finding, Fit, PointSummary
+from episweep.analysis.replay.one_outbreak import Replay, snapshots
 from episweep.analysis.results import Results
 from episweep.analysis.search import recheck
 from episweep.analysis.search.probe import Search, Steps
 from episweep.analysis.statistics.estimators import finite
 from episweep.analysis.statistics.sample import Sample
 from episweep.sim.aliases import Row, Value
+from episweep.sim.errors import InputError
+from episweep.sim.model import Model
 from episweep.sim.preset import Preset
 
 S = TypeVar("S", bound=PointSummary)
@@ -23,7 +25,7 @@ F = TypeVar("F", bound=Finding)
 LARGEST_WATCHED_SIDE = 2048
 FEWEST_CASES = 2
 """A cutoff that means a smaller mean outbreak gets a note."""
-STUDIES = {
+STUDIES: dict[str, "str | type[Study[Any, Any]]"] = {
     "smallworld": "episweep.analysis.models.smallworld.study:SmallWorldStudy",
     "synergy": "episweep.analysis.models.synergy.study:SynergyStudy",
     "superspreader": "episweep.analysis.models.superspreader.study:SuperspreaderStudy",
@@ -45,6 +47,11 @@ class Study(ABC, Generic[S, F]):
     """The statistic that stands for a point."""
     knobs: ClassVar[Mapping[str, float]]
     """Two parameters that the lattice view lets one nudge, each with its step."""
+
+    replays: ClassVar[Mapping[str, Replay]] = {"snapshots": Replay(snapshots)}
+    """The figures of one replayed outbreak, by key."""
+    course_notes: ClassVar[tuple[str, ...]] = ()
+    """What a reader must know of its epidemic curves."""
 
     @abstractmethod
     def summarise(self, model: Any, point: Any, sample: Sample) -> S: ...
@@ -68,9 +75,16 @@ class Study(ABC, Generic[S, F]):
             return float(f"{values[name] * step**direction:.3g}")
         return float(round(max(0, values[name] + direction * step), 9))
 
-    def watchable(self, values: Row) -> Row:
+    def watchable(self, model: Model[Any], values: Row) -> Row:
         """The values to change, if any, so that a replay stays quick and within some 150 MB."""
-        return {"L": LARGEST_WATCHED_SIDE} if values["L"] > LARGEST_WATCHED_SIDE else {}
+        size = model.roles.size
+        return {size: LARGEST_WATCHED_SIDE} if size and values[size] > LARGEST_WATCHED_SIDE else {}
+
+    def node_rows(
+        self, results: Results[S, F], points: Sequence[Any], runs: int | None, threads: int
+    ) -> list[Row]:
+        """The mean outbreak that each node starts, at these points."""
+        raise InputError(f"The {results.preset.model} model's nodes are all alike, and have no table.")
 
     def search(self, search: Search[F]) -> Steps[F]:
         """The track that finds one threshold. Needed if the model has methods besides "grid"."""
@@ -149,9 +163,15 @@ def middle_values(preset: Preset, nonzero: Iterable[str] = ()) -> Row:
     }
 
 
-@cache
+def register_study(model: str, study_type: type[Study[Any, Any]]) -> None:
+    STUDIES[model] = study_type
+
+
 def get_study(model: str) -> Study[Any, Any]:
-    module, _, attribute = STUDIES[model].partition(":")
+    entry = STUDIES[model]
+    if not isinstance(entry, str):
+        return entry()
+    module, _, attribute = entry.partition(":")
     study: Study[Any, Any] = getattr(import_module(module), attribute)()
     return study
 

@@ -31,6 +31,7 @@ from episweep.sim.model import Model, ParameterError
 from episweep.sim.preset import LATEST_VERSIONS, Preset, Threshold
 from episweep.sim.registry import MODELS, model_type_of
 from episweep.sim.store.manifest import percentage
+from episweep.sim.traits import GRAPH
 
 TOP_KEYS = (
     "name",
@@ -54,6 +55,7 @@ AUTOMATIC = "auto"
 SAMPLINGS, KEEPINGS = ("full", "staged"), ("all", "summary")
 MOST_RUNS, MOST_SUMMARISED_RUNS = 10**9, 10**15
 MOST_SEARCHES = 10_000
+AMPLE_SIZE = 1000
 
 Warn = Callable[[str], None]
 
@@ -86,7 +88,7 @@ def tidy_keys(document: Mapping[str, object], model: Model[Any]) -> Row:
 
     top = belongs(top_keys(model), "to the top, above any [table]")
     parameter, search = belongs(fields, "under [parameters]"), belongs(THRESHOLD_KEYS, "under [threshold]")
-    reading = belongs(INPUT_KEYS, "under [input]") if "graph" in fields else {}
+    reading = belongs(INPUT_KEYS, "under [input]") if model.roles.takes_data else {}
     top |= reading
     tidy: Row = known_keys(document, "", top_keys(model), parameter | search | reading)
     tidy["parameters"] = known_keys(
@@ -135,19 +137,19 @@ def _with_data(
 ) -> tuple[Row, Row, tuple[Source, ...]]:
     """The parameters with `graph` as labels, the checked [input], and the data."""
     parameters, reading = document["parameters"], checked_input(document.get("input", {}))
-    if "graph" not in model.point_type.model_fields:
+    if not model.roles.takes_data:
         if reading:
             raise PresetError("input", f"the {model.name} model reads no data. Remove the table.")
         return parameters, {}, ()
-    if "graph" not in parameters:
+    if GRAPH not in parameters:
         raise PresetError(
             "parameters.graph", f"is missing. Give a file, or one of: {', '.join(sources.GENERATED)}."
         )
     if "groups" in reading:
         reading["groups"] = str(sources.located(reading["groups"], surroundings.folder))
-    labels, data = sources.resolve(parameters["graph"], reading, surroundings)
-    parameters = sources.with_defaults(parameters | {"graph": labels}, labels, model.name)
-    return sources.in_data_units(parameters, data) if model.name == "contacts" else parameters, reading, data
+    labels, data = sources.resolve(parameters[GRAPH], reading, surroundings)
+    parameters = sources.with_defaults(parameters | {GRAPH: labels}, labels, model.roles.takes_families)
+    return sources.in_data_units(parameters, data, model.roles.times), reading, data
 
 
 def _whole(document: Row, key: str, least: int, most: int) -> int | None:
@@ -217,6 +219,7 @@ def _cutoffs(table: Row, model: Model[Any]) -> tuple[tuple[float, ...], bool]:
 def _parameters(table: Row, model: Model[Any], threshold: Threshold | None) -> dict[str, tuple[Value, ...]]:
     """In the model's order, with its defaults filled in."""
     chooses_sizes = threshold is not None and threshold.method == "infinite"
+    left_open = model.roles.size if chooses_sizes else None
     parameters: dict[str, tuple[Value, ...]] = {}
     for name, field in model.point_type.model_fields.items():
         if name in table and kind_of(field) is str:
@@ -224,7 +227,7 @@ def _parameters(table: Row, model: Model[Any], threshold: Threshold | None) -> d
         elif name in table:
             parameters[name] = values = expand(table[name], f"parameters.{name}", _converter(field))
             _check_bounds(name, field, values)
-        elif not field.is_required() and field.default is not None and not (name == "L" and chooses_sizes):
+        elif not field.is_required() and field.default is not None and name != left_open:
             parameters[name] = (field.default,)
     return parameters
 
@@ -318,7 +321,7 @@ def _check_size(preset: Preset) -> None:
 def _check_points(preset: Preset) -> None:
     model, method = preset.simulator, preset.threshold.method if preset.threshold else None
     # A search that chooses its own sizes makes them large enough.
-    ample = {"L": 1000} if "L" in model.point_type.model_fields else {}
+    ample = {model.roles.size: AMPLE_SIZE} if model.roles.size else {}
     for combination in preset.corners(model.axis_names):
         try:
             model.check(preset.sample_point(ample | combination), method)

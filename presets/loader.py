@@ -26,10 +26,11 @@ from episweep.sim.data.dataset import Source as DataSource
 from episweep.sim.errors import AlreadyExists, InputError, suggest
 from episweep.sim.model import Model
 from episweep.sim.preset import Preset
-from episweep.sim.registry import get_model
+from episweep.sim.registry import models_on_data
 from episweep.sim.store import files
 from episweep.sim.store.datafile import sources_in
 from episweep.sim.store.manifest import check_format, preset_table, with_versions
+from episweep.sim.traits import GRAPH
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Preset | Any
 """The last is for a network in memory."""
@@ -72,7 +73,7 @@ def load(
             document, surroundings = _for_data(source, overrides, surroundings)
         elif not is_preset_file(path := find(source)):
             document, surroundings = _for_data(path, overrides, surroundings)
-            name = re.sub(r"^out\.|(\.\w{1,7})+$", "", document["parameters"]["graph"])[:200] or "data"
+            name = re.sub(r"^out\.|(\.\w{1,7})+$", "", document["parameters"][GRAPH])[:200] or "data"
         else:
             where, name = path.stem if is_shipped(path) else str(path), path.stem
             document, surroundings = read_document(path), replace(surroundings, folder=path.parent)
@@ -107,7 +108,7 @@ def read_input(overrides: Mapping[str, object]) -> Row:
     own = {
         key: value for key, value in overrides.items() if fold(str(key).partition(".")[0]) in map(fold, keys)
     }
-    table = checked_input(overridden({}, own, get_model("contacts")).get("input", {}))
+    table = checked_input(overridden({}, own, models_on_data()[0]).get("input", {}))
     return table | ({"groups": str(located(table["groups"], Path()))} if "groups" in table else {})
 
 
@@ -144,7 +145,7 @@ def _with_full_paths(document: Row, surroundings: Surroundings) -> Row:
         return value if is_name else located(str(value), surroundings.folder)
 
     if surroundings.folder != Path():
-        for table, key in (("parameters", "graph"), ("input", "groups")):
+        for table, key in (("parameters", GRAPH), ("input", "groups")):
             if key in document.get(table, {}):
                 document[table][key] = full(document[table][key])
     return document
@@ -196,7 +197,7 @@ def save(preset: Preset, name: str, overwrite: bool = False) -> Path:
     for key, values in preset.parameters.items():
         document["parameters"][key] = as_range(values) or document["parameters"][key]
     if preset.data:
-        document["parameters"]["graph"] = _origins(preset)
+        document["parameters"][GRAPH] = _origins(preset)
     path = taken or user_folder() / f"{name}.toml"
     with files.writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -210,7 +211,7 @@ def _origins(preset: Preset) -> list[str] | str:
     paths = {source.label: source.path for source in preset.data if source.label not in GENERATED}
     if missing := [label for label, path in paths.items() if not files.signature(Path(path)) or not path]:
         raise InputError(f"A preset names its data by their file, and that of {missing[0]} is not there.")
-    origins = [paths.get(str(label), str(label)) for label in preset.parameters["graph"]]
+    origins = [paths.get(str(label), str(label)) for label in preset.parameters[GRAPH]]
     return origins if len(origins) > 1 else origins[0]
 
 

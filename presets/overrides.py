@@ -54,7 +54,7 @@ def _changes(
 ) -> Iterator[tuple[str, str, object]]:
     """The table ("" for the top), the key and the value of each."""
     tables = {"parameters": list(model.point_type.model_fields), "threshold": list(THRESHOLD_KEYS)}
-    if "graph" in model.point_type.model_fields:
+    if model.roles.takes_data:
         tables["input"] = list(INPUT_KEYS)
     homes = dict.fromkeys(top_keys(model), "") | {
         key: table for table, keys in tables.items() for key in keys

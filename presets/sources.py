@@ -19,7 +19,6 @@ from episweep.sim.aliases import Row
 from episweep.sim.data.dataset import Source
 from episweep.sim.data.limits import FAMILIES, SCHOOL
 from episweep.sim.errors import InputError, suggest
-from episweep.sim.models.contacts.parameters import TIMES
 from episweep.sim.preset import Preset
 
 if TYPE_CHECKING:
@@ -77,10 +76,10 @@ def resolve(
     return tuple(labels), tuple(sources)
 
 
-def with_defaults(parameters: Row, labels: Sequence[str], model: str) -> Row:
+def with_defaults(parameters: Row, labels: Sequence[str], takes_families: bool) -> Row:
     """The parameters of generated networks, where there are any."""
     is_generated = bool(set(labels) & set(FAMILIES))
-    if is_generated and model != "network":
+    if is_generated and not takes_families:
         raise PresetError(WHERE, f"a generated network has no times. Give a contact list, or '{SCHOOL}'.")
     defaults = FAMILY_DEFAULTS | (
         {"ring_rewiring": DEFAULT_RING_REWIRING} if "watts-strogatz" in labels else {}
@@ -92,10 +91,10 @@ def with_defaults(parameters: Row, labels: Sequence[str], model: str) -> Row:
     return (defaults if is_generated else {}) | parameters
 
 
-def in_data_units(parameters: Row, sources: Sequence[Source]) -> Row:
+def in_data_units(parameters: Row, sources: Sequence[Source], times: Sequence[str]) -> Row:
     """Times that carry a unit, as numbers in the unit of the data."""
     with_units = [
-        name for name in TIMES if name in parameters and any(map(has_unit, items_of(parameters[name])))
+        name for name in times if name in parameters and any(map(has_unit, items_of(parameters[name])))
     ]
     return parameters | {
         name: [in_unit_of(sources, one, f"parameters.{name}") for one in items_of(parameters[name])]

@@ -39,3 +39,8 @@ def model_type_of(name: str, algorithm: str = "direct") -> type[Model[Any]]:
 def get_model(name: str, algorithm: str = "direct", definition: Definition = NO_DEFINITION) -> Model[Any]:
     """With no data."""
     return model_type_of(name, algorithm)(definition)
+
+
+def models_on_data() -> list[Model[Any]]:
+    """Those that can take a user's file."""
+    return [model for model in map(get_model, MODELS) if model.roles.takes_data]

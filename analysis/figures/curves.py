@@ -60,7 +60,7 @@ def along_axis(
     preset = results.preset
     if results.summaries and not any(statistic(summary).is_known for summary in results.summaries):
         return None
-    selection = Selection()
+    selection = Selection(results.model.roles.size)
     rows = _without_probes(results, selection)
     numeric = [name for name in preset.swept if not isinstance(preset.parameters[name][0], str | bool)]
     is_along_axis = (
@@ -128,8 +128,8 @@ def major_share(results: OutbreakResults) -> Figure | None:
 def size_distribution(results: OutbreakResults) -> Figure | None:
     if results.model.simulating.shares_runs or "histogram" in results.lost:
         return None
-    selection, axis = Selection(), results.model.axis
-    rows = _without_probes(results, Selection())
+    selection, axis = Selection(results.model.roles.size), results.model.axis
+    rows = _without_probes(results, Selection(results.model.roles.size))
     names = varying(rows, results.curve_names)
     series, reasons = [], set()
     for colour, (values, curve) in enumerate(grouped(selection.thin(rows, names, 4), names)):
@@ -158,7 +158,7 @@ def size_distribution(results: OutbreakResults) -> Figure | None:
 
 
 def _size_range(results: OutbreakResults, summary: OutbreakSummary) -> tuple[int, int]:
-    return getattr(summary.point, "first_cases", 1), results.model.nodes(summary.point)
+    return results.model.first_cases(summary.point), results.model.nodes(summary.point)
 
 
 def _most_telling(results: OutbreakResults, curve: Sequence[OutbreakSummary]) -> tuple[OutbreakSummary, str]:

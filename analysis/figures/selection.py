@@ -9,7 +9,9 @@ from episweep.sim.aliases import Value
 class Selection:
     """Every cut goes through here, so that the figure can say what it leaves out."""
 
-    def __init__(self) -> None:
+    def __init__(self, size: str | None = None) -> None:
+        """Of the values of the parameter `size`, the largest matter most."""
+        self._size = size
         self.omissions: tuple[Omission, ...] = ()
 
     def thin(self, rows: Sequence[K], names: Sequence[str], most: int, noun: str = "curves") -> list[K]:
@@ -17,7 +19,7 @@ class Selection:
         values = {name: sorted({row[name] for row in rows}) for name in names}
         curves = list({tuple(row[name] for name in names): row for row in rows}.values())
         keep = {name: min(most, len(choices)) for name, choices in values.items()}
-        while _count(curves, names, chosen := _choice(values, keep)) > most:
+        while _count(curves, names, chosen := _choice(values, keep, self._size)) > most:
             keep[max(keep, key=keep.__getitem__)] -= 1
         shown = [row for row in rows if all(row[name] in chosen[name] for name in names)]
         if not shown:  # in a sparse table, values chosen apart may have no row in common
@@ -41,10 +43,9 @@ class Selection:
         self.omissions += (Omission(sentence, parameters),)
 
 
-def _choice(values: dict[str, list[Value]], keep: dict[str, int]) -> dict[str, list[Value]]:
-    """Of lattices the largest matter most."""
+def _choice(values: dict[str, list[Value]], keep: dict[str, int], size: str | None) -> dict[str, list[Value]]:
     return {
-        name: sorted(evenly(choices[::-1] if name == "L" else choices, keep[name]))
+        name: sorted(evenly(choices[::-1] if name == size else choices, keep[name]))
         for name, choices in values.items()
     }
 

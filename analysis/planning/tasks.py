@@ -40,7 +40,7 @@ def _searches(results: Results) -> list[Row]:
     assert preset.threshold and preset.threshold.precision
     findings = {(*(one[key] for key in preset.parameters), one.cutoff): one for one in results.findings}
     # A search may simulate lattices of its own choosing.
-    shared = [key for key in preset.parameters if key != "L" or preset.threshold.cutoff]
+    shared = [key for key in preset.parameters if key != results.model.roles.size or preset.threshold.cutoff]
     begun = {tuple(summary[key] for key in shared) for summary in results.summaries}
     rows = []
     for values in preset.combinations():

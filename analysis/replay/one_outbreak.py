@@ -1,14 +1,25 @@
 """Figures of one replayed outbreak."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
 import numpy as np
 
-from episweep.analysis.figure import Figure, Omission, Panel, Series, line, points
-from episweep.sim.aliases import Array
+from episweep.analysis.figure import Figure, Panel, Series, points
+from episweep.sim.aliases import Array, Value
 from episweep.sim.film import Film
 
-MOMENTS, FRONT_POINTS, CHAIN_CASES = 6, 300, 80
-ORDINARY, MARKED, UNINFECTED = 0, 1, 6
-"""Colours."""
+MOMENTS, FRONT_POINTS = 6, 300
+
+
+@dataclass(frozen=True)
+class Replay:
+    """A kind of figure of one outbreak."""
+
+    make: Callable[[Film, str], Figure]
+    """From the film, and a title."""
+    at: Mapping[str, Value] = field(default_factory=dict)
+    """Parameter values that it needs, whatever was swept."""
 
 
 def snapshots(film: Film, title: str) -> Figure:
@@ -23,51 +34,9 @@ def snapshots(film: Film, title: str) -> Figure:
         states[seating.row[begun], seating.column[begun]] = 1 + (film.end[begun] > time)
         panels.append(Panel(f"t = {time:.6g}", states))
         rows, columns = (axis[:: 1 + len(axis) // FRONT_POINTS] for axis in np.nonzero(states == 2))
-        fronts.append(_dots(panels[-1].title, columns, film.side - 1 - rows, colour))
+        fronts.append(dots(panels[-1].title, columns, film.side - 1 - rows, colour))
     return Figure("snapshots", title, "column", "row", tuple(fronts), panels=tuple(panels))
 
 
-def chain(film: Film, title: str) -> Figure:
-    """As Fig. 2 of Masuda, Konno and Aihara (2004)."""
-    seating, shown = film.seatings[0], slice(CHAIN_CASES)
-    assert film.infector is not None
-    x, y, marked = seating.column[shown], film.side - 1 - seating.row[shown], film.marked[shown]
-    series = []
-    for infector in np.unique(film.infector[shown][1:]).tolist():
-        infected = np.flatnonzero(film.infector[shown] == infector)
-        there_and_back = np.column_stack([np.full(len(infected), infector), infected]).ravel()
-        colour = MARKED if marked[infector] else ORDINARY
-        series.append(
-            line("", x[there_and_back], y[there_and_back], colour, "line" if marked[infector] else "dashed")
-        )
-    series += [
-        _dots("ordinary", x[~marked], y[~marked], ORDINARY),
-        _dots("superspreader", x[marked], y[marked], MARKED),
-    ]
-    note = "Each line is an infection, and is solid if by a superspreader. People are laid out on a square."
-    figure = Figure("chain", title, "column", "row", tuple(series), note=note)
-    later = Omission(f"Only the first {CHAIN_CASES} of {len(film.start):,} cases are shown.")
-    return figure.omitting(later) if len(film.start) > CHAIN_CASES else figure
-
-
-def scatter(film: Film, title: str) -> Figure:
-    """As their Fig. 4. Points that coincide are drawn once."""
-    assert film.degrees is not None and film.person is not None and film.infector is not None
-    offspring = np.bincount(film.infector[1:], minlength=len(film.person))
-    cases, spared = (
-        np.array([film.degrees[film.person], offspring]),
-        np.unique(np.delete(film.degrees, film.person)),
-    )
-    series = []
-    for label, chosen, colour in (
-        ("ordinary", ~film.marked, ORDINARY),
-        ("superspreader", film.marked, MARKED),
-    ):
-        degrees, infected = np.unique(cases[:, chosen], axis=1)
-        series.append(_dots(label, degrees, infected, colour))
-    series.append(_dots("never infected", spared, 0 * spared, UNINFECTED))
-    return Figure("scatter", title, "degree", "people infected", tuple(series))
-
-
-def _dots(label: str, x: Array, y: Array, colour: int) -> Series:
+def dots(label: str, x: Array, y: Array, colour: int) -> Series:
     return points(label, x, y, [0.0] * len(x), colour)

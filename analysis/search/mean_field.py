@@ -52,9 +52,9 @@ class _Root:
 
 
 def mean_field_search(search: Search[F], side: int, small_side: int) -> Steps[F]:
-    large, small = search.curve(L=side), search.curve(L=small_side)
+    large, small = search.curve(side), search.curve(small_side)
     size = NEAREST_SIZE * small.nodes ** (2 / 3)
-    is_given = "L" in search.fixed
+    is_given = search.model.roles.size in search.fixed
     advice = "with so few shortcuts, leave L out" if is_given else larger_lattice(side)
     too_small = f"L is too small to extrapolate from: {advice}"
     if size < 20:

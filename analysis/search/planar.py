@@ -83,7 +83,7 @@ def planar_search(search: Search[F], sides: Sequence[int], may_converge_slowly: 
     Long bonds and synergy bring a length of their own, below which the correction fades more slowly.
     Then the shift that a slower one would give, if it is significant, adds to the error.
     """
-    curves = {side: search.curve(L=side) for side in sides}
+    curves = {side: search.curve(side) for side in sides}
     lowest, highest = search.study.axis_range
     low, high = yield from critical_window(curves[sides[1]])
     if low in (lowest, highest):

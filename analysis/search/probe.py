@@ -118,7 +118,9 @@ class Search(Generic[F]):
     def value(self, x: float) -> float:
         return float(f"{math.exp(x):.7g}") if self.study.is_axis_logarithmic else x
 
-    def curve(self, **changes: int) -> "Curve":
+    def curve(self, size: int | None = None) -> "Curve":
+        """A new one; given a size, on a lattice of that side."""
+        changes = {str(self.model.roles.size): size} if size else {}
         self.curves.append(Curve(self, {**self.fixed, **changes}))
         return self.curves[-1]
 
@@ -164,7 +166,7 @@ class Search(Generic[F]):
     def shortfall(self, error: float) -> str | None:
         if error > self.precision and self.is_spent:
             return OUT_OF_WORK
-        advice = "a larger L" if "L" in self.model.point_type.model_fields else 'keep = "summary"'
+        advice = f"a larger {size}" if (size := self.model.roles.size) else 'keep = "summary"'
         return None if error <= self.precision else f"short of the asked precision: {advice} may help"
 
     def measured(self, estimate: Estimate) -> F:
@@ -183,7 +185,7 @@ class Curve:
         self._samples: dict[float, Sample] = {}
         self._work: dict[float, float] = {}
         self.nodes = search.model.nodes(self.point(search.range[0]))
-        self.first_cases: int = getattr(self.point(search.range[0]), "first_cases", 1)
+        self.first_cases = search.model.first_cases(self.point(search.range[0]))
 
     def point(self, x: float) -> Point:
         if x not in self._points:

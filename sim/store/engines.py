@@ -37,10 +37,9 @@ def refuse_other_engine(saved: RunReader) -> None:
         return
     if engine in model.migration.corrections and all(is_reproduced(saved, point) for point in saved.counts()):
         return
-    reason = (
-        f"in which {model.migration.corrections[engine]}" if engine in model.migration.corrections else ""
-    )
+    correction = model.migration.corrections.get(engine)
+    reason = f"in which {correction}" if correction else f"and this is engine {model.migration.engine}"
     raise InputError(
-        f"{saved.folder} was simulated by engine {engine}, {reason or f'and this is engine {model.migration.engine}'}. "
+        f"{saved.folder} was simulated by engine {engine}, {reason}. "
         "It can be read, or repeated with 'episweep run', but not continued."
     )

@@ -22,6 +22,7 @@ from episweep.sim.registry import MODELS, model_type_of
 from episweep.sim.store import files
 from episweep.sim.store.datafile import described, sources_in
 from episweep.sim.store.patience import read_bytes
+from episweep.sim.traits import GRAPH
 
 FORMAT_VERSION = 3
 LARGEST_FILE = 16 << 20
@@ -152,7 +153,7 @@ def parse_manifest(data: bytes, path: Path) -> Manifest:
                 f"{path} is a run of '{preset.model}', which this episweep lacks. Try upgrading."
             )
         preset.sample_point(next(preset.combinations()))
-        if set(preset.parameters.get("graph", ())) - {*FAMILIES, *(manifest.data or ())}:
+        if set(preset.parameters.get(GRAPH, ())) - {*FAMILIES, *(manifest.data or ())}:
             raise files.DamagedFile(path, "it does not describe its data")
         if preset.seed != manifest.seed:
             raise files.DamagedFile(path, "its two seeds differ")

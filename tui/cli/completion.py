@@ -83,7 +83,7 @@ def keys(context: click.Context, _: str) -> list[str]:
     from episweep.presets.checking import TOP_KEYS
     from episweep.readers.options import INPUT_KEYS
     from episweep.sim.preset import LATEST_VERSIONS
-    from episweep.sim.registry import get_model
+    from episweep.sim.registry import models_on_data
 
     reading = [f"input.{key}=" for key in INPUT_KEYS]
     name = _named(context)
@@ -94,9 +94,12 @@ def keys(context: click.Context, _: str) -> list[str]:
     if loader.is_preset_file(loader.find(str(name))):
         models = [load_within(AT_A_GLANCE, name, None, lambda _: None).simulator]
     else:
-        models = [get_model("network"), get_model("contacts")]
+        models = models_on_data()
     names = [key for model in models for key in model.point_type.model_fields]
     search: tuple[str, ...] = ("method", "cutoff", "precision") if models[0].searching.methods else ()
     search += ("onset",) if models[0].searching.has_onset else ()
     others = (key for key in TOP_KEYS if key not in ("parameters", "threshold", "input", *LATEST_VERSIONS))
-    return [*(f"{key}=" for key in (*names, *search, *others)), *(reading if "graph" in names else ())]
+    return [
+        *(f"{key}=" for key in (*names, *search, *others)),
+        *(reading if models[0].roles.takes_data else ()),
+    ]

@@ -59,7 +59,7 @@ class Supervisor:
         for run in self.see_through():
             if not self._quiet and run.state == "finished":
                 print_results(run)
-                if "graph" in run.preset.parameters:
+                if run.preset.simulator.roles.takes_data:
                     print_figures(islice(run.analysis().each_figure(), 1))
 
     def _on_stop(self, number: int, _: object) -> None:

@@ -19,9 +19,8 @@ def result_tables(results: Results) -> Iterator[Table]:
     obvious_defaults = {
         name: fields[name].default for name in results.model.wording.obvious_defaults if name in fields
     }
-    units = {source.facts.clock.unit_seconds for source in results.preset.data if source.facts.clock}
-    has_unit = results.preset.model == "contacts" and len(units) == 1 and min(units)
-    unit = f" (times in units of {min(units):g} s)" if has_unit else ""
+    clock = results.model.common_clock()
+    unit = f" (times in units of {clock.unit_seconds:g} s)" if clock else ""
     if results.thresholds:
         yield Table(f"Thresholds{unit}", results.thresholds, settings, obvious_defaults=obvious_defaults)
     kinds: dict[type[Fit], list[Row]] = {}

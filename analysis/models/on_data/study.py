@@ -8,7 +8,7 @@ from typing import Any
 
 from episweep.analysis.figure import Figure, describe, grouped
 from episweep.analysis.figures import curves
-from episweep.analysis.models.on_data import checks
+from episweep.analysis.models.on_data import checks, node_table
 from episweep.analysis.models.on_data.records import DataResults, DataSummary
 from episweep.analysis.models.on_data.searches import ONSET_FACTOR, D, data_search
 from episweep.analysis.results import Results
@@ -69,8 +69,10 @@ class DataStudy(Study[DataSummary, D]):
         nearest: Row = min(points, key=lambda point: abs(getattr(point, model.axis) - lively)).values()
         return nearest
 
-    def watchable(self, values: Row) -> Row:
-        return {}
+    def node_rows(
+        self, results: Results[DataSummary, D], points: Sequence[Any], runs: int | None, threads: int
+    ) -> list[Row]:
+        return node_table.node_rows(results, points, runs, threads)
 
     def search(self, search: Search[D]) -> Steps[D]:
         point = search.preset.sample_point(search.fixed)

@@ -22,7 +22,7 @@ def finite_size(results: SmallWorldResults) -> Figure | None:
     """At the highest level, with each curve's value on the largest lattice taken off."""
     if not _sweeps_sizes(results):
         return None
-    selection, rows, title = Selection(), results.found, "Threshold against size"
+    selection, rows, title = Selection(results.model.roles.size), results.found, "Threshold against size"
     if rows and "cutoff" in results.threshold_keys():
         level = max(float(row["cutoff"]) for row in rows)
         selection.choose("cutoff", [row["cutoff"] for row in rows], [level])
@@ -58,7 +58,10 @@ def suppression(results: SmallWorldResults) -> Figure | None:
     if not _sweeps_sizes(results) or not threshold or len(threshold.cutoff) < 2:
         return None
     rows = results.fits_of(SizeFit)
-    names, selection = varying(rows, ("infectious_period", "phi", "rewire_every")), Selection()
+    names, selection = (
+        varying(rows, ("infectious_period", "phi", "rewire_every")),
+        Selection(results.model.roles.size),
+    )
     series = tuple(
         measured(results.study.label(values) or "simulated", curve, "cutoff", lambda fit: fit.spread, colour)
         for colour, (values, curve) in enumerate(grouped(selection.thin(rows, names, 6), names))
@@ -89,7 +92,7 @@ def calibration(results: SmallWorldResults) -> Figure | None:
         if PAPER_SIDE in preset.parameters["L"]
         else []
     )
-    selection, fits = Selection(), results.fits_of(CutoffFit)
+    selection, fits = Selection(results.model.roles.size), results.fits_of(CutoffFit)
     names = varying(fits, ("L", "infectious_period")) or ["L"]
     for colour, fit in enumerate(selection.thin(fits, names, 3)):
         rows = [finding for finding in results.findings if finding.has(fit.settings)]

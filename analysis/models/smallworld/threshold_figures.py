@@ -50,7 +50,7 @@ def shift(results: SmallWorldResults) -> Figure | None:
 
 
 def _against_phi(results: SmallWorldResults, frame: Figure, relative: bool) -> Figure | None:
-    parameters, selection = results.preset.parameters, Selection()
+    parameters, selection = results.preset.parameters, Selection(results.model.roles.size)
     sweeps_time_scales = len(parameters["infectious_period"]) > 1 or len(parameters["rewire_every"]) > 2
     if not measures_thresholds(results) or (len(parameters["phi"]) == 1 and sweeps_time_scales):
         return None

@@ -45,7 +45,11 @@ def _on_one_lattice(
 def ratio(results: SmallWorldResults) -> Figure | None:
     if not (rates := _rates(results)):
         return None
-    selection, k, all_periods = Selection(), rates[0], results.preset.parameters["infectious_period"]
+    selection, k, all_periods = (
+        Selection(results.model.roles.size),
+        rates[0],
+        results.preset.parameters["infectious_period"],
+    )
     own = [int(period) for period in evenly(sorted(all_periods), 4)]
     selection.choose("rewire_every", rates, [k])
     selection.choose("infectious_period", all_periods, own)
@@ -78,7 +82,7 @@ def _known_ratio(static: Sequence[SmallWorldFinding], dynamic: SmallWorldFinding
 
 
 def against_period(results: SmallWorldResults) -> Figure | None:
-    parameters, selection = results.preset.parameters, Selection()
+    parameters, selection = results.preset.parameters, Selection(results.model.roles.size)
     if not (rates := _rates(results)) or len(parameters["infectious_period"]) < 2:
         return None
     k, shortest, longest = (
@@ -114,7 +118,7 @@ def against_period(results: SmallWorldResults) -> Figure | None:
 
 
 def against_rewiring(results: SmallWorldResults) -> Figure | None:
-    parameters, selection = results.preset.parameters, Selection()
+    parameters, selection = results.preset.parameters, Selection(results.model.roles.size)
     if len(rates := _rates(results)) < 2:
         return None
     steps = sorted({*rates[:16], *(int(k) for k in evenly(range(rates[0], rates[-1] + 1), 16))})

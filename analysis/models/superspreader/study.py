@@ -8,7 +8,9 @@ from episweep.analysis.figure import describe
 from episweep.analysis.models.superspreader import figures, theory
 from episweep.analysis.models.superspreader.explanations import EXPLANATIONS
 from episweep.analysis.models.superspreader.records import BOTH_KINDS, SuperspreaderSummary
+from episweep.analysis.models.superspreader.replays import chain, scatter
 from episweep.analysis.records import Finding
+from episweep.analysis.replay.one_outbreak import Replay
 from episweep.analysis.statistics.estimators import MISSING, Estimate
 from episweep.analysis.statistics.sample import Sample
 from episweep.analysis.study import Study, middle_values
@@ -43,6 +45,11 @@ class SuperspreaderStudy(Study[SuperspreaderSummary, Finding]):
     }
     headline = "mean_infections"
     explanations = EXPLANATIONS
+    replays = {"chain": Replay(chain), "scatter": Replay(scatter, at={"network": "scalefree"})}
+    course_notes = (
+        "the illness has not ended, so the peak is only the highest so far, and its time means little",
+        "the total counts reinfections",
+    )
     knobs = {"super_share": 0.01, "t_end": 0.5}
 
     def cost(self, preset: Preset, point: SuperspreaderPoint) -> float:
@@ -80,7 +87,7 @@ class SuperspreaderStudy(Study[SuperspreaderSummary, Finding]):
             return {"no superspreaders": values}
         return {"with superspreaders": values, "no superspreaders": values | {"super_share": 0.0}}
 
-    def watchable(self, values: Row) -> Row:
+    def watchable(self, model: object, values: Row) -> Row:
         longest = max(4.0, round(WATCHED_PERSON_TIME / (values["groups"] * values["group_size"]), 1))
         return {"t_end": longest} if values["t_end"] > longest else {}
 

@@ -30,7 +30,7 @@ def collapse_search(
     search: Search[SynergyFinding], sides: Sequence[int], is_slow: bool
 ) -> Steps[SynergyFinding]:
     """With `is_slow`, scaling is known to set in late, and the correction is fitted even if unseen."""
-    curves = {side: search.curve(L=side) for side in sides}
+    curves = {side: search.curve(side) for side in sides}
     lowest, highest = search.study.axis_range
     low, high = yield from critical_window(curves[sides[1]])
     if low in (lowest, highest):

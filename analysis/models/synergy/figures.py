@@ -45,7 +45,7 @@ def phase_diagram(results: SynergyResults) -> Figure | None:
     parameters = results.preset.parameters
     if not results.preset.is_search or (len(parameters["beta"]) < 2 and len(parameters["phi"]) > 1):
         return None
-    series, selection = [], Selection()
+    series, selection = [], Selection(results.model.roles.size)
     if 1 in parameters["phi"] and "rewire" in parameters["bonds"]:
         ends = [float(min(parameters["beta"])), float(max(parameters["beta"]))]
         for index, lattice in enumerate(parameters["lattice"]):
@@ -92,7 +92,7 @@ def against_phi(results: SynergyResults) -> Figure | None:
     if not results.preset.is_search or len(phis) < 2:
         return None
     series, predictions = [], results.fits_of(Prediction)
-    selection = Selection()
+    selection = Selection(results.model.roles.size)
     for colour, (values, curve) in enumerate(_curves_against(results, "phi", selection)):
         dots = measured(results.study.label(values) or "simulated", curve, "phi", threshold_of, colour)
         model = measured(
@@ -123,7 +123,7 @@ def collapse(results: SynergyResults) -> Figure | None:
     threshold = results.preset.threshold
     if not threshold or threshold.method != "collapse":
         return None
-    series, title, selection = [], "Scaling collapse", Selection()
+    series, title, selection = [], "Scaling collapse", Selection(results.model.roles.size)
     collapsed = [finding for finding in results.found if finding.nu and finding.nu.is_known]
     for finding in selection.thin(collapsed, results.preset.swept, 1, "collapses"):
         assert finding.nu and finding.theta

@@ -26,7 +26,7 @@ def crossings(results: SynergyResults) -> Figure | None:
     for index, (_, curve) in enumerate(grouped(bare, varying(bare, ("lattice", "rate", "L")))):
         dots = measured("", curve, "beta", threshold_of, BOUNDARY)
         series.append(line("" if index else "not rewired", dots.x, dots.y, BOUNDARY))
-    names, selection = varying(fits, results.preset.swept), Selection()
+    names, selection = varying(fits, results.preset.swept), Selection(results.model.roles.size)
     for colour, fit in enumerate(selection.thin(fits, names, 6, "points")):
         assert fit.beta_star and fit.alpha_star
         label = results.study.label({name: fit[name] for name in names})
@@ -37,7 +37,7 @@ def crossings(results: SynergyResults) -> Figure | None:
 
 
 def against_range(results: SynergyResults) -> Figure | None:
-    fits, selection = [fit for fit in _stars(results) if fit["r_max"]], Selection()
+    fits, selection = [fit for fit in _stars(results) if fit["r_max"]], Selection(results.model.roles.size)
     if not fits:
         return None
     if len(fits) < len(_stars(results)):

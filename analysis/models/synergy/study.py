@@ -97,7 +97,7 @@ class SynergyStudy(Study[SynergySummary, SynergyFinding]):
         if point.bonds == "cut" and point.phi >= theory.SEVERING_SHARES[point.lattice]:
             return search.report(None, "no threshold: no alpha invades, since so many cuts sever the lattice")
         if search.preset.algorithm == "with-exposure" and point.beta > 0:
-            yield from _below_the_threshold(search.curve(L=sides[-1]))
+            yield from _below_the_threshold(search.curve(sides[-1]))
         if search.method == "bounds" and point.is_small_world:
             track = bounds_search(search)
         elif search.method == "collapse":

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 from episweep.analysis.figure import varying
+from episweep.analysis.results import Results
 from episweep.readers.typed.noise import denoised
 from episweep.readers.typed.values import as_float, fold, spoken
 from episweep.sim.errors import InputError, suggest
@@ -40,4 +41,16 @@ def _matching(values: list[Any], name: str, wanted: object) -> list[Any]:
     number = as_float(wanted, name)
     return [value for value in values if isinstance(wanted, Real) and value == float(wanted)] or [
         value for value in values if math.isclose(denoised(value), number)
+    ]
+
+
+def telling_points(results: Results) -> list[Point]:
+    """A search's thresholds, or a grid's points."""
+    model = results.model
+    if not results.preset.is_search:
+        return [summary.point for summary in results.summaries]
+    others = results.curve_names
+    return [
+        model.point({name: one[name] for name in others} | {model.axis: float(f"{one.threshold.value:.4g}")})
+        for one in results.found
     ]

@@ -20,7 +20,6 @@ from episweep.readers.typed.noise import denoised
 from episweep.readers.typed.values import spoken
 from episweep.sim.aliases import Row, Value
 from episweep.sim.errors import InputError
-from episweep.sim.models.contacts.parameters import TIMES
 from episweep.sim.preset import Preset
 
 NOTHING_TO_PAIR = "These runs have no thresholds that can be paired."
@@ -98,15 +97,17 @@ def settings(preset: Preset) -> dict[str, str]:
 
 def _with_units(preset: Preset) -> dict[str, str]:
     """A contact list's times, where that loses no digit."""
-    clocks = [source.facts.clock for source in preset.data]
-    if preset.model != "contacts" or len(clocks) != 1 or not (clock := clocks[0]) or not clock.unit_seconds:
+    model = preset.simulator
+    if len(preset.data) != 1 or not (clock := model.common_clock()):
         return {}
 
     def said(time: float) -> str:
         is_exact = time and math.isclose(seconds_in(clock.spoken(time), ""), time * clock.unit_seconds)
         return clock.spoken(time) if is_exact else repr(time)
 
-    return {name: ", ".join(said(float(time)) for time in preset.parameters[name]) for name in TIMES}
+    return {
+        name: ", ".join(said(float(time)) for time in preset.parameters[name]) for name in model.roles.times
+    }
 
 
 def _differing(presets: dict[str, Preset]) -> list[Row]:

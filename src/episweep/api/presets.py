@@ -100,7 +100,7 @@ def working_memory(preset: Preset) -> tuple[int, int]:
         study.search_memory(preset, corner) if preset.is_search else model.memory(model.point(corner))
         for corner in corners
     )
-    has_data = "graph" in preset.parameters
+    has_data = model.roles.takes_data
     return per_thread, max(
         model.shared_memory(preset.sample_point(one)) for one in corners
     ) if has_data else 0

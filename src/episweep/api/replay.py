@@ -49,7 +49,7 @@ class Scene:
         values, model = get_study(preset.model).typical_point(preset), _direct(preset)
         fixed = {name: value for name, value in values.items() if name not in model.axis_names}
         found = [row.get(f"{model.axis}_c") for row in thresholds if fixed.items() <= row.items()]
-        if "graph" in values and preset.is_search and found and found[0]:
+        if model.roles.takes_data and preset.is_search and found and found[0]:
             values = model.point(fixed | {model.axis: float(f"{min(1, ABOVE * found[0]):.2g}")}).values()
         return cls(preset, values)
 
@@ -58,7 +58,7 @@ class Scene:
         """At a row of the run's points, thresholds or fits. What the row does not say is as in `of`."""
         model = _direct(preset)
         own = {name: row[name] for name in model.point_type.model_fields if row.get(name) is not None}
-        if threshold := row.get(f"{model.axis}_c") or row.get("T_theory"):
+        if threshold := row.get(f"{model.axis}_c") or row.get(f"{model.axis}_theory"):
             own[model.axis] = float(f"{threshold:.5g}")
         usual = cls.of(preset).values
         given = {name: value for name, value in usual.items() if name not in model.roles.axis_aliases}
@@ -98,7 +98,7 @@ class Scene:
             name for name in dict.fromkeys([*study.knobs, *shared]) if name not in model.roles.axis_aliases
         ]
         fields = model.point_type.model_fields
-        obvious_defaults = set(names) - {"L"} if but_defaults else model.wording.obvious_defaults
+        obvious_defaults = set(names) - {model.roles.size} if but_defaults else model.wording.obvious_defaults
         idle = [
             name for name in obvious_defaults if name in fields and self.values[name] == fields[name].default
         ]
@@ -115,7 +115,7 @@ class Scene:
 
     def _outbreak(self, label: str, values: Row) -> Outbreak:
         model, seed = self.model, self.preset.seed or 0
-        if cuts := get_study(model.name).watchable(values):
+        if cuts := get_study(model.name).watchable(model, values):
             values, label = values | cuts, f"{label}, cut to {describe(cuts)}"
         point, run, caption = model.point(values), self.take, "not selected"
         if self.selected:

@@ -7,31 +7,18 @@ from typing import Any
 from episweep.analysis.figure import Figure, describe
 from episweep.analysis.figures import explanations
 from episweep.analysis.notes import as_sentence, noted
-from episweep.analysis.replay import one_outbreak
 from episweep.analysis.replay.epidemic_curve import Course, course_at, course_figure, no_majors
 from episweep.analysis.study import get_study
 from episweep.api.replay import Scene
 from episweep.readers.typed.values import known_keys
 from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError
-from episweep.sim.models.contacts.model import Contacts
 from episweep.sim.preset import Preset
-
-PORTRAITS = {
-    "snapshots": one_outbreak.snapshots,
-    "chain": one_outbreak.chain,
-    "scatter": one_outbreak.scatter,
-}
-ENDLESS_NOTES = (
-    "the illness has not ended, so the peak is only the highest so far, and its time means little",
-    "the total counts reinfections",
-)
+from episweep.sim.traits import GRAPH
 
 
 def replayed_keys(preset: Preset) -> list[str]:
-    if preset.model != "superspreader":
-        return ["course", "snapshots"]
-    return ["course", "chain", "scatter"]
+    return ["course", *get_study(preset.model).replays]
 
 
 def scene_at(preset: Preset, thresholds: Sequence[Row], at: Mapping[str, object]) -> Scene:
@@ -46,8 +33,9 @@ def scene_at(preset: Preset, thresholds: Sequence[Row], at: Mapping[str, object]
 
 
 def replayed_figure(preset: Preset, thresholds: Sequence[Row], key: str, at: Mapping[str, object]) -> Figure:
-    scene = scene_at(preset, thresholds, {**at, "network": "scalefree"} if key == "scatter" else at)
-    if key == "course":
+    replay = get_study(preset.model).replays.get(key)
+    scene = scene_at(preset, thresholds, {**at, **replay.at} if replay else at)
+    if replay is None:
         found = list(_courses(scene))
         unit, size = _time_unit(scene, max((one.times[-1] for _, _, one, _ in found if one), default=0))
         courses = {label: course and course.in_units_of(size) for label, _, course, _ in found}
@@ -56,7 +44,7 @@ def replayed_figure(preset: Preset, thresholds: Sequence[Row], key: str, at: Map
     else:
         (outbreak,) = scene.outbreaks(both=False)
         title = f"Outbreak {outbreak.run} ({outbreak.caption}), {outbreak.label}, {scene.knobs()}"
-        figure, notes = PORTRAITS[key](outbreak.film, title), []
+        figure, notes = replay.make(outbreak.film, title), []
     caveats = (*map(as_sentence, dict.fromkeys(notes)), *figure.caveats)
     note = f"{figure.note} At {scene.summary(but_defaults=True)}.".strip()
     explained = {**explanations.REPLAYED, **get_study(preset.model).explanations}
@@ -66,7 +54,8 @@ def replayed_figure(preset: Preset, thresholds: Sequence[Row], key: str, at: Map
 def _time_unit(scene: Scene, longest: float) -> tuple[str, float]:
     """One that suits the figure, and its length in the data's own."""
     model = scene.model
-    if not isinstance(model, Contacts) or not (seconds := model.clock(scene.values["graph"]).unit_seconds):
+    clock = model.source(scene.values[GRAPH]).facts.clock if model.roles.times else None
+    if not clock or not (seconds := clock.unit_seconds):
         return "", 1
     units = (("days", 86_400), ("h", 3600), ("min", 60))
     name, size = next((unit for unit in units if longest * seconds >= 3 * unit[1]), ("s", 1))
@@ -89,9 +78,9 @@ def _courses(scene: Scene) -> Iterator[tuple[str, Row, Course | None, list[str]]
     """Each variant's label, values, course and notes."""
     study, model = get_study(scene.preset.model), scene.model
     for label, values in study.contrast(scene.values).items():
-        cuts = study.watchable(values)
+        cuts = study.watchable(model, values)
         point: Any = model.point(values | cuts)
         notes = [*model.cautions(point), *[f"too large to replay, and cut to {describe(cuts)}"] * bool(cuts)]
-        notes += ENDLESS_NOTES * ("t_end" in values)
+        notes += study.course_notes
         course = course_at(model, point, scene.preset.seed or 0)
         yield label, point.values(), course, [*notes, *(course.rarity(label) if course else ())]

@@ -13,18 +13,17 @@ from typing import Any
 
 from episweep.analysis.figure import Figure, describe
 from episweep.analysis.results import Results
-from episweep.analysis.study import results_of
+from episweep.analysis.study import get_study, results_of
 from episweep.api import places, replayed
-from episweep.api.choosing import matching_points, the_only
+from episweep.api.choosing import matching_points, telling_points, the_only
 from episweep.api.export import ON_DEMAND, checked_format, checked_table, export_text, rows_text
 from episweep.api.extras import require
-from episweep.api.presets import load_preset
+from episweep.api.presets import affordable_threads, load_preset
 from episweep.presets.sources import in_unit_of
 from episweep.readers.typed.values import as_float, as_int, as_text, spoken
 from episweep.sim.aliases import Array, Row
 from episweep.sim.cluster.slurm.leftovers import cancel_leftovers
 from episweep.sim.errors import EpisweepError, InputError, suggest
-from episweep.sim.models.contacts.parameters import TIMES
 from episweep.sim.point import Point
 from episweep.sim.preset import Preset
 from episweep.sim.sampling.staging import with_weights
@@ -164,7 +163,7 @@ class Run:
         summaries = self.analysis().summaries
         if summaries and (parameters or number is not None):
             points = [summary.point for summary in summaries]
-            is_any = number is None and "graph" in self.preset.parameters
+            is_any = number is None and self.preset.simulator.roles.takes_data
             chosen = (
                 self._matching_points(parameters, points) if is_any else [self._one_point(parameters, points)]
             )
@@ -188,14 +187,13 @@ class Run:
 
         After a search these are its thresholds, unless a value on the axis is given.
         """
-        from episweep.api import nodes
-
-        if "graph" not in self.preset.parameters:
-            raise InputError(f"The {self.preset.model} model's nodes are all alike, and have no table.")
+        takes_data = self.preset.simulator.roles.takes_data
         if runs is not None and not 1 <= (runs := as_int(runs, "runs")) <= 10**9:
             raise InputError(f"runs: {runs:,} is out of range. Use 1 to 1,000,000,000.")
         results = self.analysis()
-        return nodes.node_rows(results, self._points_at(parameters, nodes.places(results)), runs)
+        points = self._points_at(parameters, telling_points(results)) if takes_data else []
+        threads = affordable_threads(self.preset, None)
+        return get_study(self.preset.model).node_rows(results, points, runs, threads)
 
     def course(self, **parameters: object) -> list[Row]:
         """The epidemic curve at any point, beside its contrast: a row per time, over major outbreaks."""
@@ -314,7 +312,9 @@ class Run:
             self._reader.load()  # to find any damage
             raise InputError(" ".join([f"{self.name} has no outbreaks yet.", *self._reader.damage]))
         times = {
-            name: in_unit_of(self.preset.data, parameters[name], name) for name in TIMES if name in parameters
+            name: in_unit_of(self.preset.data, parameters[name], name)
+            for name in self.preset.simulator.roles.times
+            if name in parameters
         }
         return matching_points(self.name, points, {**parameters, **times})
 

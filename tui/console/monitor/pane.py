@@ -98,7 +98,7 @@ class MonitorPane(Pane):
         preset = subject.preset if isinstance(subject, Run) else subject
         found = subject.saved_headlines[0] if isinstance(subject, Run) else []
         has_just_found = isinstance(subject, Run) and self._state != subject.state == "finished" and found
-        if is_new or (has_just_found and "graph" in preset.parameters):
+        if is_new or (has_just_found and preset.simulator.roles.takes_data):
             self._filming.submit(lambda: _filmed(Scene.of(preset, found)), self._play)
         state = subject.state if isinstance(subject, Run) else None
         is_new, self._state = is_new or state != self._state, state

@@ -12,6 +12,7 @@ import tomli
 
 from episweep.presets.catalogue import is_shipped
 from episweep.sim.errors import InputError
+from episweep.sim.traits import GRAPH
 
 if TYPE_CHECKING:
     from episweep.sim.preset import Preset
@@ -30,6 +31,7 @@ class Listed:
     """Warnings, or what is wrong with it."""
     time: str = ""
     workload: str = ""
+    takes_data: bool = False
 
     @property
     def is_shipped(self) -> bool:
@@ -37,7 +39,7 @@ class Listed:
 
     @property
     def has_own_data(self) -> bool:
-        return not self.is_shipped and self.model in ("network", "contacts")
+        return not self.is_shipped and self.takes_data
 
     @classmethod
     def glance(cls, path: Path) -> Listed:
@@ -45,7 +47,9 @@ class Listed:
         with suppress(OSError, ValueError, RecursionError), path.open("rb") as file:
             top = tomli.loads(file.read(GLANCED_BYTES).decode())
             title, description, model = (str(top.get(key, "")) for key in ("title", "description", "model"))
-            return cls(path, title, description, model)
+            parameters = top.get("parameters")
+            takes_data = isinstance(parameters, dict) and GRAPH in parameters
+            return cls(path, title, description, model, takes_data=takes_data)
         return cls(path)
 
     @staticmethod
@@ -76,4 +80,5 @@ def _read(path: Path, _edition: object) -> Listed:
         tuple(notes),
         time=words.rough_time(preset),
         workload=words.workload(preset),
+        takes_data=preset.simulator.roles.takes_data,
     )

@@ -164,9 +164,13 @@ class Form(ModalScreen[Preset | str | None]):
 
 def _names(preset: Preset) -> dict[str, str]:
     """Several names go in a list, since a name may hold a comma."""
-    names = preset.parameters.get("first_case", ())
-    is_plain = len(names) == 1 and parse_typed(str(names[0]), "first_case") == names[0]
-    return {"first_case": json.dumps(names, ensure_ascii=False)} if names and not is_plain else {}
+    written = {}
+    for key in preset.simulator.roles.names:
+        names = preset.parameters.get(key, ())
+        is_plain = len(names) == 1 and parse_typed(str(names[0]), key) == names[0]
+        if names and not is_plain:
+            written[key] = json.dumps(names, ensure_ascii=False)
+    return written
 
 
 def _field_help(preset: Preset) -> dict[str, str]:
@@ -180,9 +184,8 @@ def _field_help(preset: Preset) -> dict[str, str]:
     }
     help["runs"] = "Outbreaks per point. A threshold search needs none."
     if model.searching.methods:
-        help["method"] = (
-            f"How to find thresholds: {', '.join(model.searching.methods)}. Clear it to list {model.axis} yourself."
-        )
+        methods = ", ".join(model.searching.methods)
+        help["method"] = f"How to find thresholds: {methods}. Clear it to list {model.axis} yourself."
         help["cutoff"] = "The level of mean size / N that counts as the threshold. With auto it follows L."
         help["precision"] = (
             "Outbreaks are added until each threshold's standard error is below this: 0.001, or 1%."

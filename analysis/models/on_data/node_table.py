@@ -11,7 +11,6 @@ from episweep.analysis.models.on_data.by_node import means_and_errors
 from episweep.analysis.notes import noted
 from episweep.analysis.results import Results
 from episweep.analysis.statistics.estimators import finite
-from episweep.api.presets import affordable_threads
 from episweep.sim.aliases import Array, Row
 from episweep.sim.data.graphs import components_of
 from episweep.sim.errors import InputError
@@ -28,19 +27,7 @@ ROUGH = 0.25
 ROUGH_NOTE = "too few runs: rare outbreaks may be missing, so this mean is rough"
 
 
-def places(results: Results) -> list[Point]:
-    """Where the table can be had: at a search's thresholds, or a grid's points."""
-    model = results.model
-    if not results.preset.is_search:
-        return [summary.point for summary in results.summaries]
-    others = results.curve_names
-    return [
-        model.point({name: one[name] for name in others} | {model.axis: float(f"{one.threshold.value:.4g}")})
-        for one in results.found
-    ]
-
-
-def node_rows(results: Results, points: Sequence[Any], runs: int | None) -> list[Row]:
+def node_rows(results: Results, points: Sequence[Any], runs: int | None, threads: int) -> list[Row]:
     preset, model = results.preset, results.model
     assert isinstance(model, DataModel) and preset.seed is not None
     sizes = [model.nodes(point) for point in points]
@@ -58,7 +45,7 @@ def node_rows(results: Results, points: Sequence[Any], runs: int | None) -> list
         runs = int(min(MOST_USUAL_RUNS, max(FEWEST_RUNS, float(f"{USUAL_CASES / cases:.1g}"))))
     shown = list(dict.fromkeys([*preset.swept, model.axis]))
     rows = []
-    with ThreadPoolExecutor(affordable_threads(preset, None)) as pool:
+    with ThreadPoolExecutor(threads) as pool:
         for point, nodes in zip(points, sizes, strict=True):
             where = {name: getattr(point, name) for name in shown}
             dataset = model.dataset(point, preset.seed)

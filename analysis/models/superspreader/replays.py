@@ -1,0 +1,53 @@
+"""Figures of one replayed outbreak of the superspreader model."""
+
+import numpy as np
+
+from episweep.analysis.figure import Figure, Omission, line
+from episweep.analysis.replay.one_outbreak import dots
+from episweep.sim.film import Film
+
+CHAIN_CASES = 80
+ORDINARY, MARKED, UNINFECTED = 0, 1, 6
+"""Colours."""
+
+
+def chain(film: Film, title: str) -> Figure:
+    """As Fig. 2 of Masuda, Konno and Aihara (2004)."""
+    seating, shown = film.seatings[0], slice(CHAIN_CASES)
+    assert film.infector is not None
+    x, y, marked = seating.column[shown], film.side - 1 - seating.row[shown], film.marked[shown]
+    series = []
+    for infector in np.unique(film.infector[shown][1:]).tolist():
+        infected = np.flatnonzero(film.infector[shown] == infector)
+        there_and_back = np.column_stack([np.full(len(infected), infector), infected]).ravel()
+        colour = MARKED if marked[infector] else ORDINARY
+        series.append(
+            line("", x[there_and_back], y[there_and_back], colour, "line" if marked[infector] else "dashed")
+        )
+    series += [
+        dots("ordinary", x[~marked], y[~marked], ORDINARY),
+        dots("superspreader", x[marked], y[marked], MARKED),
+    ]
+    note = "Each line is an infection, and is solid if by a superspreader. People are laid out on a square."
+    figure = Figure("chain", title, "column", "row", tuple(series), note=note)
+    later = Omission(f"Only the first {CHAIN_CASES} of {len(film.start):,} cases are shown.")
+    return figure.omitting(later) if len(film.start) > CHAIN_CASES else figure
+
+
+def scatter(film: Film, title: str) -> Figure:
+    """As their Fig. 4. Points that coincide are drawn once."""
+    assert film.degrees is not None and film.person is not None and film.infector is not None
+    offspring = np.bincount(film.infector[1:], minlength=len(film.person))
+    cases, spared = (
+        np.array([film.degrees[film.person], offspring]),
+        np.unique(np.delete(film.degrees, film.person)),
+    )
+    series = []
+    for label, chosen, colour in (
+        ("ordinary", ~film.marked, ORDINARY),
+        ("superspreader", film.marked, MARKED),
+    ):
+        degrees, infected = np.unique(cases[:, chosen], axis=1)
+        series.append(dots(label, degrees, infected, colour))
+    series.append(dots("never infected", spared, 0 * spared, UNINFECTED))
+    return Figure("scatter", title, "degree", "people infected", tuple(series))
