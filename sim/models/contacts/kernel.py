@@ -21,18 +21,17 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from episweep.sim.aliases import Array
 from episweep.sim.kernels.calling import UNCAPPED
 from episweep.sim.kernels.gaps import Gaps, next_gap
+from episweep.sim.kernels.heap import drop_first, push
 from episweep.sim.kernels.jit import inlined, kernel, wide
 from episweep.sim.kernels.rng import exponential, start_stream, uniform
+from episweep.sim.kernels.sorted_search import first_above
+from episweep.sim.kernels.waiting import draw_wait
 from episweep.sim.models.on_data.infection import (
     Course,
     Workspace,
     clear,
-    draw_period,
-    drop_first,
-    first_above,
     infect,
     infect_first_cases,
-    push,
 )
 
 RECORDED, RHYTHM, STATIC = 0, 1, 2
@@ -122,7 +121,7 @@ def _transmit(rules: Rules, work: Workspace, number: int, pending: int) -> int:
     """Draw a case's period, and queue its transmissions: after its start, and up to its end."""
     case = work.cases[np.uintp(number)]
     after = case["time"] + rules.course.latent
-    case["end"] = after + draw_period(rules.course, work.rng)
+    case["end"] = after + draw_wait(work.rng, rules.course.period, rules.course.shape)
     if rules.timing == RECORDED:
         return _along_contacts(rules, work, number, pending, after)
     return _along_links(rules, work, number, pending, after)

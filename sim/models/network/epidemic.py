@@ -6,12 +6,13 @@ from episweep.sim.aliases import Array
 from episweep.sim.data.dataset import Dataset
 from episweep.sim.film import Film
 from episweep.sim.kernels.calling import WORK_PER_CALL, scratch
+from episweep.sim.kernels.heap import EVENT
 from episweep.sim.models.network import kernel
 from episweep.sim.models.network.layout import Layout, layout_of
 from episweep.sim.models.network.mobile import AT_ONCE, PAIRING, Mobile
 from episweep.sim.models.network.parameters import SHORTEST_PAIRING, NetworkPoint
 from episweep.sim.models.on_data import outbreaks
-from episweep.sim.models.on_data.infection import EVENT, Workspace
+from episweep.sim.models.on_data.infection import Workspace
 
 NAMED_BY_DATA = ("graph", "N", "degree", "ring_rewiring", "directed", "weighted")
 """The streams depend on these only through the network that they lead to."""

@@ -13,8 +13,11 @@ import numpy as np
 
 from episweep.sim.aliases import Array
 from episweep.sim.kernels.calling import UNCAPPED
+from episweep.sim.kernels.heap import drop_first, push
 from episweep.sim.kernels.jit import inlined, kernel, prefetch, wide
 from episweep.sim.kernels.rng import below, exponential, start_stream
+from episweep.sim.kernels.sorted_search import first_above
+from episweep.sim.kernels.waiting import draw_wait
 from episweep.sim.models.network.mobile import (
     SPENT,
     Mobile,
@@ -30,12 +33,8 @@ from episweep.sim.models.on_data.infection import (
     Course,
     Workspace,
     clear,
-    draw_period,
-    drop_first,
-    first_above,
     infect,
     infect_first_cases,
-    push,
 )
 
 BY_MOBILE = 1 << 30
@@ -132,7 +131,7 @@ def _transmit(rules: Rules, work: Workspace, number: int, pending: int) -> int:
     """Draw a case's period, and queue its transmissions."""
     case, rng = work.cases[np.uintp(number)], work.rng
     place, start = wide(case["place"]), case["time"] + rules.course.latent
-    period = draw_period(rules.course, rng)
+    period = draw_wait(rng, rules.course.period, rules.course.shape)
     case["end"], spacing = start + period, 1 / (rules.rate * period)
     degree, along = rules.links[np.uintp(place)], exponential(rng) * spacing
     if len(rules.weights):

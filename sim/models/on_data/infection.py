@@ -1,23 +1,21 @@
-"""What the network and contacts kernels share: one infection's course, immunity, and the queue of events.
+"""What the network and contacts kernels share: one infection's course, and immunity.
 
 A node is known by its *place*, an index into `state`. Immunity is drawn only when a node is first reached:
 those above some degree are immune, and of those not yet met that have just that degree, a known number are.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.kernels.jit import inlined, subroutine, wide
-from episweep.sim.kernels.rng import below, exponential, uniform
+from episweep.sim.kernels.jit import inlined, wide
+from episweep.sim.kernels.rng import below
 
 UNMET, IMMUNE, INFECTED = 0, 1, 2
 
 NOBODY = -1
 CASE = np.dtype([("time", "f8"), ("end", "f8"), ("place", "i4"), ("infector", "i4")])
-EVENT = np.dtype([("time", "f8"), ("target", "i4"), ("infector", "i4")])
 COUNTS = np.dtype([(name, "i8") for name in ("least_degree", "doubtful", "immune_left", "immune_met")])
 
 
@@ -73,52 +71,6 @@ def infect(course: Course, work: Workspace, size: int, place: int, time: float, 
 
 
 @inlined
-def draw_period(course: Course, rng: Array) -> float:
-    if course.shape == 1:
-        return course.period * exponential(rng)
-    if course.shape == math.inf:
-        return course.period
-    return course.period * _gamma(rng, course.shape) / course.shape
-
-
-@inlined
-def push(events: Array, count: int, time: float, target: int, infector: int) -> int:
-    """Returns the new count."""
-    slot = np.uintp(count + 1)
-    while slot > 1 and events[slot >> np.uintp(1)]["time"] > time:
-        events[slot] = events[slot >> np.uintp(1)]
-        slot >>= np.uintp(1)
-    event = events[slot]
-    event["time"], event["target"], event["infector"] = time, target, infector
-    return count + 1
-
-
-@inlined
-def drop_first(events: Array, count: int) -> int:
-    """The last event sinks from the top. Left where it was, it also stands in for a missing right child."""
-    last, slot, child = np.uintp(count), np.uintp(1), np.uintp(2)
-    time = events[last]["time"]
-    while child < last:
-        child += np.uintp(events[child + np.uintp(1)]["time"] < events[child]["time"])
-        if events[child]["time"] >= time:
-            break
-        events[slot] = events[child]
-        slot, child = child, child + child
-    events[slot] = events[last]
-    return count - 1
-
-
-@inlined
-def first_above(values: Array, start: int, count: int, limit: float) -> int:
-    """Among `count` sorted values from `start`, or one past them if none is. It halves with no branch."""
-    while count > 1:
-        half = count >> 1
-        start += half * (values[np.uintp(start + half - 1)] <= limit)
-        count -= half
-    return start + int(count == 1 and values[np.uintp(start)] <= limit)
-
-
-@inlined
 def clear(work: Workspace, size: int) -> None:
     for index in range(size):
         work.state[np.uintp(work.cases[index]["place"])] = UNMET
@@ -150,15 +102,3 @@ def _turns_out_immune(course: Course, work: Workspace, place: int) -> bool:
         counts["immune_met"] += 1
         work.state[place], work.cases[len(work.cases) - counts["immune_met"]]["place"] = IMMUNE, place
     return is_immune
-
-
-@subroutine
-def _gamma(rng: Array, shape: float) -> float:
-    """By Marsaglia and Tsang (2000). A shape below 1 is raised by 1, and the draw scaled down."""
-    factor = 1.0 if shape >= 1 else math.exp(-exponential(rng) / shape)
-    d = shape + (shape < 1) - 1 / 3
-    while True:
-        normal = math.sqrt(2 * exponential(rng)) * math.cos(2 * math.pi * uniform(rng))
-        cube = (1 + normal / math.sqrt(9 * d)) ** 3
-        if cube > 0 and -exponential(rng) < normal * normal / 2 + d * (1 - cube + math.log(cube)):
-            return float(factor * d * cube)
