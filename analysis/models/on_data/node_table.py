@@ -14,8 +14,8 @@ from episweep.analysis.statistics.estimators import finite
 from episweep.sim.aliases import Array, Row
 from episweep.sim.data.graphs import components_of
 from episweep.sim.errors import InputError
-from episweep.sim.kernels.calling import NO_CAPS
 from episweep.sim.models.on_data.model import DataModel
+from episweep.sim.models.on_data.request import Request
 from episweep.sim.point import Point
 
 FIRST_RUN = 1 << 61
@@ -84,7 +84,8 @@ def _sums_by_node(
         named = np.arange(first, min(first + RUNS_AT_ONCE, runs * nodes)) % nodes
         out, done = np.zeros(len(named), model.outcomes), 0
         while done < len(out) and not stop[0]:
-            done += model.fill(point, seed, FIRST_RUN + first + done, NO_CAPS, named[done:], out[done:], stop)
+            request = Request(seed, FIRST_RUN + first + done, out[done:], stop, named=named[done:])
+            done += model.fill(point, request)
         return named, out["size"].astype(float)
 
     total, squares, starts = np.zeros(nodes), np.zeros(nodes), range(0, runs * nodes, RUNS_AT_ONCE)

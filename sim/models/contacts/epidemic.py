@@ -17,6 +17,7 @@ from episweep.sim.models.contacts import kernel
 from episweep.sim.models.contacts.parameters import ContactsPoint
 from episweep.sim.models.on_data import outbreaks
 from episweep.sim.models.on_data.infection import Workspace
+from episweep.sim.models.on_data.request import Request
 
 TIMINGS = {"recorded": kernel.RECORDED, "rhythm": kernel.RHYTHM, "static": kernel.STATIC}
 _gap_tables = lru_cache(maxsize=256)(gap_tables)
@@ -31,16 +32,7 @@ class Lists(NamedTuple):
     onward: Array
 
 
-def simulate(
-    point: ContactsPoint,
-    dataset: Dataset,
-    seed: object,
-    first: int,
-    caps: Array,
-    named: Array,
-    out: Array,
-    stop: Array,
-) -> int:
+def simulate(point: ContactsPoint, dataset: Dataset, request: Request) -> int:
     clock, nodes = clock_of(dataset), dataset.facts.nodes
     window = clock.ticks(clock.window(point.cycle))
     all_times = dataset.derived("times", lambda: dataset.time.astype(float))
@@ -69,10 +61,20 @@ def simulate(
         scratch("contacts_shortlist", nodes, np.int32),
     )
     digest = dataset.derived("contacts", lambda: digest_of(dataset.source, dataset.target, dataset.time))
-    key = point.stream_key([seed, digest], without=("graph",))
-    done = kernel.run_many(rules, _workspace(dataset), key, first, caps, named, out, WORK_PER_CALL, stop)
+    key = point.stream_key([request.seed, digest], without=("graph",))
+    done = kernel.run_many(
+        rules,
+        _workspace(dataset),
+        key,
+        request.first,
+        request.caps,
+        request.named,
+        request.out,
+        WORK_PER_CALL,
+        request.stop,
+    )
     for name in ("duration", "start"):
-        out[name][:done] /= clock.ticks_per_unit
+        request.out[name][:done] /= clock.ticks_per_unit
     return done
 
 

@@ -8,10 +8,10 @@ from episweep.sim.aliases import Array
 from episweep.sim.data.clock import Clock
 from episweep.sim.data.dataset import Dataset, Facts
 from episweep.sim.film import Film
-from episweep.sim.kernels.calling import NO_CAPS
 from episweep.sim.model import ParameterError
 from episweep.sim.models.contacts.parameters import START_BINS, ContactsPoint
-from episweep.sim.models.on_data.model import BYTES_PER_END, BYTES_PER_NODE, NOT_NAMED, DataModel
+from episweep.sim.models.on_data.model import BYTES_PER_END, BYTES_PER_NODE, DataModel
+from episweep.sim.models.on_data.request import Request
 from episweep.sim.sampling.sums import Sums, outbreak_sums, pairs_by_bin
 from episweep.sim.traits import Roles
 
@@ -94,12 +94,10 @@ class Contacts(DataModel[ContactsPoint]):
             "by_start": pairs_by_bin(outcomes["size"], bins, START_BINS)
         }
 
-    def fill(
-        self, point: ContactsPoint, seed: int, first: int, caps: Array, named: Array, out: Array, stop: Array
-    ) -> int:
+    def fill(self, point: ContactsPoint, request: Request) -> int:
         from episweep.sim.models.contacts import epidemic
 
-        return epidemic.simulate(point, self.dataset(point, seed), seed, first, caps, named, out, stop)
+        return epidemic.simulate(point, self.dataset(point, request.seed), request)
 
     def warm_up(self) -> None:
         from episweep.sim.models.contacts import epidemic
@@ -108,7 +106,7 @@ class Contacts(DataModel[ContactsPoint]):
         one, none = np.ones(1, np.int32), np.empty(0)
         pair = Dataset(np.arange(2), one - 1, one, none, np.zeros(1, np.int64), none, facts)
         point, out = self.point({"graph": "", "p": 0.0}), np.empty(1, self.outcomes)
-        epidemic.simulate(point, pair, 0, 0, NO_CAPS, NOT_NAMED, out, np.zeros(1, np.uint8))
+        epidemic.simulate(point, pair, Request(seed=0, first=0, out=out, stop=np.zeros(1, np.uint8)))
 
     def check(self, point: ContactsPoint, method: str | None) -> None:
         resolution = self.clock(point.graph).resolution

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from episweep.sim.aliases import Array
 from episweep.sim.data.dataset import Dataset
 from episweep.sim.film import Film
 from episweep.sim.kernels.calling import WORK_PER_CALL, scratch
@@ -13,6 +12,7 @@ from episweep.sim.models.network.mobile import AT_ONCE, PAIRING, Mobile
 from episweep.sim.models.network.parameters import SHORTEST_PAIRING, NetworkPoint
 from episweep.sim.models.on_data import outbreaks
 from episweep.sim.models.on_data.infection import Workspace
+from episweep.sim.models.on_data.request import Request
 
 NAMED_BY_DATA = ("graph", "N", "degree", "ring_rewiring", "directed", "weighted")
 """The streams depend on these only through the network that they lead to."""
@@ -20,16 +20,7 @@ NAMED_BY_DATA = ("graph", "N", "degree", "ring_rewiring", "directed", "weighted"
 UNCACHED_NODES = 200_000
 
 
-def simulate(
-    point: NetworkPoint,
-    dataset: Dataset,
-    seed: object,
-    first: int,
-    caps: Array,
-    named: Array,
-    out: Array,
-    stop: Array,
-) -> int:
+def simulate(point: NetworkPoint, dataset: Dataset, request: Request) -> int:
     layout = layout_of(dataset, point.directed, point.weighted)
     periods = point.latent_period, point.infectious_period
     course = outbreaks.course_of(point, dataset, layout.places, layout.digest, *periods)
@@ -46,8 +37,18 @@ def simulate(
     )
     is_uncached = len(layout.places) > UNCACHED_NODES
     rules = kernel.Rules(course, layout.links, layout.weights, point.rate, mobile, is_uncached)
-    key = point.stream_key([seed, layout.digest], without=NAMED_BY_DATA)
-    return kernel.run_many(rules, _workspace(layout), key, first, caps, named, out, WORK_PER_CALL, stop)
+    key = point.stream_key([request.seed, layout.digest], without=NAMED_BY_DATA)
+    return kernel.run_many(
+        rules,
+        _workspace(layout),
+        key,
+        request.first,
+        request.caps,
+        request.named,
+        request.out,
+        WORK_PER_CALL,
+        request.stop,
+    )
 
 
 def last_film(point: NetworkPoint, dataset: Dataset, size: int) -> Film:

@@ -14,6 +14,7 @@ from episweep.sim.film import Film
 from episweep.sim.model import ParameterError
 from episweep.sim.models.network.parameters import SHORTEST_PAIRING, NetworkPoint
 from episweep.sim.models.on_data.model import BYTES_PER_END, BYTES_PER_NODE, DataModel
+from episweep.sim.models.on_data.request import Request
 from episweep.sim.sampling.sums import Sums, outbreak_sums
 from episweep.sim.traits import Migration, Roles
 
@@ -100,12 +101,10 @@ class Network(DataModel[NetworkPoint]):
     def sums(self, point: NetworkPoint, outcomes: Array) -> Sums:
         return outbreak_sums(outcomes, self.nodes(point))
 
-    def fill(
-        self, point: NetworkPoint, seed: int, first: int, caps: Array, named: Array, out: Array, stop: Array
-    ) -> int:
+    def fill(self, point: NetworkPoint, request: Request) -> int:
         from episweep.sim.models.network import epidemic
 
-        return epidemic.simulate(point, self.dataset(point, seed), seed, first, caps, named, out, stop)
+        return epidemic.simulate(point, self.dataset(point, request.seed), request)
 
     def warm_up(self) -> None:
         point = self.point({"graph": "regular", "N": 5, "degree": 2, "T": 0.0})

@@ -12,10 +12,10 @@ from episweep.sim.errors import suggest
 from episweep.sim.kernels.calling import NO_CAPS
 from episweep.sim.model import Model, ParameterError
 from episweep.sim.models.on_data.parameters import Disease
+from episweep.sim.models.on_data.request import Request
 from episweep.sim.traits import Searching, Simulating, Wording
 
 D = TypeVar("D", bound=Disease)
-NOT_NAMED = np.empty(0, np.int64)
 BYTES_PER_NODE, BYTES_PER_END = 33, 9
 """A thread's own. The queue has room for every end, but holds few of them at once."""
 
@@ -51,16 +51,15 @@ class DataModel(Model[D]):
         self, points: Sequence[D], seed: int, first: int, count: int, stop: Array, caps: Array = NO_CAPS
     ) -> Array:
         out = np.empty(count, self.outcomes)
-        return out[None, : self.fill(points[0], seed, first, caps, NOT_NAMED, out, stop)]
+        done = self.fill(points[0], Request(seed, first, out, stop, caps))
+        return out[None, :done]
 
     @abstractmethod
     def dataset(self, point: D, seed: int) -> Dataset: ...
 
     @abstractmethod
-    def fill(
-        self, point: D, seed: int, first: int, caps: Array, named: Array, out: Array, stop: Array
-    ) -> int:
-        """As `simulate`, into `out`. Returns the number of runs. `named` may give each run its first case."""
+    def fill(self, point: D, request: Request) -> int:
+        """Simulate into the request's `out`, and return how many outbreaks there was time for."""
 
     def check_disease(self, point: D, source: Source | None) -> None:
         nodes = self.nodes(point)
