@@ -79,8 +79,8 @@ def course_at(model: Model[Any], point: Point, seed: int) -> Course | None:
         step = step or _step_for(film)
         times = step * np.arange(math.ceil(film.duration / step - 1e-9) + 1)
         curves.append(np.array([film.infectious(times), np.searchsorted(film.start, times, "right")]))
-        heights = film.infectious(onsets := film.start + film.latent)
-        peaks.append((heights.max(), onsets[heights.argmax()]))
+        heights = film.infectious(film.onsets)
+        peaks.append((heights.max(), film.onsets[heights.argmax()]))
         cases += len(film.start)
         if len(curves) >= (FEWEST_OUTBREAKS if cases > CASES else MOST_OUTBREAKS):
             tries = run + 1
@@ -88,7 +88,7 @@ def course_at(model: Model[Any], point: Point, seed: int) -> Course | None:
     if not curves:
         return None
     length = max(curve.shape[1] for curve in curves)
-    known = min(curve.shape[1] for curve in curves) if math.isfinite(film.horizon) else length
+    known = min(curve.shape[1] for curve in curves) if math.isfinite(film.timeline.horizon) else length
     counts = np.array([np.pad(curve, ((0, 0), (0, length - curve.shape[1])), "edge") for curve in curves])
     kept = np.unique([*range(0, known, 1 + known // (2 * STEPS)), known - 1])
     return Course(np.round(step * kept, 12), counts[..., kept], np.array(peaks, float), tries)
@@ -132,8 +132,8 @@ def _major_runs(model: Model[Any], point: Point, seed: int) -> Iterator[int]:
 
 def _step_for(film: Film) -> float:
     """Whole steps where time is discrete; and a run that is cut off ends on a step."""
-    if math.isfinite(film.horizon):
-        return film.horizon / STEPS
+    if math.isfinite(film.timeline.horizon):
+        return film.timeline.horizon / STEPS
     step = float(f"{film.duration / STEPS:.1g}")
     return max(1.0, step) if np.all(film.start % 1 == 0) and len(film.start) > 1 else step
 

@@ -10,6 +10,7 @@ from episweep.sim.aliases import Array, Value
 from episweep.sim.film import Film
 
 MOMENTS, FRONT_POINTS = 6, 300
+PANEL_CODES = {"ground": 0, "shaded": 1, "lit": 2}
 
 
 @dataclass(frozen=True)
@@ -24,17 +25,19 @@ class Replay:
 
 def snapshots(film: Film, title: str) -> Figure:
     """As Fig. 2 of Ochab and Góra (2011). A terminal gets each moment's infectious nodes, on one square."""
-    seating, panels, fronts = film.seatings[0], [], []
+    seating, panels, fronts = film.square.seatings[0], [], []
     for colour, share in enumerate(np.linspace(0, 1, MOMENTS + 2)[1:-1].tolist()):
-        time = round(share * film.duration / film.tick) * film.tick
-        states = np.full((film.side, film.side), 3 if film.seats else 0, np.uint8)
-        if film.seats:
-            states[film.seats.row, film.seats.column] = 0
-        begun = np.flatnonzero(film.start <= time)
-        states[seating.row[begun], seating.column[begun]] = 1 + (film.end[begun] > time)
+        time = round(share * film.duration / film.timeline.tick) * film.timeline.tick
+        states = np.full((film.square.side, film.square.side), 3 if film.square.seats else 0, np.uint8)
+        if film.square.seats:
+            states[film.square.seats.row, film.square.seats.column] = 0
+        codes = np.array([PANEL_CODES[state.appearance] for state in film.legend.states])[
+            film.states_at(time)
+        ]
+        states[seating.row[: len(codes)], seating.column[: len(codes)]] = codes
         panels.append(Panel(f"t = {time:.6g}", states))
         rows, columns = (axis[:: 1 + len(axis) // FRONT_POINTS] for axis in np.nonzero(states == 2))
-        fronts.append(dots(panels[-1].title, columns, film.side - 1 - rows, colour))
+        fronts.append(dots(panels[-1].title, columns, film.square.side - 1 - rows, colour))
     return Figure("snapshots", title, "column", "row", tuple(fronts), panels=tuple(panels))
 
 

@@ -10,7 +10,7 @@ import episweep
 from episweep.analysis.figure import Figure, Series, line, points
 from episweep.analysis.statistics.estimators import format_estimate
 from episweep.analysis.study import STUDIES, get_study, results_of
-from episweep.sim.film import Film, Seating
+from episweep.sim.film import Cases, Changes, Film, Legend, People, Seating, Square
 from episweep.tui.drawing import lattice
 from episweep.tui.drawing.lattice import INFECTIOUS, MARKED, Raster, Viewport
 from episweep.tui.drawing.look import Look
@@ -109,12 +109,11 @@ def film_of(side, nodes, starts, marked=()):
     row, column = np.array(nodes).T
     starts = np.array(starts, float)
     return Film(
-        side,
-        (Seating(row, column),),
-        starts,
-        starts + 1,
-        np.isin(np.arange(len(nodes)), marked),
-        "by shortcut",
+        changes=Changes.in_turn(starts, starts + 1),
+        legend=Legend(mark="by shortcut"),
+        cases=Cases(np.isin(np.arange(len(nodes)), marked)),
+        people=People(side**2),
+        square=Square(side, (Seating(row, column),)),
     )
 
 

@@ -53,17 +53,22 @@ class Viewport:
 
 
 class Raster:
-    """Counts per cell, which are updated by only the infections between one frame and the next."""
+    """Counts per cell, which are updated by only the changes between one frame and the next."""
 
     def __init__(self, film: Film, viewport: Viewport, pixels: int) -> None:
         self._film = film
-        span, seating = viewport.span(film.side), film.seatings[viewport.seating % len(film.seatings)]
+        span, seating = (
+            viewport.span(film.square.side),
+            film.square.seatings[viewport.seating % len(film.square.seatings)],
+        )
         cells = min(span, pixels)
-        top, left = (round(centre * film.side - span / 2) for centre in (viewport.row, viewport.column))
-        self._pixel_cell = _cell_under_pixels(pixels, cells, film.offsets, top, left)
+        top, left = (
+            round(centre * film.square.side - span / 2) for centre in (viewport.row, viewport.column)
+        )
+        self._pixel_cell = _cell_under_pixels(pixels, cells, film.square.offsets, top, left)
 
         def cell_of(first: int) -> Array:
-            offset = (np.arange(film.side) - first) % film.side
+            offset = (np.arange(film.square.side) - first) % film.square.side
             return np.where(offset < span, offset * cells // span, -1).astype(np.int32)
 
         def cells_at(rows: Array, columns: Array) -> Array:
@@ -72,34 +77,38 @@ class Raster:
             return np.where((row < 0) | (column < 0), cells**2, row * cells + column)
 
         # Marked infections are counted in a second row of cells.
-        key = cells_at(seating.row, seating.column) + film.marked * np.int32(cells**2 + 1)
-        self._keys = key[film.by_end], key
-        self._counts, self._counted = np.zeros((2, 2 * cells**2 + 2), np.int64), (0, 0)
-        self._keeps_marks = np.count_nonzero(film.marked) <= FEW_MARKS
+        key = cells_at(seating.row, seating.column) + film.cases.marked * np.int32(cells**2 + 1)
+        self._keys = key[film.changes.case]
+        self._steps = film.steps_of("shaded"), film.steps_of("lit")
+        self._counts = np.zeros((2, 2 * cells**2 + 2))
+        self._counted = 0
+        self._keeps_marks = np.count_nonzero(film.cases.marked) <= FEW_MARKS
         per_side = np.bincount(np.arange(span) * cells // span)
         self._nodes = np.outer(per_side, per_side).ravel()
         middles = (
             ((np.arange(cells) + 0.5) * span / cells + [[top], [left]])
-            % film.side
-            // (film.block or film.side)
+            % film.square.side
+            // (film.square.block or film.square.side)
         )
         self._ground = np.add.outer(*middles).ravel() % 2
-        if film.seats:
-            seated = np.bincount(cells_at(film.seats.row, film.seats.column), minlength=cells**2 + 1)[:-1]
+        if film.square.seats:
+            seated = np.bincount(
+                cells_at(film.square.seats.row, film.square.seats.column), minlength=cells**2 + 1
+            )[:-1]
             self._nodes, self._ground = np.maximum(seated, 1), np.where(seated, SUSCEPTIBLE, VACANT)
 
     def frame(self, time: float) -> Array:
         """Pixel codes. A thin front never vanishes, and a scattered one does not cover everything."""
-        wanted = self._film.cases_by(time)
-        for counts, keys, old, new in zip(self._counts, self._keys, self._counted, wanted, strict=True):
-            counts += np.sign(new - old) * np.bincount(
-                keys[min(old, new) : max(old, new)], minlength=len(counts)
-            )
+        wanted = self._film.changes_by(time)
+        between = slice(*sorted((self._counted, wanted)))
+        for counts, steps in zip(self._counts, self._steps, strict=True):
+            change = np.bincount(self._keys[between], steps[between], minlength=len(counts))
+            counts += change if wanted > self._counted else -change
         self._counted = wanted
-        ended, begun = self._counts.reshape(2, 2, -1)[..., :-1]
+        ended, ill = self._counts.reshape(2, 2, -1)[..., :-1]
         shade = np.searchsorted(SHADE_STEPS, ended.sum(axis=0) / self._nodes)
-        infectious = _lit((begun - ended).sum(axis=0), self._nodes, MOST_LIT)
-        marked = _lit((begun - ended)[1], self._nodes, MOST_MARKED)
+        infectious = _lit(ill.sum(axis=0), self._nodes, MOST_LIT)
+        marked = _lit(ill[1], self._nodes, MOST_MARKED)
         conditions = [marked, infectious, (ended[1] > 0) & self._keeps_marks, shade > 0]
         codes = np.select(conditions, [MARKED, INFECTIOUS, MARKED, REMOVED - 1 + shade], self._ground)
         return np.asarray(codes[self._pixel_cell], np.uint8)
@@ -148,16 +157,22 @@ def segments(cells: Array, look: Look) -> list[Segment]:
 
 
 def key(film: Film, look: Look, short: bool = False) -> Text:
-    names = (
-        ("S", "I", "was ill" if film.people else "R")
-        if short
-        else ("susceptible", "infectious", f"{'recovered' if film.people else 'removed'}, 0 to 100%")
+    states = film.legend.states
+    groups = (
+        [state for state in states if state.appearance == "ground"],
+        [state for state in states if state.is_infectious],
+        [state for state in states if state.appearance == "shaded"],
     )
+    names = ["/".join(state.name if short else state.word for state in group) for group in groups]
+    if names[-1] and not short:
+        names[-1] += ", 0 to 100%"
     shades = range(REMOVED + 1, INFECTIOUS, 2) if short else range(REMOVED, INFECTIOUS)
     width = 1 if short else 2
     swatches = ([SUSCEPTIBLE] * width, [INFECTIOUS] * width, shades, [MARKED] * width)
     text = Text()
-    for name, codes in zip(filter(None, (*names, film.mark_label)), swatches, strict=False):
+    for name, codes in zip((*names, film.legend.mark), swatches, strict=True):
+        if not name:
+            continue
         for code in codes:
             glyph, style = _appearance(code * (CODES + 1), look)
             text.append("█" if glyph == " " else glyph, style)

@@ -13,12 +13,12 @@ ORDINARY, MARKED, UNINFECTED = 0, 1, 6
 
 def chain(film: Film, title: str) -> Figure:
     """As Fig. 2 of Masuda, Konno and Aihara (2004)."""
-    seating, shown = film.seatings[0], slice(CHAIN_CASES)
-    assert film.infector is not None
-    x, y, marked = seating.column[shown], film.side - 1 - seating.row[shown], film.marked[shown]
+    seating, shown = film.square.seatings[0], slice(CHAIN_CASES)
+    assert film.cases.infector is not None
+    x, y, marked = seating.column[shown], film.square.side - 1 - seating.row[shown], film.cases.marked[shown]
     series = []
-    for infector in np.unique(film.infector[shown][1:]).tolist():
-        infected = np.flatnonzero(film.infector[shown] == infector)
+    for infector in np.unique(film.cases.infector[shown][1:]).tolist():
+        infected = np.flatnonzero(film.cases.infector[shown] == infector)
         there_and_back = np.column_stack([np.full(len(infected), infector), infected]).ravel()
         colour = MARKED if marked[infector] else ORDINARY
         series.append(
@@ -36,16 +36,18 @@ def chain(film: Film, title: str) -> Figure:
 
 def scatter(film: Film, title: str) -> Figure:
     """As their Fig. 4. Points that coincide are drawn once."""
-    assert film.degrees is not None and film.person is not None and film.infector is not None
-    offspring = np.bincount(film.infector[1:], minlength=len(film.person))
+    assert (
+        film.people.degrees is not None and film.cases.person is not None and film.cases.infector is not None
+    )
+    offspring = np.bincount(film.cases.infector[1:], minlength=len(film.cases.person))
     cases, spared = (
-        np.array([film.degrees[film.person], offspring]),
-        np.unique(np.delete(film.degrees, film.person)),
+        np.array([film.people.degrees[film.cases.person], offspring]),
+        np.unique(np.delete(film.people.degrees, film.cases.person)),
     )
     series = []
     for label, chosen, colour in (
-        ("ordinary", ~film.marked, ORDINARY),
-        ("superspreader", film.marked, MARKED),
+        ("ordinary", ~film.cases.marked, ORDINARY),
+        ("superspreader", film.cases.marked, MARKED),
     ):
         degrees, infected = np.unique(cases[:, chosen], axis=1)
         series.append(dots(label, degrees, infected, colour))

@@ -10,7 +10,11 @@ from scipy import sparse
 from episweep.sim.aliases import Array
 from episweep.sim.data.clock import Clock
 from episweep.sim.data.dataset import Dataset, digest_of
-from episweep.sim.film import Film
+from episweep.sim.film import (
+    Cases,
+    Film,
+    Timeline,
+)
 from episweep.sim.kernels.calling import WORK_PER_CALL, scratch
 from episweep.sim.kernels.gaps import gap_tables
 from episweep.sim.models.contacts import kernel
@@ -83,17 +87,9 @@ def last_film(point: ContactsPoint, dataset: Dataset, size: int) -> Film:
     cases, clock = _workspace(dataset).cases[:size].copy(), clock_of(dataset)
     times = np.array([cases["time"], cases["end"]]) / clock.ticks_per_unit
     began = float(times[0, 0])
-    return outbreaks.film_of(
-        dataset,
-        point,
-        cases["place"],
-        cases["infector"],
-        times - began,
-        marked=np.zeros(size, bool),
-        mark_label="",
-        clock=clock,
-        began=clock.origin + began,
-    )
+    infections = Cases(marked=np.zeros(size, bool), person=cases["place"], infector=cases["infector"])
+    timeline = Timeline(clock=clock, began=clock.origin + began)
+    return outbreaks.film_of(dataset, point, infections, times - began, timeline=timeline)
 
 
 def clock_of(dataset: Dataset) -> Clock:

@@ -3,7 +3,10 @@
 import numpy as np
 
 from episweep.sim.data.dataset import Dataset
-from episweep.sim.film import Film
+from episweep.sim.film import (
+    Cases,
+    Film,
+)
 from episweep.sim.kernels.calling import WORK_PER_CALL, scratch
 from episweep.sim.kernels.heap import EVENT
 from episweep.sim.models.network import kernel
@@ -56,14 +59,14 @@ def last_film(point: NetworkPoint, dataset: Dataset, size: int) -> Film:
     layout = layout_of(dataset, point.directed, point.weighted)
     cases = _workspace(layout).cases[:size]
     is_by_mobile = cases["infector"] >= kernel.BY_MOBILE
-    return outbreaks.film_of(
-        dataset,
-        point,
-        np.searchsorted(layout.places, cases["place"]),
-        cases["infector"] - kernel.BY_MOBILE * is_by_mobile,
-        np.array([cases["time"], cases["end"]]),
+    infections = Cases(
         marked=is_by_mobile & (point.phi < 1),
-        mark_label="by mobile link" if 0 < point.phi < 1 else "",
+        person=np.searchsorted(layout.places, cases["place"]),
+        infector=cases["infector"] - kernel.BY_MOBILE * is_by_mobile,
+    )
+    times = np.array([cases["time"], cases["end"]])
+    return outbreaks.film_of(
+        dataset, point, infections, times, mark="by mobile link" if 0 < point.phi < 1 else ""
     )
 
 

@@ -1,6 +1,6 @@
 """What the typed wrappers of the network and contacts kernels share."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +8,20 @@ from episweep.sim.aliases import Array
 from episweep.sim.data.dataset import Dataset
 from episweep.sim.data.graphs import degrees_of
 from episweep.sim.data.seating import seats_of
-from episweep.sim.film import Film, Seating
+from episweep.sim.film import (
+    EXPOSED,
+    INFECTIOUS,
+    REMOVED,
+    SUSCEPTIBLE,
+    Cases,
+    Changes,
+    Film,
+    Legend,
+    People,
+    Seating,
+    Square,
+    Timeline,
+)
 from episweep.sim.kernels import rng
 from episweep.sim.kernels.calling import scratch
 from episweep.sim.models.on_data import infection
@@ -49,23 +62,30 @@ def workspace(places: int, nodes: int, ends: int) -> infection.Workspace:
 
 
 def film_of(
-    dataset: Dataset, point: Disease, nodes: Array, infector: Array, times: Array, **more: Any
+    dataset: Dataset,
+    point: Disease,
+    cases: Cases,
+    times: Array,
+    mark: str = "",
+    timeline: Timeline | None = None,
 ) -> Film:
     """`times` has a row for the infections, and one for the recoveries."""
-    seats, (start, end) = seats_of(dataset), times
+    seats, nodes = seats_of(dataset), dataset.facts.nodes
+    start, end = times
+    if point.latent_period:
+        changes = Changes.in_turn(start, start + point.latent_period, end)
+        legend = Legend((SUSCEPTIBLE, EXPOSED, INFECTIOUS, REMOVED), mark)
+    else:
+        changes = Changes.in_turn(start, end)
+        legend = Legend(mark=mark)
+    seating = Seating(seats.row[cases.person], seats.column[cases.person])
     return Film(
-        side=seats.side,
-        seatings=(Seating(seats.row[nodes], seats.column[nodes]),),
-        start=start,
-        end=end,
-        tick=float(f"{max(end.max(), 1e-9) / FRAMES:.1g}"),
-        person=nodes,
-        infector=infector,
-        seats=seats,
-        names=dataset.names_of,
-        immune=point.immune(dataset.facts.nodes),
-        latent=point.latent_period,
-        **more,
+        changes=changes,
+        legend=legend,
+        cases=cases,
+        people=People(nodes - point.immune(nodes), dataset.names_of),
+        square=Square(seats.side, (seating,), seats=seats),
+        timeline=replace(timeline or Timeline(), tick=float(f"{max(end.max(), 1e-9) / FRAMES:.1g}")),
     )
 
 

@@ -5,7 +5,15 @@ from functools import lru_cache
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.film import Film, Seating
+from episweep.sim.film import (
+    Cases,
+    Changes,
+    Film,
+    Legend,
+    People,
+    Seating,
+    Square,
+)
 from episweep.sim.kernels import rng
 from episweep.sim.kernels.calling import UNCAPPED, WORK_PER_CALL, scratch
 from episweep.sim.kernels.gaps import gap_tables
@@ -30,7 +38,11 @@ def film(point: SmallWorldPoint, seed: int, run: int, duration: int) -> Film:
     start = np.repeat(np.arange(duration + 1.0), new_cases)
     marked = work.state[work.cases[:size]] == kernel.BY_SHORTCUT
     return Film(
-        point.L, (Seating(row, column),), start, start + point.infectious_period, marked, "by shortcut"
+        changes=Changes.in_turn(start, start + point.infectious_period),
+        legend=Legend(mark="by shortcut"),
+        cases=Cases(marked),
+        people=People(point.nodes),
+        square=Square(point.L, (Seating(row, column),)),
     )
 
 

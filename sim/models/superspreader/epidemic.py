@@ -5,12 +5,26 @@ import math
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.film import Film, Seating
+from episweep.sim.film import (
+    INFECTIOUS,
+    SUSCEPTIBLE,
+    Cases,
+    Changes,
+    Film,
+    Legend,
+    People,
+    Seating,
+    Square,
+    State,
+    Timeline,
+)
 from episweep.sim.kernels import rng
 from episweep.sim.kernels.calling import WORK_PER_CALL, scratch
 from episweep.sim.models.superspreader import contacts, kernel
 from episweep.sim.models.superspreader.parameters import SuperspreaderPoint
 
+RECOVERED = State("was ill", "recovered", "shaded", counted_as="S")
+LEGEND = Legend((SUSCEPTIBLE, INFECTIOUS, RECOVERED), mark="superspreader", counts_cases=True)
 LONGEST_CHAIN = 200_000
 """A replay ends at this many cases."""
 NETWORKS = {"groups": contacts.GROUPS, "lattice": contacts.LATTICE, "scalefree": contacts.SCALEFREE}
@@ -97,23 +111,17 @@ def film(point: SuperspreaderPoint, seed: int, run: int, out: Array) -> Film:
             seatings = [Seating(*((line + side // 2 - line[0]) % side for line in lines))]
         else:
             seatings = [Seating(*lines, "oldest nodes on top")]
+    degrees = None
+    if point.network == "scalefree":
+        degrees = np.diff(contacts_of(point).starts[: point.people + 1])
+    horizon = point.t_end if len(cases) < LONGEST_CHAIN else float(cases["start"][-1])
     return Film(
-        side,
-        tuple(seatings),
-        cases["start"].copy(),
-        cases["end"].copy(),
-        cases["is_super"].copy(),
-        "superspreader",
-        tick=0.02,
-        block=block,
-        turn=point.t0,
-        horizon=point.t_end if len(cases) < LONGEST_CHAIN else float(cases["start"][-1]),
-        people=point.people,
-        person=person.copy(),
-        infector=cases["infector"].copy(),
-        degrees=np.diff(contacts_of(point).starts[: point.people + 1])
-        if point.network == "scalefree"
-        else None,
+        changes=Changes.in_turn(cases["start"], cases["end"]),
+        legend=LEGEND,
+        cases=Cases(cases["is_super"].copy(), person.copy(), cases["infector"].copy()),
+        people=People(point.people, degrees=degrees),
+        square=Square(side, tuple(seatings), turn=point.t0, block=block),
+        timeline=Timeline(tick=0.02, horizon=horizon),
     )
 
 

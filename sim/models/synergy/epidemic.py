@@ -5,7 +5,16 @@ from functools import lru_cache
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.film import Film, Seating
+from episweep.sim.film import (
+    Cases,
+    Changes,
+    Film,
+    Legend,
+    People,
+    Seating,
+    Square,
+    Timeline,
+)
 from episweep.sim.kernels import rng
 from episweep.sim.kernels.calling import WORK_PER_CALL, scratch
 from episweep.sim.kernels.gaps import gap_tables
@@ -41,7 +50,12 @@ def last_film(point: SynergyPoint, size: int) -> Film:
     )
     times, offsets = cases["time"].copy(), point.geometry.display_offsets()
     return Film(
-        point.L, (Seating(row, column),), times, times + 1, cases["by_new_bond"], "by new bond", 0.25, offsets
+        changes=Changes.in_turn(times, times + 1),
+        legend=Legend(mark="by new bond"),
+        cases=Cases(cases["by_new_bond"]),
+        people=People(point.nodes),
+        square=Square(point.L, (Seating(row, column),), offsets=offsets),
+        timeline=Timeline(tick=0.25),
     )
 
 

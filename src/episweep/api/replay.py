@@ -20,6 +20,7 @@ from episweep.sim.registry import get_model
 CANDIDATES, ABOVE = 100, 1.3
 STATE_COLOURS = {"S": 0, "E": 2, "I": 1, "R": 6, "cases": 6}
 """Blue, orange and grey, as on the lattice."""
+OTHER_COLOUR = 3
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,7 @@ def time_course(outbreaks: list[Outbreak], until: float) -> Figure:
         times = np.linspace(0, min(until, outbreak.film.duration), 80)
         counts = [outbreak.film.counts(time) for time in times]
         for name in counts[0]:
-            values, colour = [count[name] for count in counts], STATE_COLOURS[name]
+            values, colour = [count[name] for count in counts], STATE_COLOURS.get(name, OTHER_COLOUR)
             series.append(
                 line(f"{name} {outbreak.label}", times, values, colour, "dashed" if index else "line")
             )

@@ -192,9 +192,9 @@ def test_a_run_is_the_same_alone_capped_and_filmed(model, values):
     for run in reversed(range(60)):
         film = simulator.film(point, 1, run)
         assert (len(film.start), np.float32(film.duration)) == together[["size", "duration"]][run].tolist()
-        caused = film.infector >= 0
-        assert (film.start[film.infector[caused]] < film.start[caused]).all()
-        assert (film.start[caused] <= film.end[film.infector[caused]]).all()
+        caused = film.cases.infector >= 0
+        assert (film.start[film.cases.infector[caused]] < film.start[caused]).all()
+        assert (film.start[caused] <= film.end[film.cases.infector[caused]]).all()
 
 
 @pytest.mark.parametrize("phi", [0.5, 1])

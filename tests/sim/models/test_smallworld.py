@@ -115,9 +115,11 @@ def test_a_film_is_the_sweeps_own_outbreak():
     run = int(runs["size"].argmax())
     film = model.film(model.point(values), 1, run)
     assert (len(film.start), film.duration) == tuple(runs[run])
-    infected_in = dict(zip(zip(*film.seatings[0][:2], strict=True), film.start, strict=True))
-    assert len(infected_in) == len(film.start) and film.marked.any()
-    for ((row, column), step), is_marked in list(zip(infected_in.items(), film.marked, strict=True))[1:]:
+    infected_in = dict(zip(zip(*film.square.seatings[0][:2], strict=True), film.start, strict=True))
+    assert len(infected_in) == len(film.start) and film.cases.marked.any()
+    for ((row, column), step), is_marked in list(zip(infected_in.items(), film.cases.marked, strict=True))[
+        1:
+    ]:
         around = [((row + dr) % 30, (column + dc) % 30) for dr, dc in ((0, 1), (1, 0), (0, -1), (-1, 0))]
         assert is_marked or any(step - 3 <= infected_in.get(node, math.inf) < step for node in around)
     assert np.array_equal(runs, simulate("smallworld", 50, **values))

@@ -124,9 +124,9 @@ def test_the_chain_is_the_sweeps_own_outbreak(network):
 def test_in_a_film_infections_stay_within_a_group_of_the_grouping_in_force():
     largest = simulate("superspreader", 50, first_patient="super")["infections"].argmax()
     film = MODEL.film(MODEL.point({"first_patient": "super"}), 1, int(largest))
-    groups = np.array([seating.row // 9 * 10 + seating.column // 9 for seating in film.seatings])
+    groups = np.array([seating.row // 9 * 10 + seating.column // 9 for seating in film.square.seatings])
     turn, cases = (film.start[1:] // 0.5).astype(int) % 2, np.arange(1, len(film.start))
-    assert len(cases) > 50 and np.array_equal(groups[turn, cases], groups[turn, film.infector[1:]])
+    assert len(cases) > 50 and np.array_equal(groups[turn, cases], groups[turn, film.cases.infector[1:]])
 
 
 def test_a_long_run_can_be_stopped_and_its_replay_is_bounded():

@@ -143,7 +143,7 @@ def test_a_film_without_synergy_is_in_order_and_each_case_has_an_infectious_neig
     film = MODEL.film(MODEL.point(values), 1, int(runs["size"].argmax()))
     assert len(film.start) == runs["size"].max() > 300 and np.all(np.diff(film.start) > 0)
     times = np.full((20, 20), 99.0)
-    times[film.seatings[0].row, film.seatings[0].column] = film.start
+    times[film.square.seatings[0].row, film.square.seatings[0].column] = film.start
     delays = np.array([times - np.roll(times, shift, axis) for shift in (-1, 1) for axis in (0, 1)])
     assert np.count_nonzero(((delays > 0) & (delays < 1)).any(axis=0)) == len(film.start) - 1
 
@@ -163,7 +163,7 @@ def test_exposure_counts_match_a_replay():
     runs = simulate("synergy", 20, algorithm="with-exposure", **values)
     film = MODEL.film(MODEL.point(values), 1, int(runs["size"].argmax()))
     times = np.full(144, np.inf)
-    times[film.seatings[0].row * 12 + film.seatings[0].column] = film.start
+    times[film.square.seatings[0].row * 12 + film.square.seatings[0].column] = film.start
     around = plain.network(np.random.default_rng(), "square", 12, "cut", 0)
     attacks = [(donor, node) for donor in range(144) for node in around[donor] if times[donor] < times[node]]
     helpers = sum(

@@ -86,8 +86,8 @@ class Chain(ModalScreen[None]):
 
     def _label(self, number: int) -> Text:
         case, film = self._cases[number], self._outbreak.film
-        mark, time = film.mark_label, case["infected_at"]
-        text = Text(f"{film.moment(time, f'{time:.2f}')} person {plain(case['person'])}")
+        mark, time = film.legend.mark, case["infected_at"]
+        text = Text(f"{film.timeline.moment(time, f'{time:.2f}')} person {plain(case['person'])}")
         if case.get(mark):
             text.append(f" {mark}", f"bold {look_of(self).colour(1)}".removesuffix(" none"))
         if case["infected"]:

@@ -187,8 +187,8 @@ class OutbreakPane(Pane):
         if action == "pause":
             return self.player.is_playing
         if action == "seating":
-            return any(len(film.seatings) > 1 for film in films)
-        return action != "chain" or any(film.infector is not None for film in films)
+            return any(len(film.square.seatings) > 1 for film in films)
+        return action != "chain" or any(film.cases.infector is not None for film in films)
 
     def action_seating(self) -> None:
         self.player.look_through(replace(self.player.viewport, seating=self.player.viewport.seating + 1))
@@ -216,7 +216,7 @@ class OutbreakPane(Pane):
         return watched.preset if watched else self.situation.highlighted
 
     def _side(self) -> int:
-        return max((outbreak.film.side for outbreak in self.player.outbreaks), default=0)
+        return max((outbreak.film.square.side for outbreak in self.player.outbreaks), default=0)
 
     def _caption(self) -> None:
         player, values, key = self.player, Text(), Text()

@@ -75,9 +75,9 @@ class Picture(Widget):
 
 def _seating(film: Film, chosen: int, moment: float, short: bool) -> str:
     """Which seating is drawn, and whether it is the one in force. Of several, the last word tells which."""
-    count = len(film.seatings)
-    is_in_force = count > 1 and int(moment / film.turn) % count == chosen % count
-    name = film.seatings[chosen % count].name
+    count = len(film.square.seatings)
+    is_in_force = count > 1 and int(moment / film.square.turn) % count == chosen % count
+    name = film.square.seatings[chosen % count].name
     return (name.split()[-1] if short and count > 1 else name) + " (now)" * is_in_force
 
 
@@ -151,7 +151,7 @@ class Player(Row):
 
     def step(self, frames: int) -> None:
         if self.outbreaks:
-            tick = self.outbreaks[0].film.tick
+            tick = self.outbreaks[0].film.timeline.tick
             self.play(False)
             self.seek((int(self.time / tick + 1e-9) + frames) * tick)
 
@@ -161,7 +161,7 @@ class Player(Row):
             return
         now = time.monotonic()
         if now >= self._may_draw_at:  # otherwise this frame is dropped
-            pace = max(self.duration / SHOWING_SECONDS, 4 * self.outbreaks[0].film.tick)
+            pace = max(self.duration / SHOWING_SECONDS, 4 * self.outbreaks[0].film.timeline.tick)
             elapsed, self._last_tick = min(now - self._last_tick, SHOWING_SECONDS / FEWEST_FRAMES), now
             self.time = min(self.duration, self.time + self.speed * pace * elapsed)
             self._may_draw_at = now + self._draw() / BYTES_PER_SECOND
@@ -177,11 +177,13 @@ class Player(Row):
             film = outbreak.film
             moment = min(
                 film.duration,
-                int(self.time / film.tick + 1e-9) * film.tick if self.time < self.duration else self.time,
+                int(self.time / film.timeline.tick + 1e-9) * film.timeline.tick
+                if self.time < self.duration
+                else self.time,
             )
             counts = " ".join(f"{name} {count}" for name, count in film.counts(moment).items())
             detail = _seating(film, self.viewport.seating, moment, is_narrow) or f"outbreak {outbreak.run}"
-            now = film.moment(film.began + moment, f"{moment:.5g}")
+            now = film.timeline.moment(film.timeline.began + moment, f"{moment:.5g}")
             title = Text.assemble((outbreak.label, "bold"), f" {now}  {detail}")
             heading.update(title, Text(outbreak.caption, "dim"), Text(counts))
             cost += COUNTS_BYTES + picture.show(lattice.to_cells(raster.frame(moment), look))
