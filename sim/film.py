@@ -136,12 +136,8 @@ class Film:
     def end(self) -> Array:
         """When each case last ceased to be infectious; infinite if it has not."""
         leaving = self._steps([state.is_infectious for state in self.legend.states]) < 0
-        times = self.changes.time[leaving]
-        if len(times) == len(self.start):
-            end = np.empty_like(times)
-        else:
-            end = np.full(len(self.start), math.inf)
-        end[self.changes.case[leaving]] = times
+        end = np.full(len(self.start), math.inf)
+        end[self.changes.case[leaving]] = self.changes.time[leaving]
         return end
 
     @property

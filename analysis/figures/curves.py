@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import Any, Self, TypeVar
 
 from episweep.analysis.figure import Figure, Omission, Series, estimates, grouped, measured, varying
@@ -11,7 +12,16 @@ from episweep.analysis.notes import as_sentence
 from episweep.analysis.records import PointSummary, all_notes
 from episweep.analysis.results import Results
 from episweep.analysis.statistics.estimators import Estimate
+from episweep.analysis.statistics.named import (
+    MEAN_DURATION,
+    MEAN_FRACTION,
+    MEAN_SIZE,
+    OF_EVERY_OUTBREAK,
+    P_MAJOR,
+    Statistic,
+)
 from episweep.analysis.statistics.sample import Sample
+from episweep.sim.aliases import Row
 from episweep.sim.point import Point
 
 S = TypeVar("S", bound=PointSummary)
@@ -30,19 +40,8 @@ class OutbreakSummary(PointSummary):
 
     @classmethod
     def of(cls, point: Point, sample: Sample, nodes: int, **others: Estimate) -> Self:
-        size = sample.mean_size()
-        return cls(
-            settings=point.values(),
-            point=point,
-            sample=sample,
-            runs=sample.runs,
-            mean_size=size,
-            mean_fraction=Estimate(size.value / nodes, size.error / nodes),
-            p_single=sample.share("histogram", 0),
-            mean_duration=sample.mean("duration"),
-            p_major=sample.share("major"),
-            **others,  # type: ignore[arg-type]
-        )
+        estimates: Row = {one.name: one.estimate(sample, nodes) for one in OF_EVERY_OUTBREAK}
+        return cls(settings=point.values(), point=point, sample=sample, runs=sample.runs, **estimates)
 
 
 OutbreakResults = Results[OutbreakSummary]
@@ -96,33 +95,31 @@ def _with_values(
     return [one for curve in kept for one in curve]
 
 
+def of_statistic(
+    results: OutbreakResults, statistic: Statistic, key: str, title: str, log_y: bool = False, note: str = ""
+) -> Figure | None:
+    """A column of the points, along the axis."""
+    frame = Figure(key, title, "", statistic.label, (), log_y=log_y, note=note)
+    return along_axis(results, attrgetter(statistic.name), frame)
+
+
 def mean_size(results: OutbreakResults, theory: TheoryLine | None = None) -> Figure | None:
-    frame = Figure("size", "Mean outbreak size", "", "mean size", (), log_y=True)
+    frame = Figure("size", "Mean outbreak size", "", MEAN_SIZE.label, (), log_y=True)
     note = "Lines: the theory for an infinite lattice, below its threshold."
-    return along_axis(results, lambda one: one.mean_size, frame, theory, note)
+    return along_axis(results, attrgetter(MEAN_SIZE.name), frame, theory, note)
 
 
 def mean_fraction(results: OutbreakResults) -> Figure | None:
-    return along_axis(
-        results,
-        lambda one: one.mean_fraction,
-        Figure("fraction", "Share of nodes infected", "", "mean size / N", ()),
-    )
+    return of_statistic(results, MEAN_FRACTION, "fraction", "Share of nodes infected")
 
 
 def duration(results: OutbreakResults) -> Figure | None:
-    return along_axis(
-        results,
-        lambda one: one.mean_duration,
-        Figure("duration", "Mean outbreak duration", "", "duration", (), log_y=True),
-    )
+    return of_statistic(results, MEAN_DURATION, "duration", "Mean outbreak duration", log_y=True)
 
 
 def major_share(results: OutbreakResults) -> Figure | None:
-    frame = Figure(
-        "major", "Share of major outbreaks", "", "share", (), note="Major: more than N^(2/3) cases."
-    )
-    return along_axis(results, lambda one: one.p_major, frame)
+    note = "Major: more than N^(2/3) cases."
+    return of_statistic(results, P_MAJOR, "major", "Share of major outbreaks", note=note)
 
 
 def size_distribution(results: OutbreakResults) -> Figure | None:

@@ -24,7 +24,9 @@ from episweep.analysis.search.probe import (
     tidy,
 )
 from episweep.analysis.statistics.estimators import Estimate, linear_fit
-from episweep.analysis.statistics.sample import Sample
+from episweep.analysis.statistics.named import (
+    WEIGHTED_SIZE,
+)
 from episweep.sim.aliases import Array
 
 NEAREST_SIZE = 0.3
@@ -61,10 +63,10 @@ def mean_field_search(search: Search[F], side: int, small_side: int) -> Steps[F]
         return search.report(
             None, f"L is too small to extrapolate from: use L = {SMALLEST_SIDE} or more, or leave it out"
         )
-    near = yield from locate(small, Level(size, 0.3, Sample.weighted_size))
+    near = yield from locate(small, Level(size, 0.3, WEIGHTED_SIZE))
     if near in search.study.axis_range:
         return search.report(None, out_of_range(search, near))
-    far = yield from locate(small, Level(max(2.0, size / SIZE_RANGE), 0.3, Sample.weighted_size))
+    far = yield from locate(small, Level(max(2.0, size / SIZE_RANGE), 0.3, WEIGHTED_SIZE))
     far = min(far, tidy(near - 1e-4))
     work = FIRST_WORK * size
     while True:

@@ -23,7 +23,9 @@ from episweep.analysis.search.probe import (
     tidy,
 )
 from episweep.analysis.statistics.estimators import Estimate, is_misfit
-from episweep.analysis.statistics.sample import Sample
+from episweep.analysis.statistics.named import (
+    CONCENTRATION,
+)
 from episweep.sim.aliases import Array
 from episweep.sim.plan import Demand
 
@@ -40,10 +42,10 @@ MISFIT_CHANCE = 1e-4
 
 def critical_window(curve: Curve) -> Steps[tuple[float, float]]:
     """Between which values one outbreak size comes to dominate. It may start at an end of the range."""
-    low = yield from locate(curve, Level(0.75, 0.06, Sample.concentration))
+    low = yield from locate(curve, Level(0.75, 0.06, CONCENTRATION))
     if low in curve.search.study.axis_range:
         return low, low
-    high = yield from locate(curve, Level(0.94, 0.015, Sample.concentration))
+    high = yield from locate(curve, Level(0.94, 0.015, CONCENTRATION))
     return min(low, high), max(low, high)
 
 

@@ -1,7 +1,7 @@
 """What every threshold search needs: asking for runs along the axis, and noisy bisection."""
 
 import math
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -10,6 +10,10 @@ import numpy as np
 from episweep.analysis.notes import STILL_RUNNING
 from episweep.analysis.records import Finding
 from episweep.analysis.statistics.estimators import Estimate
+from episweep.analysis.statistics.named import (
+    MEAN_SIZE,
+    Statistic,
+)
 from episweep.analysis.statistics.sample import Sample
 from episweep.sim.aliases import Row
 from episweep.sim.plan import Demand, Stage
@@ -255,15 +259,15 @@ class Level:
 
     value: float
     tolerance: float
-    statistic: Callable[[Sample], Estimate] = Sample.mean_size
+    statistic: Statistic = MEAN_SIZE
 
     def trusts_high(self, sample: Sample, nodes: int) -> bool:
         """A few runs can all miss the rare outbreaks that die out."""
-        return sample.runs >= 8 / (1 - self.value / nodes if self.statistic is Sample.mean_size else 1)
+        return sample.runs >= 8 / (1 - self.value / nodes if self.statistic is MEAN_SIZE else 1)
 
     def trusts_low(self, sample: Sample, nodes: int) -> bool:
         """A few runs can all miss the rare large outbreaks, and then value and error are both too low."""
-        if self.statistic is Sample.mean_size:
+        if self.statistic is MEAN_SIZE:
             return sample.runs >= 16 * max(2, math.sqrt(nodes / self.value), 1 / (self.value - 1))
         cases = round(sample.runs * sample.mean_size().value)
         return sample.runs >= 2048 or (sample.runs >= 32 and cases >= 8 * nodes)
@@ -276,7 +280,7 @@ def compare(curve: Curve, x: float, level: Level) -> Steps[int]:
     while True:
         yield curve.ask({x: runs})
         sample = curve.sample(x)
-        value, error = level.statistic(sample)
+        value, error = level.statistic.estimate(sample, curve.nodes)
         trusts_high, trusts_low = (
             level.trusts_high(sample, curve.nodes),
             level.trusts_low(sample, curve.nodes),

@@ -1,13 +1,14 @@
 """Statistics of the size along an axis that may span decades."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from episweep.analysis.figure import Figure, grouped, measured, varying
 from episweep.analysis.figures import curves
 from episweep.analysis.figures.selection import Selection
-from episweep.analysis.models.on_data.records import DataResults, DataSummary
-from episweep.analysis.statistics.estimators import Estimate
+from episweep.analysis.models.on_data.records import DataResults
+from episweep.analysis.statistics.named import (
+    VARIABILITY,
+)
 
 WIDEST_LINEAR = 25
 """Values that span a larger factor get a logarithmic axis."""
@@ -17,31 +18,25 @@ def spans_decades(values: list[float]) -> bool:
     return bool(values) and 0 < WIDEST_LINEAR * min(values) < max(values)
 
 
-def _along_axis(
-    results: DataResults, statistic: Callable[[DataSummary], Estimate], frame: Figure
-) -> Figure | None:
-    figure = curves.along_axis(results, statistic, frame)
+def _on_its_scale(figure: Figure | None) -> Figure | None:
     return figure and replace(figure, log_x=spans_decades([x for one in figure.series for x in one.x]))
 
 
 def size(results: DataResults) -> Figure | None:
-    frame = Figure("size", "Mean outbreak size", "", "mean size", (), log_y=True)
-    return _along_axis(results, lambda one: one.mean_size, frame)
+    return _on_its_scale(curves.mean_size(results))
 
 
 def variability(results: DataResults) -> Figure | None:
-    frame = Figure("variability", "Variability of the outbreak size", "", "standard deviation / mean", ())
-    return _along_axis(results, lambda one: one.variability, frame)
+    title = "Variability of the outbreak size"
+    return _on_its_scale(curves.of_statistic(results, VARIABILITY, "variability", title))
 
 
 def fraction(results: DataResults) -> Figure | None:
-    frame = Figure("fraction", "Share of nodes infected", "", "mean size / N", ())
-    return _along_axis(results, lambda one: one.mean_fraction, frame)
+    return _on_its_scale(curves.mean_fraction(results))
 
 
 def duration(results: DataResults) -> Figure | None:
-    frame = Figure("duration", "Mean outbreak duration", "", "duration", (), log_y=True)
-    return _along_axis(results, lambda one: one.mean_duration, frame)
+    return _on_its_scale(curves.duration(results))
 
 
 def immunity(results: DataResults) -> Figure | None:

@@ -14,7 +14,9 @@ from numpy.polynomial import polynomial
 from episweep.analysis.models.synergy.records import SynergyFinding
 from episweep.analysis.search.probe import Level, Search, Steps, locate, out_of_range, tidy
 from episweep.analysis.statistics.estimators import Estimate
-from episweep.analysis.statistics.sample import Sample
+from episweep.analysis.statistics.named import (
+    WEIGHTED_SIZE,
+)
 from episweep.sim.aliases import Array
 
 MASS_RANGE = (0.015, 0.6)
@@ -28,10 +30,10 @@ RESAMPLES = 400
 def bounds_search(search: Search[SynergyFinding]) -> Steps[SynergyFinding]:
     curve = search.curve()
     lowest, highest = search.study.axis_range
-    low = yield from locate(curve, Level(max(2, MASS_RANGE[0] * curve.nodes), 0.5, Sample.weighted_size))
+    low = yield from locate(curve, Level(max(2, MASS_RANGE[0] * curve.nodes), 0.5, WEIGHTED_SIZE))
     if low in (lowest, highest):
         return search.report(None, out_of_range(search, low))
-    high = yield from locate(curve, Level(MASS_RANGE[1] * curve.nodes, 0.15, Sample.weighted_size))
+    high = yield from locate(curve, Level(MASS_RANGE[1] * curve.nodes, 0.15, WEIGHTED_SIZE))
     middle = (low + high) / 2
     ends = min(low, middle * (1 - LEAST_REACH)), max(high, middle * (1 + LEAST_REACH))
     grid = np.array([tidy(x) for x in np.linspace(*ends, POINTS)])

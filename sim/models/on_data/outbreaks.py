@@ -24,6 +24,7 @@ from episweep.sim.film import (
 )
 from episweep.sim.kernels import rng
 from episweep.sim.kernels.calling import scratch
+from episweep.sim.kernels.heap import EVENT
 from episweep.sim.models.on_data import infection
 from episweep.sim.models.on_data.parameters import Disease
 
@@ -55,7 +56,7 @@ def workspace(places: int, nodes: int, ends: int) -> infection.Workspace:
     return infection.Workspace(
         state=scratch("course_state", places, np.uint8),
         cases=scratch("course_cases", nodes, infection.CASE),
-        events=scratch("course_events", ends + 2, infection.EVENT),
+        events=scratch("course_events", ends + 2, EVENT),
         counts=scratch("course_counts", 8, infection.COUNTS),
         rng=rng.new_state(),
     )
