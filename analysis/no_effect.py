@@ -11,7 +11,7 @@ VALUES_TRIED, AMPLE_SIZE = 5, 4096
 
 
 @dataclass(frozen=True)
-class Idle:
+class NoEffect:
     name: str
     where: Mapping[str, Value]
     """The choices under which it has no effect; none if that is so throughout."""
@@ -22,7 +22,7 @@ class Idle:
         return f"{self.name} has no effect{place} ({self.reason})"
 
 
-def idle_parameters(preset: Preset) -> list[Idle]:
+def parameters_with_no_effect(preset: Preset) -> list[NoEffect]:
     """A number's special end, as phi = 0 in a sweep of phi, is expected to be so and is passed over."""
     found = []
     for name in preset.swept:
@@ -32,11 +32,11 @@ def idle_parameters(preset: Preset) -> list[Idle]:
         tried = {name: tuple(evenly(sorted(preset.parameters[name]), VALUES_TRIED))}
         corners = replace(preset, parameters={**preset.parameters, **tried}).corners(others)
         verdicts = [
-            (values, len({repr(preset.simulator.essence(_point(preset, row))) for row in rows}) == 1)
+            (values, len({repr(preset.simulator.equivalence_key(_point(preset, row))) for row in rows}) == 1)
             for values, rows in grouped(corners, others)
         ]
         reason = preset.simulator.wording.needs.get(name, "its values all mean the same")
-        found += [Idle(name, where, reason) for where in _where_idle(preset, others, verdicts)]
+        found += [NoEffect(name, where, reason) for where in _where_without_effect(preset, others, verdicts)]
     return found
 
 
@@ -47,12 +47,13 @@ def _point(preset: Preset, row: Row) -> object:
     return model.point({**ample, **({model.axis: 0.5} if preset.is_search else {}), **row})
 
 
-def _where_idle(preset: Preset, others: list[str], verdicts: list[tuple[Row, bool]]) -> list[Row]:
-    if all(is_idle for _, is_idle in verdicts):
+def _where_without_effect(preset: Preset, others: list[str], verdicts: list[tuple[Row, bool]]) -> list[Row]:
+    if all(has_no_effect for _, has_no_effect in verdicts):
         return [{}]
     return [
         {other: word}
         for other in others
         for word in preset.parameters[other]
-        if isinstance(word, str) and all(is_idle for values, is_idle in verdicts if values[other] == word)
+        if isinstance(word, str)
+        and all(has_no_effect for values, has_no_effect in verdicts if values[other] == word)
     ]

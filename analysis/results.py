@@ -11,14 +11,14 @@ import numpy as np
 from typing_extensions import TypeVar
 
 from episweep.analysis.figure import Figure, R
-from episweep.analysis.no_effect import Idle, idle_parameters
+from episweep.analysis.no_effect import NoEffect, parameters_with_no_effect
 from episweep.analysis.notes import STILL_RUNNING, STOPPED_SHORT, as_sentence, noted, notes_of
 from episweep.analysis.records import Finding, Fit, PointSummary, Record
 from episweep.analysis.statistics.sample import Sample
 from episweep.sim.aliases import Row, Value
 from episweep.sim.point import Point
 from episweep.sim.preset import Preset
-from episweep.sim.sampling.samples import Samples
+from episweep.sim.sampling.collected import Collected
 from episweep.sim.sampling.tally import Tally
 from episweep.sim.store.reader import LIVE_STATES
 
@@ -59,7 +59,7 @@ class Results(Generic[S, F]):
         self,
         preset: Preset,
         study: Interpreter,
-        samples: Samples | None = None,
+        collected: Collected | None = None,
         findings: Sequence[Row] = (),
         lost_outcomes: Collection[str] = (),
         previous: Self | None = None,
@@ -80,7 +80,7 @@ class Results(Generic[S, F]):
             self._partial += (
                 f", and {preset.searches - len(findings)} of its {preset.searches} thresholds have no row"
             )
-        self._tallies = {point: samples.tally(point) for point in samples} if samples else {}
+        self._tallies = {point: collected.tally(point) for point in collected} if collected else {}
         is_reusable = previous and (previous.lost, previous._engine) == (self.lost, engine)
         self._known: dict[Point, S] = dict(previous._known) if previous and is_reusable else {}
 
@@ -109,7 +109,9 @@ class Results(Generic[S, F]):
         """What holds for the whole run, or for whole curves of it."""
         flaws = (self._flaw(point, tally) for point, tally in self._tallies.items())
         cautions = (caution for point in self._tallies for caution in self.model.cautions(point))
-        return list(dict.fromkeys(filter(None, [self._partial, *map(str, self._idle), *flaws, *cautions])))
+        return list(
+            dict.fromkeys(filter(None, [self._partial, *map(str, self._no_effects), *flaws, *cautions]))
+        )
 
     @cached_property
     def findings(self) -> list[F]:
@@ -214,8 +216,8 @@ class Results(Generic[S, F]):
         return part
 
     @cached_property
-    def _idle(self) -> list[Idle]:
-        return idle_parameters(self.preset)
+    def _no_effects(self) -> list[NoEffect]:
+        return parameters_with_no_effect(self.preset)
 
     @cached_property
     def _curves(self) -> dict[tuple[Value, ...], dict[float, Tally]]:
@@ -244,7 +246,9 @@ class Results(Generic[S, F]):
         return len(present) >= math.prod(len(listed[name]) for name in others)
 
     def _with_caveats(self, record: R) -> R:
-        return record.noted(self._partial, *(str(idle) for idle in self._idle if record.has(idle.where)))
+        return record.noted(
+            self._partial, *(str(no_effect) for no_effect in self._no_effects if record.has(no_effect.where))
+        )
 
     def _as_left(self, row: Row) -> F:
         """A search may have been under way when its sweep stopped."""

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
 from episweep.presets import sources
-from episweep.presets.sources import Surroundings
+from episweep.presets.sources import LoadContext
 from episweep.readers.options import INPUT_KEYS, checked_input
 from episweep.readers.typed.errors import PresetError, shown
 from episweep.readers.typed.values import (
@@ -25,7 +25,7 @@ from episweep.readers.typed.values import (
     known_keys,
 )
 from episweep.sim.aliases import Row, Value
-from episweep.sim.data.dataset import Source
+from episweep.sim.data.dataset import DataSource
 from episweep.sim.definition import Definition
 from episweep.sim.model import Model, ParameterError
 from episweep.sim.preset import LATEST_VERSIONS, Preset, Threshold
@@ -101,11 +101,11 @@ def tidy_keys(document: Mapping[str, object], model: Model[Any]) -> Row:
     return tidy
 
 
-def check(document: Row, model: Model[Any], name: str, warn: Warn, surroundings: Surroundings) -> Preset:
+def check(document: Row, model: Model[Any], name: str, warn: Warn, context: LoadContext) -> Preset:
     """`document` has been through `tidy_keys`."""
     name = as_text(document.get("name", name), "name", 255)
     threshold = _threshold(document["threshold"], model, warn) if "threshold" in document else None
-    parameters, reading, data = _with_data(document, model, surroundings)
+    parameters, reading, data = _with_data(document, model, context)
     preset = Preset(
         name=name,
         title=as_text(document.get("title", name), "title", 300),
@@ -125,7 +125,7 @@ def check(document: Row, model: Model[Any], name: str, warn: Warn, surroundings:
         search_version=_version(document, "search_version"),
         staging_version=_version(document, "staging_version"),
     )
-    _check_economies(preset)
+    _check_sampling_and_keep(preset)
     _check_axis(preset)
     _check_size(preset)
     _check_points(preset)
@@ -133,8 +133,8 @@ def check(document: Row, model: Model[Any], name: str, warn: Warn, surroundings:
 
 
 def _with_data(
-    document: Row, model: Model[Any], surroundings: Surroundings
-) -> tuple[Row, Row, tuple[Source, ...]]:
+    document: Row, model: Model[Any], context: LoadContext
+) -> tuple[Row, Row, tuple[DataSource, ...]]:
     """The parameters with `graph` as labels, the checked [input], and the data."""
     parameters, reading = document["parameters"], checked_input(document.get("input", {}))
     if not model.roles.takes_data:
@@ -146,8 +146,8 @@ def _with_data(
             "parameters.graph", f"is missing. Give a file, or one of: {', '.join(sources.GENERATED)}."
         )
     if "groups" in reading:
-        reading["groups"] = str(sources.located(reading["groups"], surroundings.folder))
-    labels, data = sources.resolve(parameters[GRAPH], reading, surroundings)
+        reading["groups"] = str(sources.located(reading["groups"], context.folder))
+    labels, data = sources.resolve(parameters[GRAPH], reading, context)
     parameters = sources.with_defaults(parameters | {GRAPH: labels}, labels, model.roles.takes_families)
     return sources.in_data_units(parameters, data, model.roles.times), reading, data
 
@@ -277,7 +277,7 @@ def _check_bounds(name: str, field: FieldInfo, values: tuple[Any, ...]) -> None:
                 )
 
 
-def _check_economies(preset: Preset) -> None:
+def _check_sampling_and_keep(preset: Preset) -> None:
     if preset.sampling == "staged" and (reason := preset.simulator.simulating.why_not_staged):
         raise PresetError("sampling", f'this cannot be staged: {reason}. Use "full".')
     if preset.keep == "all" and (preset.runs or 0) > MOST_RUNS:

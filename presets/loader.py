@@ -15,14 +15,14 @@ from episweep.presets.catalogue import catalogue, is_shipped, user_folder
 from episweep.presets.checking import Warn, check, model_of, tidy_keys
 from episweep.presets.defaults import default_study
 from episweep.presets.overrides import overridden
-from episweep.presets.sources import GENERATED, Surroundings, located, resolve
+from episweep.presets.sources import GENERATED, LoadContext, located, resolve
 from episweep.readers.options import INPUT_KEYS, checked_input
 from episweep.readers.typed.documents import read_document
 from episweep.readers.typed.errors import PresetError, shown
 from episweep.readers.typed.noise import verbatim
 from episweep.readers.typed.values import as_range, fold, is_table
 from episweep.sim.aliases import Row
-from episweep.sim.data.dataset import Source as DataSource
+from episweep.sim.data.dataset import DataSource
 from episweep.sim.errors import AlreadyExists, InputError, suggest
 from episweep.sim.model import Model
 from episweep.sim.preset import Preset
@@ -32,7 +32,7 @@ from episweep.sim.store.datafile import sources_in
 from episweep.sim.store.manifest import check_format, preset_table, with_versions
 from episweep.sim.traits import GRAPH
 
-Source = str | os.PathLike[str] | Mapping[str, Any] | Preset | Any
+PresetSource = str | os.PathLike[str] | Mapping[str, Any] | Preset | Any
 """The last is for a network in memory."""
 _NAMES_A_MODEL = re.compile(rb"^\W*model\W? *=|^\[parameters\]", re.MULTILINE | re.IGNORECASE)
 
@@ -58,37 +58,37 @@ def find(name_or_path: str | os.PathLike[str]) -> Path:
 
 
 def load(
-    source: Source, overrides: Mapping[str, object], warn: Warn, surroundings: Surroundings | None = None
+    source: PresetSource, overrides: Mapping[str, object], warn: Warn, context: LoadContext | None = None
 ) -> Preset:
     """A network or a contact list, in a file or in memory, stands for its default study."""
-    where, name, surroundings = "", "custom", surroundings or Surroundings()
+    where, name, context = "", "custom", context or LoadContext()
     try:
         document: Any
         if isinstance(source, Preset):
             document = verbatim(source.to_document())
-            surroundings = replace(surroundings, known=source.data, known_input=source.input)
+            context = replace(context, known=source.data, known_input=source.input)
         elif isinstance(source, Mapping) and not isinstance(source, Set) and not hasattr(source, "tocoo"):
             document = dict(source)
         elif not isinstance(source, str | os.PathLike):
-            document, surroundings = _for_data(source, overrides, surroundings)
+            document, context = _for_data(source, overrides, context)
         elif not is_preset_file(path := find(source)):
-            document, surroundings = _for_data(path, overrides, surroundings)
+            document, context = _for_data(path, overrides, context)
             name = re.sub(r"^out\.|(\.\w{1,7})+$", "", document["parameters"][GRAPH])[:200] or "data"
         else:
             where, name = path.stem if is_shipped(path) else str(path), path.stem
-            document, surroundings = read_document(path), replace(surroundings, folder=path.parent)
+            document, context = read_document(path), replace(context, folder=path.parent)
         if "format_version" in document:  # a saved run's run.toml
             check_format(document, where)
-            saved = _saved_data(document, surroundings.folder)
+            saved = _saved_data(document, context.folder)
             table = document.get("preset")
             if not is_table(table):
                 raise PresetError("preset", "is missing from this run.toml, so the run cannot be repeated.")
             document = verbatim(with_versions(dict(table.items()), document))
-            surroundings = replace(surroundings, known=saved, known_input=document.get("input", {}))
+            context = replace(context, known=saved, known_input=document.get("input", {}))
         # Overrides can choose the model and its definition, which decide what the other keys mean.
         model = model_of(document | {key: value for key, value in overrides.items() if value is not None})
-        document = _with_full_paths(tidy_keys(document, model), surroundings)
-        return _checked(document, overrides, model, name, warn, replace(surroundings, folder=Path()))
+        document = _with_full_paths(tidy_keys(document, model), context)
+        return _checked(document, overrides, model, name, warn, replace(context, folder=Path()))
     except PresetError as error:
         raise PresetError(error.key, error.problem, where) from error
 
@@ -112,9 +112,7 @@ def read_input(overrides: Mapping[str, object]) -> Row:
     return table | ({"groups": str(located(table["groups"], Path()))} if "groups" in table else {})
 
 
-def _for_data(
-    data: object, overrides: Mapping[str, object], surroundings: Surroundings
-) -> tuple[Row, Surroundings]:
+def _for_data(data: object, overrides: Mapping[str, object], context: LoadContext) -> tuple[Row, LoadContext]:
     from episweep.readers.formats import is_in_memory
 
     if not isinstance(data, Path) and not is_in_memory(data):
@@ -122,9 +120,9 @@ def _for_data(
             f"A preset is a name, a path, a dictionary, a Preset or a network, not {shown(data)}."
         )
     table = read_input(overrides)
-    (label,), (source,) = resolve(data, table, surroundings)
+    (label,), (source,) = resolve(data, table, context)
     document = default_study(label, source.facts, overrides) | ({"input": table} if table else {})
-    return document, replace(surroundings, known=[source], known_input=table)
+    return document, replace(context, known=[source], known_input=table)
 
 
 def _saved_data(manifest: Row, folder: Path) -> tuple[DataSource, ...]:
@@ -134,17 +132,17 @@ def _saved_data(manifest: Row, folder: Path) -> tuple[DataSource, ...]:
         raise PresetError("data", "is damaged, so the run's copy of its data cannot be used.") from error
 
 
-def _with_full_paths(document: Row, surroundings: Surroundings) -> Row:
+def _with_full_paths(document: Row, context: LoadContext) -> Row:
     """A preset file's paths start from its folder, and those among the overrides from the current one."""
 
     def full(value: object) -> object:
-        names = [*GENERATED, *(source.label for source in surroundings.known)]
+        names = [*GENERATED, *(source.label for source in context.known)]
         if isinstance(value, list):
             return list(map(full, value))
         is_name = not isinstance(value, str) or fold(value) in map(fold, names) or not value.strip()
-        return value if is_name else located(str(value), surroundings.folder)
+        return value if is_name else located(str(value), context.folder)
 
-    if surroundings.folder != Path():
+    if context.folder != Path():
         for table, key in (("parameters", GRAPH), ("input", "groups")):
             if key in document.get(table, {}):
                 document[table][key] = full(document[table][key])
@@ -157,19 +155,17 @@ def _checked(
     model: Model[Any],
     name: str,
     warn: Warn,
-    surroundings: Surroundings,
+    context: LoadContext,
 ) -> Preset:
     """A table among the overrides is merged into the preset's. If they clash, it may stand alone."""
     merged = overridden(document, overrides, model)
     try:
-        return check(merged, model, name, warn, surroundings)
+        return check(merged, model, name, warn, context)
     except PresetError as clash:
         if not any(fold(str(key)) in ("parameters", "threshold") for key in overrides):
             raise
         try:
-            preset = check(
-                overridden(document, overrides, model, merge=False), model, name, warn, surroundings
-            )
+            preset = check(overridden(document, overrides, model, merge=False), model, name, warn, context)
         except PresetError:
             raise clash from None
         warn(f"The given table replaces the preset's, since the two do not go together ({clash})")

@@ -16,7 +16,7 @@ from episweep.readers.options import Options, has_unit, seconds_in
 from episweep.readers.typed.errors import PresetError, shown
 from episweep.readers.typed.values import fold, items_of
 from episweep.sim.aliases import Row
-from episweep.sim.data.dataset import Source
+from episweep.sim.data.dataset import DataSource
 from episweep.sim.data.limits import FAMILIES, SCHOOL
 from episweep.sim.errors import InputError, suggest
 from episweep.sim.preset import Preset
@@ -35,44 +35,44 @@ class Unread(InputError):
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class LoadContext:
     """Where a document's paths lead, and the data that it came with."""
 
     folder: Path = field(default_factory=Path)
-    known: Sequence[Source] = ()
+    known: Sequence[DataSource] = ()
     known_input: Mapping[str, Any] = field(default_factory=dict)
     """How the known data were read. With any other [input], they are read again."""
     most_bytes: float = float("inf")
 
     @classmethod
-    def of(cls, preset: Preset) -> "Surroundings":
+    def of(cls, preset: Preset) -> "LoadContext":
         return cls(known=preset.data, known_input=preset.input)
 
 
 def resolve(
-    given: object, table: Row, surroundings: Surroundings
-) -> tuple[tuple[str, ...], tuple[Source, ...]]:
+    given: object, table: Row, context: LoadContext
+) -> tuple[tuple[str, ...], tuple[DataSource, ...]]:
     """The label of each value, and the data of those that are not families."""
     from episweep.readers.formats import is_in_memory
 
-    if isinstance(given, str) and "," in given and not _is_known(given, surroundings):
+    if isinstance(given, str) and "," in given and not _is_known(given, context):
         given = [part.strip(" '\"") for part in given.strip("[]").split(",")]
     is_several = not isinstance(given, str | os.PathLike) and not is_in_memory(given)
     values = list(items_of(given)) if is_several else [given]
     if not values:
         raise PresetError(WHERE, "the list is empty. Give at least one network.")
-    sources: list[Source] = []
+    sources: list[DataSource] = []
     labels: list[str] = []
     for value in values:
         family = next(
             (name for name in FAMILIES if isinstance(value, str) and fold(value) == fold(name)), None
         )
-        source = None if family else _source(value, table, surroundings)
+        source = None if family else _source(value, table, context)
         label = family or _unused(source.label if source else "", [*labels, *FAMILIES])
         if label in labels or (source and source.path and source.path in [other.path for other in sources]):
             raise PresetError(WHERE, f"{shown(str(value))} is listed twice. Keep one.")
         labels.append(label)
-        sources += [Source(label, source.facts, source.path, source.held, source.fetch)] if source else []
+        sources += [DataSource(label, source.facts, source.path, source.held, source.fetch)] if source else []
     return tuple(labels), tuple(sources)
 
 
@@ -91,7 +91,7 @@ def with_defaults(parameters: Row, labels: Sequence[str], takes_families: bool) 
     return (defaults if is_generated else {}) | parameters
 
 
-def in_data_units(parameters: Row, sources: Sequence[Source], times: Sequence[str]) -> Row:
+def in_data_units(parameters: Row, sources: Sequence[DataSource], times: Sequence[str]) -> Row:
     """Times that carry a unit, as numbers in the unit of the data."""
     with_units = [
         name for name in times if name in parameters and any(map(has_unit, items_of(parameters[name])))
@@ -102,7 +102,7 @@ def in_data_units(parameters: Row, sources: Sequence[Source], times: Sequence[st
     }
 
 
-def in_unit_of(sources: Sequence[Source], time: object, key: str) -> object:
+def in_unit_of(sources: Sequence[DataSource], time: object, key: str) -> object:
     """One with no unit of its own is left as it is."""
     if not has_unit(time):
         return time
@@ -125,30 +125,28 @@ def located(path: str | os.PathLike[str], folder: Path) -> Path:
     return Path(os.path.abspath(folder / os.path.expanduser(path)))  # noqa: PTH100, PTH111
 
 
-def _is_known(text: str, surroundings: Surroundings) -> bool:
-    return os.path.lexists(located(text, surroundings.folder)) or any(
-        one.label == text for one in surroundings.known
-    )
+def _is_known(text: str, context: LoadContext) -> bool:
+    return os.path.lexists(located(text, context.folder)) or any(one.label == text for one in context.known)
 
 
-def _source(value: object, table: Row, surroundings: Surroundings) -> Source:
-    known = next((one for one in surroundings.known if isinstance(value, str) and one.label == value), None)
-    if known and table == surroundings.known_input:
+def _source(value: object, table: Row, context: LoadContext) -> DataSource:
+    known = next((one for one in context.known if isinstance(value, str) and one.label == value), None)
+    if known and table == context.known_input:
         return known
     if known and not known.path and known.label != SCHOOL:
         raise PresetError("input", f"cannot be changed, since {known.label} was not read from a file.")
     value = known.path or known.label if known else value
-    label, reading = reading_of(value, table, surroundings)
+    label, reading = reading_of(value, table, context)
     is_file = isinstance(value, str | os.PathLike) and label != SCHOOL
-    path = _printable(located(str(value), surroundings.folder)) if is_file else ""
-    return Source(label, reading.dataset.facts, path, held=reading.dataset)
+    path = _printable(located(str(value), context.folder)) if is_file else ""
+    return DataSource(label, reading.dataset.facts, path, held=reading.dataset)
 
 
-def reading_of(value: object, table: Row, surroundings: Surroundings | None = None) -> "tuple[str, Reading]":
+def reading_of(value: object, table: Row, context: LoadContext | None = None) -> "tuple[str, Reading]":
     """The label of a file, an object or the school, and what was read."""
     from episweep.readers import formats, school
 
-    options, surroundings = Options.of(table), surroundings or Surroundings()
+    options, context = Options.of(table), context or LoadContext()
     if isinstance(value, str) and fold(value) == fold(SCHOOL):
         if table:
             raise PresetError("input", f"says how to read a file, and {SCHOOL} is none. Remove it.")
@@ -158,14 +156,14 @@ def reading_of(value: object, table: Row, surroundings: Surroundings | None = No
             return "graph", formats.read_object(value, options)
     if not isinstance(value, str | os.PathLike):
         raise PresetError(WHERE, f"{shown(value)} is not a file, a generated network or a graph in memory.")
-    path = located(value, surroundings.folder)
+    path = located(value, context.folder)
     if os.path.isdir(path):  # noqa: PTH112
         raise PresetError(WHERE, f"{path} is a folder. Give the file in it that holds the network.")
     if not os.path.exists(path):  # noqa: PTH110
         is_word = re.fullmatch(r"[\w -]+", os.fspath(value))
         advice = suggest(str(value), GENERATED) if is_word else "Check the path."
         raise PresetError(WHERE, f"there is no file {path}. {advice}")
-    if path.stat().st_size > surroundings.most_bytes:
+    if path.stat().st_size > context.most_bytes:
         raise Unread(f"{path.name} is large, so it is read only when the preset is started or edited.")
     with _named(str(path)):
         return _printable(path.name), formats.read_file(path, options)

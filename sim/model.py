@@ -9,13 +9,13 @@ import numpy as np
 
 from episweep.sim.aliases import Array, Value
 from episweep.sim.data.clock import Clock
-from episweep.sim.data.dataset import Source
+from episweep.sim.data.dataset import DataSource
 from episweep.sim.definition import NO_DEFINITION, Definition
 from episweep.sim.errors import InputError
 from episweep.sim.film import Film
 from episweep.sim.kernels.calling import NO_CAPS
 from episweep.sim.point import Point
-from episweep.sim.sampling.sums import Sums
+from episweep.sim.sampling.exact_sums import Sums
 from episweep.sim.sampling.tally import RUNS_AT_ONCE, Tally
 from episweep.sim.traits import Migration, Roles, Searching, Simulating, Wording
 
@@ -55,7 +55,7 @@ class Model(ABC, Generic[P]):
     definition_keys: ClassVar[tuple[str, ...]] = ()
     """The keys at the top of a preset that make up its definition, if it takes one."""
 
-    def __init__(self, definition: Definition = NO_DEFINITION, data: tuple[Source, ...] = ()) -> None:
+    def __init__(self, definition: Definition = NO_DEFINITION, data: tuple[DataSource, ...] = ()) -> None:
         """`data` are what the values of `graph` stand for, if the model takes any."""
         self.definition = definition
         self.data = data
@@ -68,10 +68,10 @@ class Model(ABC, Generic[P]):
     def __hash__(self) -> int:
         return hash(self.__reduce__())
 
-    def __reduce__(self) -> tuple[type[Self], tuple[Definition, tuple[Source, ...]]]:
+    def __reduce__(self) -> tuple[type[Self], tuple[Definition, tuple[DataSource, ...]]]:
         return type(self), (self.definition, self.data)
 
-    def with_data(self, data: tuple[Source, ...]) -> Self:
+    def with_data(self, data: tuple[DataSource, ...]) -> Self:
         return type(self)(self.definition, data)
 
     @classmethod
@@ -90,7 +90,7 @@ class Model(ABC, Generic[P]):
     def point(self, values: Mapping[str, Value]) -> P:
         return self.point_type.model_validate(values)
 
-    def source(self, label: str) -> Source:
+    def source(self, label: str) -> DataSource:
         """The data that one value of `graph` stands for."""
         return next(source for source in self.data if source.label == label)
 
@@ -144,7 +144,7 @@ class Model(ABC, Generic[P]):
         """All that statistics and figures need of these runs, of which there may be none."""
 
     @abstractmethod
-    def essence(self, point: P) -> object:
+    def equivalence_key(self, point: P) -> object:
         """What decides how far outbreaks spread. Results of points that agree in it differ by noise."""
 
     @abstractmethod

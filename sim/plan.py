@@ -1,7 +1,7 @@
 """The plan seam: what to simulate next, given the results so far.
 
 A plan is a list of independent *tracks*. A track is a generator: it yields a `Stage`, and is
-resumed once the runs that the stage demands are in the samples. It must read only runs that it has
+resumed once the runs that the stage demands are in the collected. It must read only runs that it has
 demanded. Its course then depends on nothing but the outcomes, so it is the same for any number of
 workers, and a run is resumed by playing its tracks again over the saved outcomes.
 """
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from episweep.sim.aliases import Row
-from episweep.sim.sampling.samples import Group, Samples
+from episweep.sim.sampling.collected import Collected, Group
 
 
 class Demand(NamedTuple):
@@ -43,6 +43,6 @@ Track = Generator[Stage, None, Reportable | None]
 
 
 class Plan(NamedTuple):
-    tracks: Callable[[Samples], list[Track]]
+    tracks: Callable[[Collected], list[Track]]
     is_piloted: bool = False
     """Whether its points are worth a pilot for staged sampling."""

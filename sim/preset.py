@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import InstanceOf
 
 from episweep.sim.aliases import Row, Value
-from episweep.sim.data.dataset import Source
+from episweep.sim.data.dataset import DataSource
 from episweep.sim.definition import NO_DEFINITION, Definition
 from episweep.sim.model import Model
 from episweep.sim.point import Point
@@ -65,7 +65,7 @@ class Preset:
 
     input: Mapping[str, Any] = field(default_factory=dict)
     """How the files in `graph` were read."""
-    data: tuple[InstanceOf[Source], ...] = ()
+    data: tuple[InstanceOf[DataSource], ...] = ()
     definition: Definition = NO_DEFINITION
     search_version: int = SEARCH_VERSION
     staging_version: int = STAGING_VERSION
@@ -128,7 +128,7 @@ class Preset:
         point: Point = model.point({model.axis: 0.0, **combination} if self.is_search else combination)
         return point
 
-    def economies(self) -> dict[str, str]:
+    def sampling_and_keep(self) -> dict[str, str]:
         """`sampling` and `keep`, where they are not the default."""
         chosen = {"sampling": self.sampling, "keep": self.keep}
         return {key: value for key, value in chosen.items() if value != getattr(Preset, key)}
@@ -143,7 +143,7 @@ class Preset:
         """The preset as a TOML document would hold it."""
         keys = ("name", "title", "description", "model", "algorithm", "seed", "runs", "figure")
         document = _compact({key: getattr(self, key) for key in keys})
-        document |= self.economies() | self.earlier_versions()
+        document |= self.sampling_and_keep() | self.earlier_versions()
         document["parameters"] = {
             name: values[0] if len(values) == 1 else list(values) for name, values in self.parameters.items()
         }

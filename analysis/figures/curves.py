@@ -41,6 +41,7 @@ class OutbreakSummary(PointSummary):
     @classmethod
     def of(cls, point: Point, sample: Sample, nodes: int, **others: Estimate) -> Self:
         estimates: Row = {one.name: one.estimate(sample, nodes) for one in OF_EVERY_OUTBREAK}
+        estimates |= others
         return cls(settings=point.values(), point=point, sample=sample, runs=sample.runs, **estimates)
 
 

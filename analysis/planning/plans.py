@@ -13,7 +13,7 @@ from episweep.sim.aliases import Row
 from episweep.sim.plan import Demand, Plan, Stage, Track
 from episweep.sim.point import Point
 from episweep.sim.preset import Preset
-from episweep.sim.sampling.samples import Group, Samples
+from episweep.sim.sampling.collected import Collected, Group
 from episweep.sim.sampling.staging import FEWEST_MAJOR, LONGEST_STRIDE, PILOT_RUNS, guard_for
 
 FIRST_LOOK_RUNS = 8
@@ -35,14 +35,14 @@ class Work(NamedTuple):
 def plan_for(preset: Preset) -> Plan:
     study = get_study(preset.model)
 
-    def tracks(samples: Samples) -> list[Track]:
+    def tracks(collected: Collected) -> list[Track]:
         if not preset.is_search:
             return [_grid(preset)]
         coarseness = _coarseness(preset)
         searches = sorted(
             _searches(preset), key=lambda search: sum(coarseness[item] for item in search[0].items())
         )
-        return [_search(Search(preset, study, samples, fixed, cutoff)) for fixed, cutoff in searches]
+        return [_search(Search(preset, study, collected, fixed, cutoff)) for fixed, cutoff in searches]
 
     return Plan(tracks, is_piloted(preset))
 
@@ -115,12 +115,12 @@ def _grid(preset: Preset) -> Track:
     rounds: list[tuple[float, Demand]] = []
     for values, points in _groups(preset):
         cost = _cost(preset, points[-1])
-        patience = 1.5 ** sum(coarseness[item] for item in values.items())
+        delay = 1.5 ** sum(coarseness[item] for item in values.items())
         runs = max(FIRST_LOOK_RUNS, int(FIRST_LOOK_SECONDS / cost))
         while runs < preset.runs and preset.sampling == "full":
-            rounds.append((runs * cost * patience, Demand(points, runs, cost)))
+            rounds.append((runs * cost * delay, Demand(points, runs, cost)))
             runs *= GROWTH
-        rounds.append((preset.runs * cost * patience, Demand(points, preset.runs, cost)))
+        rounds.append((preset.runs * cost * delay, Demand(points, preset.runs, cost)))
     yield Stage([demand for _, demand in sorted(rounds, key=lambda item: item[0])])
     return None
 

@@ -17,7 +17,7 @@ def tasks(results: Results) -> list[Row]:
     return _searches(results) if results.preset.is_search else _points(results)
 
 
-def tally(rows: list[Row]) -> str:
+def count_states(rows: list[Row]) -> str:
     return ", ".join(f"{count:,} {state}" for state, count in Counter(row["state"] for row in rows).items())
 
 

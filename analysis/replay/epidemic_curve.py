@@ -30,7 +30,7 @@ QUANTITIES = ("infectious", "total")
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class EpidemicCurve:
     times: Array
     counts: Array
     """By outbreak, quantity and time."""
@@ -38,7 +38,7 @@ class Course:
     """By outbreak: the most that are infectious at once, and when that is first so."""
     tries: int
 
-    def in_units_of(self, size: float) -> "Course":
+    def in_units_of(self, size: float) -> "EpidemicCurve":
         return replace(self, times=self.times / size, peaks=self.peaks / [1, size])
 
     def rarity(self, label: str) -> list[str]:
@@ -71,7 +71,7 @@ class Course:
             yield row | peak | {"outbreaks": len(self.peaks), "tries": self.tries}
 
 
-def course_at(model: Model[Any], point: Point, seed: int) -> Course | None:
+def course_at(model: Model[Any], point: Point, seed: int) -> EpidemicCurve | None:
     """Over the sweep's own first major outbreaks; None if there is none."""
     curves, peaks, step, cases, tries = [], [], 0.0, 0, MOST_TRIES
     for run in _major_runs(model, point, seed):
@@ -91,10 +91,10 @@ def course_at(model: Model[Any], point: Point, seed: int) -> Course | None:
     known = min(curve.shape[1] for curve in curves) if math.isfinite(film.timeline.horizon) else length
     counts = np.array([np.pad(curve, ((0, 0), (0, length - curve.shape[1])), "edge") for curve in curves])
     kept = np.unique([*range(0, known, 1 + known // (2 * STEPS)), known - 1])
-    return Course(np.round(step * kept, 12), counts[..., kept], np.array(peaks, float), tries)
+    return EpidemicCurve(np.round(step * kept, 12), counts[..., kept], np.array(peaks, float), tries)
 
 
-def course_figure(courses: Mapping[str, Course | None], where: str, unit: str = "") -> Figure:
+def course_figure(courses: Mapping[str, EpidemicCurve | None], where: str, unit: str = "") -> Figure:
     """By label."""
     series: list[Series] = []
     for index, (label, course) in enumerate(courses.items()):

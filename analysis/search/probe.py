@@ -19,7 +19,7 @@ from episweep.sim.aliases import Row
 from episweep.sim.plan import Demand, Stage
 from episweep.sim.point import Point
 from episweep.sim.preset import Preset
-from episweep.sim.sampling.samples import Samples
+from episweep.sim.sampling.collected import Collected
 
 Result = TypeVar("Result")
 Steps = Generator[Stage, None, Result]
@@ -29,7 +29,7 @@ F = TypeVar("F", bound=Finding)
 
 MOST_RUNS = 20_000_000
 """A search gives up on its precision, and says so, when one point has this many runs."""
-PATIENCE = 1000
+MOST_TIMES_THE_GUESS = 1000
 """If it keeps only summaries and has an error to bring down, it goes on to this many times its guess."""
 MOST_PROBING_RUNS, PROBING_SHARE = 1 << 20, 0.02
 """One step of a bisection takes no more runs, and no larger share of the budget."""
@@ -63,10 +63,10 @@ class Search(Generic[F]):
     """
 
     def __init__(
-        self, preset: Preset, study: Guide, samples: Samples, fixed: Row, cutoff: float | None
+        self, preset: Preset, study: Guide, collected: Collected, fixed: Row, cutoff: float | None
     ) -> None:
         assert preset.threshold and preset.threshold.precision
-        self.preset, self.samples, self.fixed, self.cutoff = preset, samples, fixed, cutoff
+        self.preset, self.collected, self.fixed, self.cutoff = preset, collected, fixed, cutoff
         self.method, self._wanted = preset.threshold.method, preset.threshold
         self.model, self.study = preset.simulator, study
         lowest, highest = (
@@ -78,7 +78,9 @@ class Search(Generic[F]):
         self.curves: list[Curve] = []
         seconds, runs = study.search_work(preset, fixed)
         self._later = seconds / max(1, len(preset.threshold.cutoff))
-        self._most_runs = max(MOST_RUNS, PATIENCE * runs) if preset.keep == "summary" else MOST_RUNS
+        self._most_runs = (
+            max(MOST_RUNS, MOST_TIMES_THE_GUESS * runs) if preset.keep == "summary" else MOST_RUNS
+        )
         self._finding: F | None = None
         self._is_held = False
         self.budget = study.search_budget(preset, fixed) if preset.search_version > 1 else math.inf
@@ -234,7 +236,7 @@ class Curve:
     def sample(self, x: float) -> Sample:
         if x not in self._samples or self._samples[x].runs != self.runs[x]:
             search, point = self.search, self.point(x)
-            self._samples[x] = sample = Sample(search.samples.tally(point, self.runs[x]))
+            self._samples[x] = sample = Sample(search.collected.tally(point, self.runs[x]))
             self._work[x] = search.study.work_per_run(search.preset, point, sample)
         return self._samples[x]
 

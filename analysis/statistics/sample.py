@@ -14,7 +14,7 @@ import numpy as np
 
 from episweep.analysis.statistics.estimators import MISSING, Estimate
 from episweep.sim.aliases import Array
-from episweep.sim.sampling.sums import SIZE_EDGES, Exact
+from episweep.sim.sampling.exact_sums import SIZE_EDGES, Exact
 from episweep.sim.sampling.tally import Layer, Tally
 
 Squares = Callable[[Array], tuple[Exact, Exact]]

@@ -26,7 +26,7 @@ from episweep.sim.cluster.slurm.script import with_site_defaults
 from episweep.sim.errors import EpisweepError
 from episweep.sim.model import Model
 from episweep.sim.running.executor import Executor, Job
-from episweep.sim.sampling.samples import Chunk
+from episweep.sim.sampling.collected import Chunk
 from episweep.sim.store.progress import Machine
 
 POLL_SECONDS = 0.25

@@ -14,7 +14,7 @@ from episweep.sim.data.dataset import Dataset, shared
 from episweep.sim.errors import EpisweepError
 from episweep.sim.model import Model
 from episweep.sim.running.executor import Job, perform
-from episweep.sim.sampling.samples import Chunk
+from episweep.sim.sampling.collected import Chunk
 
 _stop_flags: defaultdict[str, Array] = defaultdict(lambda: np.zeros(1, np.uint8))
 

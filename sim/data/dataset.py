@@ -102,7 +102,7 @@ def shared(dataset: Dataset) -> Dataset:
 
 
 @dataclass(frozen=True)
-class Source:
+class DataSource:
     """One value of a preset's `graph`. It finds its data in this process, or else by `fetch`."""
 
     label: str
@@ -123,6 +123,6 @@ class Source:
                 _recent.append(dataset)
         return dataset
 
-    def bare(self) -> "Source":
+    def bare(self) -> "DataSource":
         """Light enough to go with every job. Whoever sends it sees to it that the data are there."""
-        return Source(self.label, self.facts)
+        return DataSource(self.label, self.facts)

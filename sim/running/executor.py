@@ -15,7 +15,7 @@ import numpy as np
 
 from episweep.sim.aliases import Array
 from episweep.sim.model import Model
-from episweep.sim.sampling.samples import OPEN_ENDED, Chunk, Group, no_outcomes
+from episweep.sim.sampling.collected import OPEN_ENDED, Chunk, Group, no_outcomes
 from episweep.sim.sampling.staging import STAGING_VERSION, Stages, choose_stages
 from episweep.sim.sampling.tally import RUNS_AT_ONCE, Tally
 from episweep.sim.store.progress import Machine

@@ -11,7 +11,7 @@ from episweep.sim.plan import Plan
 from episweep.sim.running.executor import Batch, Executor, Job
 from episweep.sim.running.meters import Share, Throughput, UsageMeter
 from episweep.sim.running.scheduler import Scheduler, Urgency
-from episweep.sim.sampling.samples import Chunk
+from episweep.sim.sampling.collected import Chunk
 from episweep.sim.store.progress import Progress
 from episweep.sim.store.writer import RunWriter
 
@@ -29,7 +29,7 @@ class Runner:
         self._executor = executor
         preset = writer.preset
         self._scheduler = Scheduler(
-            plan, writer.samples, preset.outcomes.itemsize if preset.keep == "all" else 0
+            plan, writer.collected, preset.outcomes.itemsize if preset.keep == "all" else 0
         )
         assert preset.seed is not None
         model = preset.simulator.with_data(tuple(source.bare() for source in preset.data))
@@ -43,7 +43,7 @@ class Runner:
         self._running: dict[Future[list[Chunk]], list[tuple[Urgency, Batch]]] = {}
         self._done: queue.SimpleQueue[Future[list[Chunk]]] = queue.SimpleQueue()
         self._share = Share(writer.manifest.fraction_done, writer.work_seconds)
-        self._throughput, self._usage = Throughput(writer.samples.total_runs), UsageMeter(writer.folder)
+        self._throughput, self._usage = Throughput(writer.collected.total_runs), UsageMeter(writer.folder)
         self._had_workers_at = time.monotonic()
         self._next_report = 0.0
 
@@ -103,7 +103,7 @@ class Runner:
         return True
 
     def _report(self, workers: int) -> None:
-        now, runs = time.monotonic(), self._writer.samples.total_runs
+        now, runs = time.monotonic(), self._writer.collected.total_runs
         left, work_done = self._scheduler.work_left(), self._writer.work_seconds
         is_known = workers and work_done > 0 and not self._scheduler.is_catching_up
         if is_known:

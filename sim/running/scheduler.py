@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from episweep.sim.plan import Plan, Reportable
 from episweep.sim.running.executor import Batch
-from episweep.sim.sampling.samples import Chunk, Group, Samples
+from episweep.sim.sampling.collected import Chunk, Collected, Group
 from episweep.sim.sampling.staging import Stages
 
 BATCH_OVERHEAD = 1e-4
@@ -60,11 +60,11 @@ class _Outlook:
 
 
 class Scheduler:
-    def __init__(self, plan: Plan, samples: Samples, bytes_per_run: int) -> None:
-        self.samples = samples
+    def __init__(self, plan: Plan, collected: Collected, bytes_per_run: int) -> None:
+        self.collected = collected
         self.findings: dict[int, Reportable] = {}
         self._is_piloted, self._bytes_per_run = plan.is_piloted, bytes_per_run
-        self._tracks = dict(enumerate(plan.tracks(samples)))
+        self._tracks = dict(enumerate(plan.tracks(collected)))
         self._ready = list(reversed(self._tracks))
         self._outlooks: dict[int, _Outlook] = {}
         self._ended_guesses = self._ended_seconds = 0.0
@@ -169,7 +169,7 @@ class Scheduler:
         return max(whole - outlook.spent, whole / 2)
 
     def _accept(self, chunk: Chunk) -> None:
-        self.samples.add(chunk)
+        self.collected.add(chunk)
         points, account = chunk.points, self._accounts[chunk.points]
         account.owed, account.stages = account.owed - chunk.count, chunk.stages
         account.timed_runs += chunk.count
@@ -185,9 +185,9 @@ class Scheduler:
                 self._ready.append(track)
 
     def _claim(self, urgency: Urgency, points: Group, runs: int, account: _Account) -> None:
-        goal = self.samples.goal_for(runs)
+        goal = self.collected.goal_for(runs)
         claimed = account.claimed.get(goal, 0)
-        for gap in self.samples.gaps(min(points, key=self.samples.count), claimed, runs):
+        for gap in self.collected.gaps(min(points, key=self.collected.count), claimed, runs):
             self._push(urgency, Batch(points, gap, goal))
             account.owed += len(gap)
         account.claimed[goal] = max(claimed, runs)
@@ -198,7 +198,7 @@ class Scheduler:
             self.findings[track] = finding
 
     def _is_met(self, points: Group, runs: int) -> bool:
-        return all(self.samples.has(point, runs) for point in points)
+        return all(self.collected.has(point, runs) for point in points)
 
     def _push(self, urgency: Urgency, batch: Batch) -> None:
         if batch.runs:

@@ -7,7 +7,7 @@ from itertools import zip_longest
 import numpy as np
 
 from episweep.sim.aliases import Array
-from episweep.sim.sampling.sums import Sums
+from episweep.sim.sampling.exact_sums import Sums
 
 RUNS_AT_ONCE = 1 << 18
 """So many are simulated or read before they are reduced."""

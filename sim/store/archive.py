@@ -16,7 +16,7 @@ from episweep.sim.aliases import Array
 from episweep.sim.errors import InputError
 from episweep.sim.machine import allowed_memory, format_bytes
 from episweep.sim.store import files
-from episweep.sim.store.patience import open_to_read
+from episweep.sim.store.retries import open_to_read
 
 UNREADABLE = (
     *(OSError, EOFError, LookupError, ValueError, TypeError, RuntimeError, SyntaxError, OverflowError),

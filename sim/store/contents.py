@@ -1,4 +1,4 @@
-"""The runs in a folder's results.npz and journal, read into whichever kind of samples is wanted."""
+"""The runs in a folder's results.npz and journal, read into whichever kind of `Collected` is wanted."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -8,25 +8,27 @@ from typing import Generic, TypeVar
 from episweep.sim.errors import InputError
 from episweep.sim.point import Point
 from episweep.sim.preset import Preset
-from episweep.sim.sampling.samples import Chunk, Counts, Outcomes, ReducedOutcomes, Samples
-from episweep.sim.sampling.summaries import Summaries
+from episweep.sim.sampling.collected import Chunk, Collected, CollectedOutcomes, Counts, ReducedOutcomes
+from episweep.sim.sampling.collected_tallies import CollectedTallies
 from episweep.sim.store import files
 from episweep.sim.store.journal import JournalReader, skim
-from episweep.sim.store.patience import afresh
 from episweep.sim.store.results import LostOutcome, read_results, skim_results
+from episweep.sim.store.retries import afresh
 
-S = TypeVar("S", bound=Samples)
+S = TypeVar("S", bound=Collected)
 
 
-def samples_to_write(preset: Preset) -> Samples:
+def collector_for_writing(preset: Preset) -> Collected:
     return (
-        Outcomes(preset.simulator, preset.outcomes) if preset.keep == "all" else Summaries(preset.is_search)
+        CollectedOutcomes(preset.simulator, preset.outcomes)
+        if preset.keep == "all"
+        else CollectedTallies(preset.is_search)
     )
 
 
-def samples_to_read(preset: Preset) -> Samples:
+def collector_for_reading(preset: Preset) -> Collected:
     """They take the same memory for any number of runs."""
-    return ReducedOutcomes(preset.simulator) if preset.keep == "all" else Summaries(preset.is_search)
+    return ReducedOutcomes(preset.simulator) if preset.keep == "all" else CollectedTallies(preset.is_search)
 
 
 class Contents(Generic[S]):
@@ -40,7 +42,7 @@ class Contents(Generic[S]):
         self.read_failure: str | None = None
         self.journal = JournalReader(folder / files.JOURNAL, preset)
         self._folder, self._preset, self._empty, self._only = folder, preset, empty, only
-        self._samples = empty()
+        self._collected = empty()
         self._results_seen: object = ()
 
     def load(self) -> S:
@@ -58,7 +60,7 @@ class Contents(Generic[S]):
                 self._results_seen = signature
             self._read_journal()
             if files.signature(results) == signature:  # or the journal was folded in meanwhile
-                return self._samples
+                return self._collected
 
     def _read_results(self, path: Path) -> None:
         try:
@@ -73,21 +75,21 @@ class Contents(Generic[S]):
 
     def _read_all_but_the_lost(self, path: Path) -> bool:
         """A bad checksum shows only at an array's end, so nothing counts until the file is read through."""
-        self._samples, fresh = self._empty(), self._empty()
+        self._collected, fresh = self._empty(), self._empty()
         try:
             for chunk in self._wanted(read_results(path, self._preset, self.lost_outcomes)):
                 fresh.add(chunk)
         except LostOutcome as loss:
             self.lost_outcomes[loss.name] = loss.cause
             return False
-        self._samples = fresh
+        self._collected = fresh
         return True
 
     def _read_journal(self) -> None:
         path = self._folder / files.JOURNAL
         try:
             for chunk in self._wanted(self.journal.read_new()):
-                self._samples.add(chunk)
+                self._collected.add(chunk)
         except OSError as error:
             self.damage[files.JOURNAL] = self.read_failure = f"Cannot read {path}: {error.strerror}."
         if self.journal.skipped_bytes:

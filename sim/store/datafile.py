@@ -10,7 +10,7 @@ from typing import BinaryIO
 from pydantic import TypeAdapter
 
 from episweep.sim.aliases import Row
-from episweep.sim.data.dataset import ARRAYS, Dataset, Facts, Source
+from episweep.sim.data.dataset import ARRAYS, Dataset, DataSource, Facts
 from episweep.sim.errors import InputError
 from episweep.sim.store import files
 from episweep.sim.store.archive import opened, read_array, write_arrays
@@ -18,7 +18,7 @@ from episweep.sim.store.archive import opened, read_array, write_arrays
 _FACTS = TypeAdapter(Facts)
 
 
-def write_data(folder: Path, sources: Sequence[Source]) -> None:
+def write_data(folder: Path, sources: Sequence[DataSource]) -> None:
     def write(file: BinaryIO) -> None:
         with zipfile.ZipFile(file, "w") as archive:
             for digest, source in {source.facts.digest: source for source in sources}.items():
@@ -28,18 +28,18 @@ def write_data(folder: Path, sources: Sequence[Source]) -> None:
     files.replace(folder / files.DATA, write)
 
 
-def described(sources: Sequence[Source]) -> dict[str, Row]:
+def described(sources: Sequence[DataSource]) -> dict[str, Row]:
     """The `data` table of run.toml."""
     return {source.label: {"path": source.path, **asdict(source.facts)} for source in sources}
 
 
-def sources_in(folder: Path, table: Mapping[str, Row]) -> tuple[Source, ...]:
+def sources_in(folder: Path, table: Mapping[str, Row]) -> tuple[DataSource, ...]:
     """Nothing is read until it is needed."""
     sources = []
     for label, entry in table.items():
         facts = _FACTS.validate_python(entry)
         fetch = partial(_read, folder.absolute() / files.DATA, facts)
-        sources.append(Source(label, facts, str(entry.get("path", "")), fetch=fetch))
+        sources.append(DataSource(label, facts, str(entry.get("path", "")), fetch=fetch))
     return tuple(sources)
 
 

@@ -17,7 +17,7 @@ def is_reproduced(saved: RunReader, point: Point, run: int | None = None) -> boo
         return False
     if not model.may_have_changed(engine, point, np.array([UNCAPPED])).any():
         return True
-    if saved.preset.economies():
+    if saved.preset.sampling_and_keep():
         return False
     outcomes, never_stop = saved.outcomes(point), np.zeros(1, np.uint8)
     suspects = np.flatnonzero(

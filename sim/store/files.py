@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from episweep.sim.errors import EpisweepError, StorageError
-from episweep.sim.store.patience import PatientFile, Unreachable, patiently
+from episweep.sim.store.retries import RetryingFile, Unreachable, with_retries
 
 MANIFEST = "run.toml"
 RESULTS = "results.npz"
@@ -63,7 +63,7 @@ def replace(path: Path, content: bytes | Callable[[BinaryIO], object], durable: 
     def attempt() -> None:
         partial = path.with_name(f".{secrets.token_hex(6)}{PARTIAL_SUFFIX}")
         try:
-            with io.BufferedWriter(PatientFile(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL)) as file:
+            with io.BufferedWriter(RetryingFile(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL)) as file:
                 file.write(content) if isinstance(content, bytes) else content(file)
                 file.flush()
                 if durable:
@@ -74,7 +74,7 @@ def replace(path: Path, content: bytes | Callable[[BinaryIO], object], durable: 
             raise
 
     with writing(path):
-        patiently(path, attempt)
+        with_retries(path, attempt)
     if durable:
         _sync_folder(path.parent)
 
@@ -82,13 +82,13 @@ def replace(path: Path, content: bytes | Callable[[BinaryIO], object], durable: 
 def remove(path: Path) -> None:
     """If it can be done."""
     with suppress(OSError, Unreachable):
-        patiently(path, os.unlink, path)
+        with_retries(path, os.unlink, path)
 
 
 def entries(folder: Path) -> list[Path]:
     """None, if it is no folder that can be read."""
     try:
-        return [folder / name for name in patiently(folder, os.listdir, folder)]
+        return [folder / name for name in with_retries(folder, os.listdir, folder)]
     except OSError:
         return []
 
@@ -99,7 +99,7 @@ def make_folder(folder: Path) -> None:
             make_folder(folder.parent)
         with writing(folder):
             try:
-                patiently(folder, folder.mkdir)
+                with_retries(folder, folder.mkdir)
             except FileExistsError:
                 if not is_folder(folder):
                     raise
@@ -107,7 +107,7 @@ def make_folder(folder: Path) -> None:
 
 def is_folder(path: Path) -> bool:
     try:
-        return stat.S_ISDIR(patiently(path, os.stat, path).st_mode)
+        return stat.S_ISDIR(with_retries(path, os.stat, path).st_mode)
     except OSError:
         return False
 
@@ -115,7 +115,7 @@ def is_folder(path: Path) -> bool:
 def resolved(path: Path) -> Path:
     """`Path.resolve` takes any error to mean that there is no link."""
     try:
-        return Path(patiently(path, lambda: os.path.realpath(path, strict=True)))
+        return Path(with_retries(path, lambda: os.path.realpath(path, strict=True)))
     except OSError:
         return resolved(path.parent) / path.name if path.name not in ("", "..") else path.resolve()
 
@@ -123,7 +123,7 @@ def resolved(path: Path) -> Path:
 def signature(path: Path) -> tuple[int, int, int] | None:
     """Something that changes when the file is replaced; None if there is no file."""
     try:
-        status = patiently(path, os.stat, path)
+        status = with_retries(path, os.stat, path)
     except OSError:
         return None
     return status.st_ino, status.st_mtime_ns, status.st_size

@@ -12,9 +12,9 @@ from typing import BinaryIO
 import numpy as np
 
 from episweep.sim.preset import Preset
-from episweep.sim.sampling.samples import Chunk, no_outcomes
-from episweep.sim.store import files, tallies
-from episweep.sim.store.patience import PatientFile, open_to_read, patiently
+from episweep.sim.sampling.collected import Chunk, no_outcomes
+from episweep.sim.store import files, tally_format
+from episweep.sim.store.retries import RetryingFile, open_to_read, with_retries
 
 MAGIC = b"EPJ1"
 HEADER = struct.Struct("<4sIII")
@@ -29,7 +29,7 @@ def encode(chunk: Chunk) -> bytes:
         label |= {
             "runs": chunk.count,
             "goal": chunk.goal,
-            "tallies": list(map(tallies.to_json, chunk.tallies)),
+            "tallies": list(map(tally_format.to_json, chunk.tallies)),
         }
     text = json.dumps(label).encode()
     body = text if chunk.tallies else text + chunk.outcomes.tobytes()
@@ -53,7 +53,7 @@ class JournalWriter:
     def sync(self) -> None:
         """If a failed sync has dropped records, they are a gap that a resume fills."""
         with files.writing(self._path):
-            patiently(self._path, os.fsync, self._file.fileno())
+            with_retries(self._path, os.fsync, self._file.fileno())
 
     def mark(self) -> None:
         """All that is here now is about to be saved elsewhere."""
@@ -67,9 +67,9 @@ class JournalWriter:
             self._tail, self.size = None, len(tail)
             self._file = self._opened()
 
-    def _opened(self) -> PatientFile:
+    def _opened(self) -> RetryingFile:
         with files.writing(self._path):
-            file = PatientFile(self._path, os.O_WRONLY | os.O_CREAT)
+            file = RetryingFile(self._path, os.O_WRONLY | os.O_CREAT)
             file.truncate(file.seek(self.size))
         return file
 
@@ -80,7 +80,7 @@ class JournalWriter:
 def skim(path: Path, preset: Preset) -> Iterator[Chunk]:
     """Each whole record's points and runs, up to any damage, with outcomes of no bytes. None is read."""
     with suppress(OSError, *_MALFORMED), open_to_read(path) as file:
-        size = patiently(path, os.fstat, file.fileno()).st_size
+        size = with_retries(path, os.fstat, file.fileno()).st_size
         while True:
             label_length, outcomes_length, _ = _read_header(file, size)
             label = json.loads(file.read(label_length))
@@ -107,7 +107,7 @@ class JournalReader:
             self.intact_bytes = 0
             return
         with file:
-            status = patiently(self._path, os.fstat, file.fileno())
+            status = with_retries(self._path, os.fstat, file.fileno())
             if status.st_ino != self._inode or status.st_size < self.intact_bytes:  # a later journal
                 self._inode, self.intact_bytes = status.st_ino, 0
             position = self.intact_bytes
@@ -132,7 +132,8 @@ class JournalReader:
         if self._preset.keep == "all":
             return Chunk(points, first, np.frombuffer(data, self._preset.outcomes).reshape(len(points), -1))
         read = (
-            tallies.from_json(one, model, point) for one, point in zip(label["tallies"], points, strict=True)
+            tally_format.from_json(one, model, point)
+            for one, point in zip(label["tallies"], points, strict=True)
         )
         outcomes = no_outcomes(len(points), label["runs"])
         return Chunk(points, first, outcomes, tallies=tuple(read), goal=int(label["goal"]))

@@ -22,7 +22,7 @@ from pathlib import Path
 
 from episweep.sim.errors import InputError, StorageError
 from episweep.sim.store import files
-from episweep.sim.store.patience import PatientFile, afresh, patiently
+from episweep.sim.store.retries import RetryingFile, afresh, with_retries
 
 HEARTBEAT_SECONDS, SILENCE_SECONDS = 1.0, 20.0
 """A writer elsewhere whose file has been seen to stand still for the second of these is gone."""
@@ -87,7 +87,7 @@ def glance_at_all(folders: Iterable[Path]) -> None:
 def glance(folder: Path) -> _Sighting | None:
 
     def look() -> _Sighting | None:
-        with suppress(OSError), PatientFile(folder / files.LOCK) as file:
+        with suppress(OSError), RetryingFile(folder / files.LOCK) as file:
             return _sighted(folder, file, _try_lock(file, fcntl.LOCK_SH))
         return None
 
@@ -120,7 +120,9 @@ class Lock:
         with self._in_use:
             if self._file.closed or (files.signature(self._path) or (None,))[0] != self._inode:
                 return False
-            return patiently(self._path, os.pread, self._file.fileno(), len(self._record), 0) == self._record
+            return (
+                with_retries(self._path, os.pread, self._file.fileno(), len(self._record), 0) == self._record
+            )
 
     def confirm(self) -> None:
         if not self.is_ours():
@@ -132,12 +134,12 @@ class Lock:
             if self.is_ours():
                 files.remove(self._path)
 
-    def _acquire(self) -> PatientFile:
+    def _acquire(self) -> RetryingFile:
         folder, began = self._path.parent, time.monotonic()
         if watch := _watches.get(folder):  # only a change from now on shows life
             _watches[folder] = replace(watch, has_changed=False)
         while True:
-            file = PatientFile(self._path, os.O_RDWR | os.O_CREAT)
+            file = RetryingFile(self._path, os.O_RDWR | os.O_CREAT)
             try:
                 sighting = _sighted(folder, file, _try_lock(file, fcntl.LOCK_EX))
                 is_current = (files.signature(self._path) or (0,))[0] == file.status().st_ino
@@ -183,7 +185,7 @@ def _machine() -> str:
     return socket.gethostname()
 
 
-def _try_lock(file: PatientFile, mode: int) -> bool | None:
+def _try_lock(file: RetryingFile, mode: int) -> bool | None:
     """Whether we got the lock; None where the file system has no locks."""
 
     def attempt() -> bool:
@@ -196,15 +198,15 @@ def _try_lock(file: PatientFile, mode: int) -> bool | None:
         return True
 
     try:
-        return patiently(file.name, attempt)
+        return with_retries(file.name, attempt)
     except OSError:
         return None
 
 
-def _sighted(folder: Path, file: PatientFile, got_lock: bool | None) -> _Sighting | None:
+def _sighted(folder: Path, file: RetryingFile, got_lock: bool | None) -> _Sighting | None:
     """Whoever may hold this file. A heartbeat is noted in `_watches`."""
     try:
-        text = patiently(file.name, os.pread, file.fileno(), 1024, 0)
+        text = with_retries(file.name, os.pread, file.fileno(), 1024, 0)
         record = json.loads(text)
         holder = Holder(str(record["host"]), int(record["pid"]))
     except (PermissionError, ValueError, KeyError, TypeError):

@@ -21,7 +21,7 @@ from episweep.sim.preset import LATEST_VERSIONS, Preset, Threshold
 from episweep.sim.registry import MODELS, model_type_of
 from episweep.sim.store import files
 from episweep.sim.store.datafile import described, sources_in
-from episweep.sim.store.patience import read_bytes
+from episweep.sim.store.retries import read_bytes
 from episweep.sim.traits import GRAPH
 
 FORMAT_VERSION = 3

@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from episweep.sim.errors import InputError
 from episweep.sim.store import files
-from episweep.sim.store.patience import PatientFile, patiently, read_bytes
+from episweep.sim.store.retries import RetryingFile, read_bytes, with_retries
 
 LOG_HEADING = b"Messages of a detached episweep process:\n"
 _BEGINNINGS = {
@@ -61,10 +61,10 @@ def open_log(folder: Path) -> tuple[Path, BinaryIO]:
     for number in count(1):
         path = folder / (files.LOG if number == 1 else f"run-{number}.log")
         with files.writing(path):
-            with suppress(FileExistsError), PatientFile(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL) as fresh:
+            with suppress(FileExistsError), RetryingFile(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL) as fresh:
                 fresh.write(LOG_HEADING)
             if _is_log(path):
-                return path, os.fdopen(patiently(path, os.open, path, os.O_WRONLY | os.O_APPEND), "ab")
+                return path, os.fdopen(with_retries(path, os.open, path, os.O_WRONLY | os.O_APPEND), "ab")
     raise AssertionError
 
 
@@ -103,6 +103,6 @@ def _is_kept_for_the_user(path: Path) -> bool:
 
 def _start_of(path: Path) -> bytes | None:
     with suppress(OSError):
-        if stat.S_ISREG(patiently(path, os.stat, path).st_mode):
+        if stat.S_ISREG(with_retries(path, os.stat, path).st_mode):
             return read_bytes(path, 100)
     return None

@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from episweep.sim.store import files
-from episweep.sim.store.patience import read_bytes
+from episweep.sim.store.retries import read_bytes
 
 
 @dataclass(frozen=True)

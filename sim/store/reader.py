@@ -7,15 +7,15 @@ from pathlib import Path
 from episweep.sim.aliases import Array
 from episweep.sim.errors import InputError
 from episweep.sim.point import Point
-from episweep.sim.sampling.samples import Counts, Outcomes, Samples
+from episweep.sim.sampling.collected import Collected, CollectedOutcomes, Counts
 from episweep.sim.store import files
 from episweep.sim.store.archive import check_memory
-from episweep.sim.store.contents import Contents, count_runs, samples_to_read
+from episweep.sim.store.contents import Contents, collector_for_reading, count_runs
 from episweep.sim.store.lock import SILENCE_SECONDS, Holder, current_holder
 from episweep.sim.store.manifest import parse_manifest, read_manifest
-from episweep.sim.store.patience import afresh
 from episweep.sim.store.progress import Progress, read_progress
 from episweep.sim.store.results import read_manifest_copy
+from episweep.sim.store.retries import afresh
 
 LIVE_STATES = ("queued", "running")
 
@@ -31,7 +31,7 @@ class RunReader:
         self.progress: Progress
         self._manifest_seen: object = ()
         self._counted: tuple[object, Counts] | None = None
-        self._contents: Contents[Samples] | None = None
+        self._contents: Contents[Collected] | None = None
         self._damage: dict[str, str] = {}
         self.refresh()
 
@@ -78,18 +78,20 @@ class RunReader:
         self.holder, self.state, self.progress = holder, state, progress
         return None
 
-    def load(self) -> tuple[Samples, set[str]]:
+    def load(self) -> tuple[Collected, set[str]]:
         """Tallies of the runs so far, and the outcomes that are lost. Only what is new is read."""
         if self._contents is None:
-            self._contents = Contents(self.folder, self.preset, partial(samples_to_read, self.preset))
-        samples, self._damage = self._contents.load(), self._contents.damage
-        return samples, set(self._contents.lost_outcomes)
+            self._contents = Contents(self.folder, self.preset, partial(collector_for_reading, self.preset))
+        collected, self._damage = self._contents.load(), self._contents.damage
+        return collected, set(self._contents.lost_outcomes)
 
     def outcomes(self, point: Point) -> Array:
         """Every run of one point, without the outcomes that are lost. The others' pass through memory."""
         preset = self.preset
         check_memory(self.folder / files.RESULTS, self.counts().count(point) * preset.outcomes.itemsize)
-        contents = Contents(self.folder, preset, partial(Outcomes, preset.simulator, preset.outcomes), point)
+        contents = Contents(
+            self.folder, preset, partial(CollectedOutcomes, preset.simulator, preset.outcomes), point
+        )
         outcomes, self._damage = contents.load().get(point), contents.damage
         kept = [name for name in preset.outcomes.names or () if name not in contents.lost_outcomes]
         return outcomes[kept] if contents.lost_outcomes else outcomes

@@ -13,10 +13,10 @@ from episweep.sim.errors import InputError
 from episweep.sim.model import Model
 from episweep.sim.point import Point
 from episweep.sim.preset import Preset
-from episweep.sim.sampling.samples import Chunk, Outcomes, Samples, no_outcomes
+from episweep.sim.sampling.collected import Chunk, Collected, CollectedOutcomes, no_outcomes
+from episweep.sim.sampling.collected_tallies import CollectedTallies
 from episweep.sim.sampling.staging import weights
-from episweep.sim.sampling.summaries import Summaries
-from episweep.sim.store import files, tallies
+from episweep.sim.store import files, tally_format
 from episweep.sim.store.archive import UNREADABLE, Member, opened, read_array, write_arrays, write_pieces
 
 MANIFEST_COPY = "run_toml"
@@ -32,36 +32,38 @@ class LostOutcome(Exception):
         self.name, self.cause = name, cause
 
 
-def results_writer(preset: Preset, samples: Samples, manifest: bytes) -> Callable[[BinaryIO], None]:
-    """Summaries are taken as they stand now, and may go on growing while they are written."""
-    chunks = list(samples.chunks()) if isinstance(samples, Summaries) else []
-    points = list(dict.fromkeys(chunk.points[0] for chunk in chunks)) or list(samples)
+def results_writer(preset: Preset, collected: Collected, manifest: bytes) -> Callable[[BinaryIO], None]:
+    """Tallies are taken as they stand now, and may go on growing while they are written."""
+    chunks = list(collected.chunks()) if isinstance(collected, CollectedTallies) else []
+    points = list(dict.fromkeys(chunk.points[0] for chunk in chunks)) or list(collected)
     arrays = {name: np.array([getattr(point, name) for point in points]) for name in preset.parameter_names}
-    arrays["runs"] = np.array([samples.count(point) for point in points], np.int64)
+    arrays["runs"] = np.array([collected.count(point) for point in points], np.int64)
     arrays[MANIFEST_COPY] = np.frombuffer(manifest, np.uint8)
 
     def write(file: BinaryIO) -> None:
         with zipfile.ZipFile(file, "w", compresslevel=1) as archive:
             write_arrays(archive, arrays)
-            if isinstance(samples, Outcomes):
-                _write_outcomes(archive, samples)
+            if isinstance(collected, CollectedOutcomes):
+                _write_outcomes(archive, collected)
             else:
                 archive.compression = zipfile.ZIP_DEFLATED
-                write_arrays(archive, tallies.to_arrays(chunks, points))
+                write_arrays(archive, tally_format.to_arrays(chunks, points))
 
     return write
 
 
-def _write_outcomes(archive: zipfile.ZipFile, samples: Outcomes) -> None:
-    is_staged, points = "stage" in (samples.dtype.names or ()), list(samples)
-    for name in samples.dtype.names or ():
-        field = samples.dtype[name]
+def _write_outcomes(archive: zipfile.ZipFile, collected: CollectedOutcomes) -> None:
+    is_staged, points = "stage" in (collected.dtype.names or ()), list(collected)
+    for name in collected.dtype.names or ():
+        field = collected.dtype[name]
         is_repetitive = is_staged or field.shape  # as are caps, and histograms that are mostly 0
         archive.compression = zipfile.ZIP_DEFLATED if is_repetitive else zipfile.ZIP_STORED
-        write_pieces(archive, name, field, samples.total_runs, (samples.get(point)[name] for point in points))
+        write_pieces(
+            archive, name, field, collected.total_runs, (collected.get(point)[name] for point in points)
+        )
     if is_staged:
-        pieces = (weights(samples.get(point)) for point in points)
-        write_pieces(archive, "weight", np.dtype("<f8"), samples.total_runs, pieces)
+        pieces = (weights(collected.get(point)) for point in points)
+        write_pieces(archive, "weight", np.dtype("<f8"), collected.total_runs, pieces)
 
 
 def read_results(path: Path, preset: Preset, lost: Collection[str] = ()) -> Iterator[Chunk]:
@@ -69,7 +71,7 @@ def read_results(path: Path, preset: Preset, lost: Collection[str] = ()) -> Iter
     with opened(path) as archive:
         points, runs = _read_points(archive, preset.simulator)
         if preset.keep == "summary":
-            yield from tallies.from_arrays(partial(read_array, archive), preset.simulator, points)
+            yield from tally_format.from_arrays(partial(read_array, archive), preset.simulator, points)
             return
         dtype = preset.outcomes
         names = [name for name in dtype.names or () if name not in lost]

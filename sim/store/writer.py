@@ -14,18 +14,18 @@ from typing import BinaryIO
 from episweep.sim.errors import InputError, StorageError
 from episweep.sim.plan import Reportable
 from episweep.sim.preset import Preset
-from episweep.sim.sampling.samples import Chunk, Outcomes
+from episweep.sim.sampling.collected import Chunk, CollectedOutcomes
 from episweep.sim.store import files, ownership
-from episweep.sim.store.contents import Contents, samples_to_write
+from episweep.sim.store.contents import Contents, collector_for_writing
 from episweep.sim.store.datafile import write_data
 from episweep.sim.store.engines import refuse_other_engine
 from episweep.sim.store.journal import JournalWriter
 from episweep.sim.store.lock import Lock
 from episweep.sim.store.manifest import Manifest, State, now, preset_table, without_none
-from episweep.sim.store.patience import patiently, read_bytes
 from episweep.sim.store.progress import Progress, write_progress
 from episweep.sim.store.reader import RunReader
 from episweep.sim.store.results import results_writer
+from episweep.sim.store.retries import read_bytes, with_retries
 
 Content = Callable[[BinaryIO], None]
 SYNC_SECONDS, STOP_POLL_SECONDS = 1.0, 0.05
@@ -42,7 +42,7 @@ class RunWriter:
         self.folder = folder
         self.manifest = manifest
         self.preset = manifest.resolved_preset(folder)
-        self.samples = samples_to_write(self.preset)
+        self.collected = collector_for_writing(self.preset)
         self.work_seconds = manifest.work_seconds
         self.findings: dict[int, Reportable] = {}
         self._lock = lock
@@ -89,15 +89,15 @@ class RunWriter:
     def begin(self) -> None:
         """Load what is saved, and open the journal."""
         self._datasets = [source.load() for source in self.preset.data]  # held, so that workers find them
-        saved = Contents(self.folder, self.preset, partial(samples_to_write, self.preset))
-        samples = saved.load()
+        saved = Contents(self.folder, self.preset, partial(collector_for_writing, self.preset))
+        collected = saved.load()
         if saved.read_failure:
             raise StorageError(f"{saved.read_failure} Nothing was changed; try again.")
         if files.RESULTS in saved.damage:
             self._set_aside(files.RESULTS)
             self._write_results()
-            samples = saved.load()
-        self.samples = samples
+            collected = saved.load()
+        self.collected = collected
         self._journal = JournalWriter(self.folder / files.JOURNAL, saved.journal.intact_bytes)
         self._clock = time.monotonic()
         self.manifest.state = "running"
@@ -121,7 +121,7 @@ class RunWriter:
         self._journal.drop_up_to_the_mark()
         manifest = results = None
         if self.preset.keep == "summary" and self._journal.size > self._fold_at:
-            results = results_writer(self.preset, self.samples, self._current_manifest())
+            results = results_writer(self.preset, self.collected, self._current_manifest())
             self._journal.mark()
         if time.monotonic() - self._synced >= SYNC_SECONDS:
             manifest, self._synced = self._current_manifest(), time.monotonic()
@@ -184,7 +184,7 @@ class RunWriter:
     def _fold_journal(self) -> None:
         if not self._journal:
             return
-        kept = self.samples if isinstance(self.samples, Outcomes) else None
+        kept = self.collected if isinstance(self.collected, CollectedOutcomes) else None
         stored = kept.total_runs * kept.dtype.itemsize if kept is not None else 0
         is_finished = self.manifest.state == "finished"
         if not is_finished:
@@ -202,7 +202,7 @@ class RunWriter:
         if self._journal:
             manifest.wall_seconds = round(manifest.wall_seconds + clock - self._clock, 3)
             manifest.work_seconds = round(self.work_seconds, 3)
-            manifest.total_runs = self.samples.total_runs
+            manifest.total_runs = self.collected.total_runs
             self._clock = clock
         # A resumed run shows its old thresholds until its tracks have caught up.
         if self.findings and (len(self.findings) >= len(manifest.thresholds) or manifest.state == "finished"):
@@ -213,14 +213,14 @@ class RunWriter:
         files.replace(self.folder / files.MANIFEST, self._current_manifest())
 
     def _write_results(self) -> None:
-        content = results_writer(self.preset, self.samples, self._current_manifest())
+        content = results_writer(self.preset, self.collected, self._current_manifest())
         files.replace(self.folder / files.RESULTS, content)
 
     def _set_aside(self, name: str) -> None:
         path = self.folder / name
         places = (self.folder / f"{name}.damaged{number or ''}" for number in count())
         with files.writing(path), suppress(FileNotFoundError):
-            patiently(path, path.replace, next(place for place in places if not files.signature(place)))
+            with_retries(path, path.replace, next(place for place in places if not files.signature(place)))
 
     def _remove(self, *names: str) -> None:
         for name in names:
@@ -239,11 +239,11 @@ def delete_run(folder: Path, clean_up: Callable[[Path], None]) -> None:
         clean_up(folder)
         with files.writing(folder):
             for path in ownership.own_files(folder):
-                patiently(path, path.unlink, True)
+                with_retries(path, path.unlink, True)
     finally:
         lock.release()
     with suppress(OSError):
-        patiently(folder, folder.rmdir)
+        with_retries(folder, folder.rmdir)
 
 
 @contextmanager

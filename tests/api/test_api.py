@@ -15,7 +15,7 @@ from episweep.api.workers import Workers
 from episweep.readers.typed.errors import PresetError
 from episweep.sim.model import ParameterError
 from episweep.sim.store.files import DamagedFile
-from episweep.sim.store.patience import Unreachable
+from episweep.sim.store.retries import Unreachable
 from tests.support.helpers import endless, grid, invoke, search, wait_until
 
 COPIERS = [copy.copy, copy.deepcopy, lambda thing: pickle.loads(pickle.dumps(thing))]

@@ -18,7 +18,7 @@ from episweep.sim.registry import get_model
 from episweep.sim.running import runner
 from episweep.sim.running.executor import Batch, Job
 from episweep.sim.running.scheduler import Scheduler
-from episweep.sim.sampling.samples import Counts
+from episweep.sim.sampling.collected import Counts
 from tests.support.dask_cluster import LoopbackCluster, is_greeted
 from tests.support.helpers import arrays, endless, grid, invoke, search, wait_until, write_preset
 from tests.support.networks import data

@@ -18,7 +18,7 @@ import pytest
 import episweep
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
-from episweep.sim.store import lock, patience, writer
+from episweep.sim.store import lock, retries, writer
 from episweep.sim.store.progress import Progress
 from episweep.sim.store.writer import RunWriter
 from tests.support.helpers import arrays, endless, grid, invoke, search, wait_until
@@ -91,7 +91,7 @@ def test_a_sweep_and_two_watchers_outlast_one_failure_in_twenty(kind, tmp_path, 
 @pytest.mark.parametrize("name", ["run.toml", "results.npz", "run.lock"])
 def test_a_lasting_error_is_neither_damage_nor_a_state(name, tmp_path, monkeypatch):
     run = episweep.run(grid())
-    monkeypatch.setattr(patience, "PAUSES", (0, 0))
+    monkeypatch.setattr(retries, "PAUSES", (0, 0))
     with monkeypatch.context() as faults:
         fail_calls(faults, run.path / name, lambda call, _: errno.EIO * (call != "stat"))
         for command in ("show", "resume"):
@@ -110,7 +110,7 @@ def test_a_file_that_goes_stale_while_it_is_read_is_opened_again(monkeypatch):
         opened[path] += call == "open"
         return errno.ESTALE * (call == "preadv" and opened[path] == 1)
 
-    monkeypatch.setattr(patience, "PAUSES", (0, 0))
+    monkeypatch.setattr(retries, "PAUSES", (0, 0))
     expected = run.points
     fail_calls(monkeypatch, run.path, stale_at_first)
     again = episweep.open_run(run.path)

@@ -6,7 +6,7 @@ import episweep
 from episweep.analysis.statistics.estimators import format_estimate
 from episweep.analysis.statistics.sample import Sample
 from episweep.sim.models.superspreader.parameters import OFFSPRING_EDGES
-from episweep.sim.sampling.sums import pairs
+from episweep.sim.sampling.exact_sums import pairs
 from episweep.sim.sampling.tally import Layer, Tally
 from tests.verify.check import claimed, near
 

@@ -45,10 +45,10 @@ def presets(_: click.Context, typed: str) -> list[str]:
 
 @_offering
 def runs(_: click.Context, typed: str) -> list[str]:
-    from episweep.api import places
+    from episweep.api import run_folders
 
-    folders = places.known_folders()
-    names = [*map(places.preset_name, folders), *places.listed_names(folders).values()]
+    folders = run_folders.known_folders()
+    names = [*map(run_folders.preset_name, folders), *run_folders.listed_names(folders).values()]
     return ["latest", *names, *(path for path in _paths(typed) if path.endswith("/"))]
 
 

@@ -94,7 +94,7 @@ def inspect(file: str, settings: Sequence[str], format: str) -> None:
 def runs() -> None:
     """List the saved runs, newest first."""
     from episweep.api.changes import changes, spelt
-    from episweep.api.places import listed_names
+    from episweep.api.run_folders import listed_names
     from episweep.api.runs import survey
     from episweep.tui.cli.printing import print_table, tell
     from episweep.tui.drawing.table import Table
@@ -302,8 +302,8 @@ COMMANDS = (presets, inspect, runs, show, compare, export, theory, completion_sc
 
 def _runs_or_presets(names: Sequence[str], choice: dict[str, Any]) -> list["Run"]:
     from episweep.api.comparison import open_for_comparison
-    from episweep.api.places import NoSuchRun
     from episweep.api.presets import load_preset
+    from episweep.api.run_folders import NoSuchRun
     from episweep.api.sweeps import Sweep
     from episweep.api.workers import Workers
     from episweep.readers.typed.errors import PresetError

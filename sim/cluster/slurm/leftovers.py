@@ -8,7 +8,7 @@ from pathlib import Path
 from episweep.sim.cluster.slurm import commands
 from episweep.sim.store import files
 from episweep.sim.store.lock import current_holder
-from episweep.sim.store.patience import patiently, read_bytes
+from episweep.sim.store.retries import read_bytes, with_retries
 
 KEYS_PREFIX = "episweep-keys-"
 
@@ -36,4 +36,4 @@ def remove_keys(keys: Path) -> None:
     for path in files.entries(keys):
         files.remove(path)
     with suppress(OSError):
-        patiently(keys, keys.rmdir)
+        with_retries(keys, keys.rmdir)

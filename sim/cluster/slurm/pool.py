@@ -15,7 +15,7 @@ from episweep.sim.cluster.slurm.leftovers import note_jobs
 from episweep.sim.cluster.slurm.script import job_script, sbatch_options
 from episweep.sim.errors import EpisweepError, StorageError
 from episweep.sim.store import files
-from episweep.sim.store.patience import read_bytes
+from episweep.sim.store.retries import read_bytes
 
 QUEUE_POLL_SECONDS = 5.0
 FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 2.0, 120.0

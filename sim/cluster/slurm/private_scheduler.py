@@ -17,7 +17,7 @@ from episweep.sim.cluster.slurm.script import KEY_FILES, LOOPBACK
 from episweep.sim.errors import EpisweepError
 from episweep.sim.store import files
 from episweep.sim.store.lock import Lock, current_holder
-from episweep.sim.store.patience import PatientFile, patiently
+from episweep.sim.store.retries import RetryingFile, with_retries
 
 
 @contextmanager
@@ -29,7 +29,7 @@ def private_folder(settings: Slurm) -> Iterator[Path]:
         if old.name.startswith(KEYS_PREFIX) and files.signature(old / files.LOCK) and not current_holder(old):
             remove_keys(old)
     with files.writing(home):
-        folder = Path(patiently(home, tempfile.mkdtemp, "", KEYS_PREFIX, str(home)))
+        folder = Path(with_retries(home, tempfile.mkdtemp, "", KEYS_PREFIX, str(home)))
     lock = Lock(folder)
     try:
         yield folder
@@ -45,7 +45,7 @@ async def private_scheduler(settings: Slurm, keys: Path) -> AsyncIterator[Schedu
     for role in KEY_FILES:
         with (
             files.writing(keys),
-            PatientFile(keys / role, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600) as file,
+            RetryingFile(keys / role, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600) as file,
         ):
             file.write(security.get_tls_config_for_role("worker")[role].encode())
     where = (

@@ -47,12 +47,12 @@ def simulate(point: ContactsPoint, dataset: Dataset, request: Request) -> int:
     is_dense = point.timing == "recorded" and point.p * laps * listed > kernel.PAIR_COST * dataset.facts.links
     paired = listed if is_dense else 0
     places = dataset.derived("places", lambda: np.arange(nodes, dtype=np.int32))
-    course = outbreaks.course_of(
+    illness = outbreaks.illness_of(
         point, dataset, places, "", clock.ticks(point.latent_period), clock.ticks(point.infectious_period)
     )
     arrival = scratch("contacts_arrival", nodes, np.float64, fill=math.inf)
     rules = kernel.Rules(
-        course,
+        illness,
         TIMINGS[point.timing],
         *lists,
         dataset.derived((_by_pair, paired), lambda: _by_pair(dataset, paired)),

@@ -27,7 +27,7 @@ from episweep.sim.kernels.rng import exponential, start_stream, uniform
 from episweep.sim.kernels.sorted_search import first_above
 from episweep.sim.kernels.waiting import draw_wait
 from episweep.sim.models.on_data.infection import (
-    Course,
+    Illness,
     Workspace,
     clear,
     infect,
@@ -54,7 +54,7 @@ class Pairs(NamedTuple):
 
 
 class Rules(NamedTuple):
-    course: Course
+    illness: Illness
     timing: int
     starts: Array
     """Where each node's entries begin in the next two."""
@@ -92,11 +92,11 @@ def run_many(
     stop: Array,
 ) -> int:
     """As the network kernel's. Times are in ticks."""
-    course, events, done = rules.course, work.events, 0
+    illness, events, done = rules.illness, work.events, 0
     while done < len(out) and budget >= 0 and not stop[0]:
         start_stream(work.rng, key, first + done)
         began = ended = uniform(work.rng) * rules.window
-        size = infect_first_cases(course, work, named[done] if len(named) else course.named, began)
+        size = infect_first_cases(illness, work, named[done] if len(named) else illness.named, began)
         for index in range(size):
             place = work.cases[index]["place"]
             rules.arrival[place], rules.next_entry[place] = began, UNKNOWN
@@ -109,7 +109,7 @@ def run_many(
                 break
             time, target, infector = events[1]["time"], events[1]["target"], events[1]["infector"]
             pending, budget = drop_first(events, pending), budget - 8
-            size = infect(course, work, size, target, time, infector)
+            size = infect(illness, work, size, target, time, infector)
         _forget(rules, work, size, pending)
         out[done]["size"], out[done]["duration"], out[done]["start"] = size, ended - began, began
         done, budget = done + (not stop[0]), budget - 8 * size
@@ -120,8 +120,8 @@ def run_many(
 def _transmit(rules: Rules, work: Workspace, number: int, pending: int) -> int:
     """Draw a case's period, and queue its transmissions: after its start, and up to its end."""
     case = work.cases[np.uintp(number)]
-    after = case["time"] + rules.course.latent
-    case["end"] = after + draw_wait(work.rng, rules.course.period, rules.course.shape)
+    after = case["time"] + rules.illness.latent
+    case["end"] = after + draw_wait(work.rng, rules.illness.period, rules.illness.shape)
     if rules.timing == RECORDED:
         return _along_contacts(rules, work, number, pending, after)
     return _along_links(rules, work, number, pending, after)
@@ -133,7 +133,7 @@ def _along_contacts(rules: Rules, work: Workspace, number: int, pending: int, af
     first, until = rules.starts[np.uintp(case["place"])], case["end"]
     count, lap_start = rules.starts[np.uintp(case["place"] + 1)] - first, _lap(rules, after) * rules.window
     trial = rules.next_entry[np.uintp(case["place"])] - first
-    if trial < 0 or rules.course.latent or rules.repeats:  # that entry knows of no delay, and of no laps
+    if trial < 0 or rules.illness.latent or rules.repeats:  # that entry knows of no delay, and of no laps
         trial = first_above(rules.values, first, count, after - lap_start) - first
     if len(rules.by_pair.starts) and count:
         degree = rules.by_pair.starts[case["place"] + 1] - rules.by_pair.starts[case["place"]]

@@ -12,7 +12,7 @@ from episweep.sim.model import ParameterError
 from episweep.sim.models.contacts.parameters import START_BINS, ContactsPoint
 from episweep.sim.models.on_data.model import BYTES_PER_END, BYTES_PER_NODE, DataModel
 from episweep.sim.models.on_data.request import Request
-from episweep.sim.sampling.sums import Sums, outbreak_sums, pairs_by_bin
+from episweep.sim.sampling.exact_sums import Sums, outbreak_sums, pairs_by_bin
 from episweep.sim.traits import Roles
 
 LONG_ILLNESS = 1 / 4
@@ -63,7 +63,7 @@ class Contacts(DataModel[ContactsPoint]):
     def dataset(self, point: ContactsPoint, seed: int) -> Dataset:
         return self.source(point.graph).load()
 
-    def essence(self, point: ContactsPoint) -> object:
+    def equivalence_key(self, point: ContactsPoint) -> object:
         times = point.timing, point.cycle, point.latent_period, point.infectious_period
         return self.source(point.graph).facts.digest, times, point.p, point.disease(self.nodes(point))
 

@@ -26,7 +26,7 @@ UNCACHED_NODES = 200_000
 def simulate(point: NetworkPoint, dataset: Dataset, request: Request) -> int:
     layout = layout_of(dataset, point.directed, point.weighted)
     periods = point.latent_period, point.infectious_period
-    course = outbreaks.course_of(point, dataset, layout.places, layout.digest, *periods)
+    illness = outbreaks.illness_of(point, dataset, layout.places, layout.digest, *periods)
     owners = layout.owners if point.phi else np.empty(0, np.int32)
     mobile = Mobile(
         point.phi,
@@ -39,7 +39,7 @@ def simulate(point: NetworkPoint, dataset: Dataset, request: Request) -> int:
         reached=scratch("network_reached", AT_ONCE, EVENT),
     )
     is_uncached = len(layout.places) > UNCACHED_NODES
-    rules = kernel.Rules(course, layout.links, layout.weights, point.rate, mobile, is_uncached)
+    rules = kernel.Rules(illness, layout.links, layout.weights, point.rate, mobile, is_uncached)
     key = point.stream_key([request.seed, layout.digest], without=NAMED_BY_DATA)
     return kernel.run_many(
         rules,

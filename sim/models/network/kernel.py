@@ -30,7 +30,7 @@ from episweep.sim.models.network.mobile import (
 )
 from episweep.sim.models.on_data.infection import (
     UNMET,
-    Course,
+    Illness,
     Workspace,
     clear,
     infect,
@@ -50,7 +50,7 @@ DELAYS = np.array([0.0, math.inf])
 
 
 class Rules(NamedTuple):
-    course: Course
+    illness: Illness
     links: Array
     """At a node's place its degree, and then its ends: each holds the place of the node at the other."""
     weights: Array
@@ -82,7 +82,9 @@ def run_many(
         if done % RUNS_AHEAD == 0 and rules.is_uncached:
             _fetch_first_cases(rules, work, key, first + done)
         start_stream(work.rng, key, first + done)
-        size = infect_first_cases(rules.course, work, named[done] if len(named) else rules.course.named, 0.0)
+        size = infect_first_cases(
+            rules.illness, work, named[done] if len(named) else rules.illness.named, 0.0
+        )
         size, duration, effort = _spread(rules, work, size, caps[done] if len(caps) else UNCAPPED, stop)
         clear(work, size)
         out[done]["size"], out[done]["duration"] = size, duration
@@ -95,7 +97,7 @@ def _fetch_first_cases(rules: Rules, work: Workspace, key: Array, first: int) ->
     """Into the cache, for several runs at once."""
     for run in range(first, first + RUNS_AHEAD):
         start_stream(work.rng, key, run)
-        place = rules.course.places[np.uintp(below(work.rng, len(rules.course.places)))]
+        place = rules.illness.places[np.uintp(below(work.rng, len(rules.illness.places)))]
         prefetch(rules.links, place)
         prefetch(work.state, place)
 
@@ -103,7 +105,7 @@ def _fetch_first_cases(rules: Rules, work: Workspace, key: Array, first: int) ->
 @inlined
 def _spread(rules: Rules, work: Workspace, size: int, cap: int, stop: Array) -> tuple[int, float, int]:
     """The size, the duration, and the number of events."""
-    course, events, pairing = rules.course, work.events, rules.mobile.pairing[0]
+    illness, events, pairing = rules.illness, work.events, rules.mobile.pairing[0]
     begin_run(rules.mobile, work.rng)
     taken, pending, duration, effort = 0, 0, 0.0, 0
     while size < cap and not stop[0]:
@@ -111,7 +113,7 @@ def _spread(rules: Rules, work: Workspace, size: int, cap: int, stop: Array) -> 
             pending = _transmit(rules, work, taken, pending)
             duration, taken = max(duration, work.cases[np.uintp(taken)]["end"]), taken + 1
         time = min(events[1]["time"] if pending else math.inf, pairing["earliest"])
-        if time == math.inf or size + work.counts[0]["immune_met"] == len(course.places):
+        if time == math.inf or size + work.counts[0]["immune_met"] == len(illness.places):
             break
         effort += 1
         if time >= pairing["ends_at"]:
@@ -122,7 +124,7 @@ def _spread(rules: Rules, work: Workspace, size: int, cap: int, stop: Array) -> 
         if target < 0:
             pending = _attempt(rules, work, pending, time, ~target, infector)
         else:
-            size = infect(course, work, size, target, time, infector)
+            size = infect(illness, work, size, target, time, infector)
     return size, duration, effort
 
 
@@ -130,8 +132,8 @@ def _spread(rules: Rules, work: Workspace, size: int, cap: int, stop: Array) -> 
 def _transmit(rules: Rules, work: Workspace, number: int, pending: int) -> int:
     """Draw a case's period, and queue its transmissions."""
     case, rng = work.cases[np.uintp(number)], work.rng
-    place, start = wide(case["place"]), case["time"] + rules.course.latent
-    period = draw_wait(rng, rules.course.period, rules.course.shape)
+    place, start = wide(case["place"]), case["time"] + rules.illness.latent
+    period = draw_wait(rng, rules.illness.period, rules.illness.shape)
     case["end"], spacing = start + period, 1 / (rules.rate * period)
     degree, along = rules.links[np.uintp(place)], exponential(rng) * spacing
     if len(rules.weights):

@@ -15,7 +15,7 @@ from episweep.sim.model import ParameterError
 from episweep.sim.models.network.parameters import SHORTEST_PAIRING, NetworkPoint
 from episweep.sim.models.on_data.model import BYTES_PER_END, BYTES_PER_NODE, DataModel
 from episweep.sim.models.on_data.request import Request
-from episweep.sim.sampling.sums import Sums, outbreak_sums
+from episweep.sim.sampling.exact_sums import Sums, outbreak_sums
 from episweep.sim.traits import Migration, Roles
 
 
@@ -80,7 +80,7 @@ class Network(DataModel[NetworkPoint]):
 
         return generated(point.graph, point.N or 0, point.degree or 0, point.ring_rewiring or 0, seed)
 
-    def essence(self, point: NetworkPoint) -> object:
+    def equivalence_key(self, point: NetworkPoint) -> object:
         if point.is_generated:
             network: object = (
                 point.graph,

@@ -1,4 +1,4 @@
-"""What the network and contacts kernels share: one infection's course, and immunity.
+"""What the network and contacts kernels share: one case's illness, and immunity.
 
 A node is known by its *place*, an index into `state`. Immunity is drawn only when a node is first reached:
 those above some degree are immune, and of those not yet met that have just that degree, a known number are.
@@ -19,7 +19,7 @@ CASE = np.dtype([("time", "f8"), ("end", "f8"), ("place", "i4"), ("infector", "i
 COUNTS = np.dtype([(name, "i8") for name in ("least_degree", "doubtful", "immune_left", "immune_met")])
 
 
-class Course(NamedTuple):
+class Illness(NamedTuple):
     latent: float
     period: float
     shape: float
@@ -48,24 +48,24 @@ class Workspace(NamedTuple):
 
 
 @inlined
-def infect_first_cases(course: Course, work: Workspace, named: int, time: float) -> int:
+def infect_first_cases(illness: Illness, work: Workspace, named: int, time: float) -> int:
     """Returns how many there are. A named one is never immune."""
     counts, size = work.counts[0], 0
-    own = -1 if named == NOBODY else _degree(course, course.places[named])
-    cut = course.cuts[int(own >= course.cuts[0, 0])]
+    own = -1 if named == NOBODY else _degree(illness, illness.places[named])
+    cut = illness.cuts[int(own >= illness.cuts[0, 0])]
     counts["least_degree"], counts["doubtful"] = cut[0], cut[1] - (own == cut[0])
-    counts["immune_left"], counts["immune_met"] = course.immune - cut[2] + (own > cut[0]), 0
+    counts["immune_left"], counts["immune_met"] = illness.immune - cut[2] + (own > cut[0]), 0
     if named != NOBODY:
-        size = _record(work, size, course.places[named], time, NOBODY)
-    while size < course.first_cases:
-        size = infect(course, work, size, course.places[below(work.rng, len(course.places))], time, NOBODY)
+        size = _record(work, size, illness.places[named], time, NOBODY)
+    while size < illness.first_cases:
+        size = infect(illness, work, size, illness.places[below(work.rng, len(illness.places))], time, NOBODY)
     return size
 
 
 @inlined
-def infect(course: Course, work: Workspace, size: int, place: int, time: float, infector: int) -> int:
+def infect(illness: Illness, work: Workspace, size: int, place: int, time: float, infector: int) -> int:
     """Unless the node is infected already, or immune. Returns the new size."""
-    if work.state[np.uintp(place)] != UNMET or (course.immune and _turns_out_immune(course, work, place)):
+    if work.state[np.uintp(place)] != UNMET or (illness.immune and _turns_out_immune(illness, work, place)):
         return size
     return _record(work, size, place, time, infector)
 
@@ -86,13 +86,13 @@ def _record(work: Workspace, size: int, place: int, time: float, infector: int) 
 
 
 @inlined
-def _degree(course: Course, place: int) -> int:
-    return wide(course.degrees[place]) if len(course.degrees) else 0
+def _degree(illness: Illness, place: int) -> int:
+    return wide(illness.degrees[place]) if len(illness.degrees) else 0
 
 
 @inlined
-def _turns_out_immune(course: Course, work: Workspace, place: int) -> bool:
-    counts, degree = work.counts[0], _degree(course, place)
+def _turns_out_immune(illness: Illness, work: Workspace, place: int) -> bool:
+    counts, degree = work.counts[0], _degree(illness, place)
     is_immune: bool = degree > counts["least_degree"]
     if degree == counts["least_degree"]:
         is_immune = below(work.rng, counts["doubtful"]) < counts["immune_left"]

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from episweep.sim.aliases import Array, Value
-from episweep.sim.data.dataset import Dataset, Source
+from episweep.sim.data.dataset import Dataset, DataSource
 from episweep.sim.errors import suggest
 from episweep.sim.kernels.calling import NO_CAPS
 from episweep.sim.model import Model, ParameterError
@@ -61,7 +61,7 @@ class DataModel(Model[D]):
     def fill(self, point: D, request: Request) -> int:
         """Simulate into the request's `out`, and return how many outbreaks there was time for."""
 
-    def check_disease(self, point: D, source: Source | None) -> None:
+    def check_disease(self, point: D, source: DataSource | None) -> None:
         nodes = self.nodes(point)
         if point.first_cases > (free := nodes - point.immune(nodes)):
             raise ParameterError(

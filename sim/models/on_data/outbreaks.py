@@ -31,9 +31,9 @@ from episweep.sim.models.on_data.parameters import Disease
 FRAMES = 200
 
 
-def course_of(
+def illness_of(
     point: Disease, dataset: Dataset, places: Array, digest: str, latent: float, period: float
-) -> infection.Course:
+) -> infection.Illness:
     """`digest` tells these places from others. The periods are given in the kernel's unit of time."""
     nodes, name = dataset.facts.nodes, point.first_case
     immune = point.immune(nodes)
@@ -47,7 +47,7 @@ def course_of(
         else dataset.derived(("node", name), lambda: dataset.node_named(name))
     )
     assert named is not None
-    return infection.Course(
+    return infection.Illness(
         latent, period, point.shape, point.first_cases, named, places, immune, degrees, cuts
     )
 

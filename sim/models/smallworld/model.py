@@ -10,7 +10,7 @@ from episweep.sim.film import Film
 from episweep.sim.kernels.calling import NO_CAPS
 from episweep.sim.model import Model, ParameterError
 from episweep.sim.models.smallworld.parameters import SmallWorldPoint
-from episweep.sim.sampling.sums import Sums, outbreak_sums, powers
+from episweep.sim.sampling.exact_sums import Sums, outbreak_sums, powers
 from episweep.sim.traits import Roles, Searching, Simulating, Wording
 
 PAPER_SIDE, PAPER_CUTOFF = 500, 0.00115
@@ -44,7 +44,7 @@ class SmallWorld(Model[SmallWorldPoint]):
         """The mean size at the threshold grows as N^(1/3), so its share of the nodes falls as L^(−4/3)."""
         return float(f"{PAPER_CUTOFF * (PAPER_SIDE / int(values['L'])) ** (4 / 3):.12g}")
 
-    def essence(self, point: SmallWorldPoint) -> object:
+    def equivalence_key(self, point: SmallWorldPoint) -> object:
         moves = point.shortcuts and point.rewire_every
         return (
             point.L,

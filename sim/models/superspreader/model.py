@@ -16,7 +16,7 @@ from episweep.sim.models.superspreader.parameters import (
     OFFSPRING_EDGES,
     SuperspreaderPoint,
 )
-from episweep.sim.sampling.sums import Sums, counts, pairs, powers
+from episweep.sim.sampling.exact_sums import Sums, counts, pairs, powers
 from episweep.sim.traits import Migration, Roles, Simulating, Wording
 
 MOST_PEOPLE = 100_000_000
@@ -71,7 +71,7 @@ class Superspreader(Model[SuperspreaderPoint]):
         corrections={1: "the earliest patients always got the seats when too many wanted one kind of group"},
     )
 
-    def essence(self, point: SuperspreaderPoint) -> object:
+    def equivalence_key(self, point: SuperspreaderPoint) -> object:
         other_groups = point.groups - point.risky_groups
         places: Counter[object] = Counter()
         places[point.T_l, point.degrees[0]] += other_groups

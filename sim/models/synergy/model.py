@@ -11,7 +11,7 @@ from episweep.sim.kernels.calling import NO_CAPS
 from episweep.sim.model import Model, ParameterError
 from episweep.sim.models.synergy.geometry import steps_in_range
 from episweep.sim.models.synergy.parameters import STEEPEST_EXPONENT, SynergyPoint
-from episweep.sim.sampling.sums import Sums, counts, outbreak_sums, pairs
+from episweep.sim.sampling.exact_sums import Sums, counts, outbreak_sums, pairs
 from episweep.sim.traits import Roles, Searching, Simulating, Wording
 
 DEGREE_CLASSES = 13
@@ -37,7 +37,7 @@ class Synergy(Model[SynergyPoint]):
         },
     )
 
-    def essence(self, point: SynergyPoint) -> object:
+    def equivalence_key(self, point: SynergyPoint) -> object:
         changes = (point.bonds, point.phi) if point.phi else ()
         lengths = (max(1.0, point.r_min), point.r_max) if point.makes_bonds else ()
         synergy = (point.rate, point.beta) if point.beta else ()

@@ -10,7 +10,7 @@ from episweep.analysis.notes import joined
 from episweep.analysis.records import Finding
 from episweep.analysis.results import Results
 from episweep.analysis.statistics.estimators import columns
-from episweep.api import places
+from episweep.api import run_folders
 from episweep.api.export import checked_format, to_csv, to_json
 from episweep.api.notebook import html_of_tables
 from episweep.api.runs import Run
@@ -56,7 +56,7 @@ def compare(*runs: str | os.PathLike[str] | Run) -> Comparison:
     if not 2 <= len(runs) <= 26:
         raise InputError("A comparison takes 2 to 26 runs.")
     opened = [open_for_comparison(run) for run in runs]
-    names = places.listed_names([run.path for run in opened])
+    names = run_folders.listed_names([run.path for run in opened])
     lettered = {chr(ord("A") + index): run.analysis() for index, run in enumerate(opened)}
     first, *others = lettered.items()
     return Comparison(
@@ -69,7 +69,7 @@ def compare(*runs: str | os.PathLike[str] | Run) -> Comparison:
 
 
 def open_for_comparison(run: str | os.PathLike[str] | Run) -> Run:
-    return run.refresh() if isinstance(run, Run) else Run(places.find_run(run, prefer_finished=True))
+    return run.refresh() if isinstance(run, Run) else Run(run_folders.find_run(run, prefer_finished=True))
 
 
 def settings(preset: Preset) -> dict[str, str]:
@@ -79,7 +79,7 @@ def settings(preset: Preset) -> dict[str, str]:
         "algorithm": preset.algorithm,
         "seed": preset.seed,
         "runs": preset.runs,
-        **preset.economies(),
+        **preset.sampling_and_keep(),
         **preset.earlier_versions(),
     }
     found |= {name: spoken(values) for name, values in preset.parameters.items()}

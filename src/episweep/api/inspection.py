@@ -11,7 +11,7 @@ from episweep.analysis.figure import Figure, line, points
 from episweep.api.presets import load_preset, load_within
 from episweep.presets import loader
 from episweep.presets.defaults import studies_for
-from episweep.presets.sources import Surroundings, reading_of
+from episweep.presets.sources import LoadContext, reading_of
 from episweep.readers.assembly import Reading
 from episweep.readers.options import INPUT_KEYS
 from episweep.readers.typed.values import fold, known_keys
@@ -144,7 +144,7 @@ def studies(path: Path, overrides: Mapping[str, object]) -> list[Preset]:
     documents = list(studies_for(source.label, source.facts).items())[1:]
     return [default] + [
         load_within(
-            Surroundings.of(default), one | extras | {"name": f"{default.name}-{name}"}, None, lambda _: None
+            LoadContext.of(default), one | extras | {"name": f"{default.name}-{name}"}, None, lambda _: None
         )
         for name, one in documents
     ]

@@ -5,20 +5,20 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 
-from episweep.analysis.no_effect import idle_parameters
+from episweep.analysis.no_effect import parameters_with_no_effect
 from episweep.analysis.planning.plans import estimate_work, is_piloted
 from episweep.analysis.study import get_study
 from episweep.presets import loader
 from episweep.presets.catalogue import catalogue
 from episweep.presets.checking import Warn
-from episweep.presets.sources import Surroundings
+from episweep.presets.sources import LoadContext
 from episweep.readers.typed.errors import PresetError, shown
 from episweep.readers.typed.values import as_int, as_word, is_table
 from episweep.sim.errors import InputError
 from episweep.sim.machine import allowed_cpus, allowed_memory, format_bytes
 from episweep.sim.preset import Preset
 
-AT_A_GLANCE = Surroundings(most_bytes=2_000_000)
+AT_A_GLANCE = LoadContext(most_bytes=2_000_000)
 """For a list of presets, which must not wait for large files."""
 BASE_MEMORY = 300_000_000
 """Python, numba and the console."""
@@ -29,24 +29,24 @@ WORTHWHILE_GAIN, WORTHWHILE_SECONDS = 10, 2
 
 
 def load_preset(
-    source: loader.Source, overrides: Mapping[str, object] | None = None, *, warn: Warn = warnings.warn
+    source: loader.PresetSource, overrides: Mapping[str, object] | None = None, *, warn: Warn = warnings.warn
 ) -> Preset:
     """A preset by name, path or dictionary; or the default study of a network or a contact list.
 
     `overrides` has the keys that `--set` takes.
     """
-    return load_within(Surroundings(), source, overrides, warn)
+    return load_within(LoadContext(), source, overrides, warn)
 
 
 def load_within(
-    surroundings: Surroundings, source: loader.Source, overrides: Mapping[str, object] | None, warn: Warn
+    context: LoadContext, source: loader.PresetSource, overrides: Mapping[str, object] | None, warn: Warn
 ) -> Preset:
     if overrides is not None and not is_table(overrides) and overrides:
         raise InputError(f'overrides is a dictionary, such as {{"L": 200}}, not {shown(overrides)}.')
-    preset = loader.load(source, dict(overrides.items()) if is_table(overrides) else {}, warn, surroundings)
+    preset = loader.load(source, dict(overrides.items()) if is_table(overrides) else {}, warn, context)
     points = map(preset.sample_point, preset.corners(preset.parameters)) if preset.data else ()
     cautions = dict.fromkeys(caution for point in points for caution in preset.simulator.cautions(point))
-    for note in (*idle_parameters(preset), *cautions):
+    for note in (*parameters_with_no_effect(preset), *cautions):
         warn(f"{note}.")
     if preset.sampling == "staged" and not is_piloted(preset):
         warn(

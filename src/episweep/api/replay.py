@@ -9,7 +9,7 @@ import numpy as np
 from episweep.analysis.figure import Figure, describe, line
 from episweep.analysis.study import get_study
 from episweep.api.presets import load_within
-from episweep.presets.sources import Surroundings
+from episweep.presets.sources import LoadContext
 from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError
 from episweep.sim.film import Film
@@ -76,7 +76,7 @@ class Scene:
         given = {name: value for name, value in self.values.items() if name not in model.roles.axis_aliases}
         document = {"model": model.name, "runs": 1, "parameters": given, "input": dict(preset.input)}
         document |= preset.definition.tables
-        changed = load_within(Surroundings.of(preset), document, changes, lambda _: None)
+        changed = load_within(LoadContext.of(preset), document, changes, lambda _: None)
         if changed.swept:
             raise InputError(f"{changed.swept[0]}: a replay is of one point. Give one value.")
         values = model.point(next(changed.combinations())).values()
@@ -100,10 +100,10 @@ class Scene:
         ]
         fields = model.point_type.model_fields
         obvious_defaults = set(names) - {model.roles.size} if but_defaults else model.wording.obvious_defaults
-        idle = [
+        left_out = [
             name for name in obvious_defaults if name in fields and self.values[name] == fields[name].default
         ]
-        names = [name for name in names if name in study.knobs or name not in idle]
+        names = [name for name in names if name in study.knobs or name not in left_out]
         unusual = sorted(
             names, key=lambda name: name not in study.knobs and self.values[name] == fields[name].default
         )

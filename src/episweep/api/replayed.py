@@ -7,7 +7,7 @@ from typing import Any
 from episweep.analysis.figure import Figure, describe
 from episweep.analysis.figures import explanations
 from episweep.analysis.notes import as_sentence, noted
-from episweep.analysis.replay.epidemic_curve import Course, course_at, course_figure, no_majors
+from episweep.analysis.replay.epidemic_curve import EpidemicCurve, course_at, course_figure, no_majors
 from episweep.analysis.study import get_study
 from episweep.api.replay import Scene
 from episweep.readers.typed.values import known_keys
@@ -74,7 +74,7 @@ def course_rows(preset: Preset, thresholds: Sequence[Row], at: Mapping[str, obje
     ]
 
 
-def _courses(scene: Scene) -> Iterator[tuple[str, Row, Course | None, list[str]]]:
+def _courses(scene: Scene) -> Iterator[tuple[str, Row, EpidemicCurve | None, list[str]]]:
     """Each variant's label, values, course and notes."""
     study, model = get_study(scene.preset.model), scene.model
     for label, values in study.contrast(scene.values).items():

@@ -14,7 +14,7 @@ from typing import Any
 from episweep.analysis.figure import Figure, describe
 from episweep.analysis.results import Results
 from episweep.analysis.study import get_study, results_of
-from episweep.api import places, replayed
+from episweep.api import replayed, run_folders
 from episweep.api.choosing import matching_points, telling_points, the_only
 from episweep.api.export import ON_DEMAND, checked_format, checked_table, export_text, rows_text
 from episweep.api.extras import require
@@ -30,9 +30,9 @@ from episweep.sim.sampling.staging import with_weights
 from episweep.sim.store import files
 from episweep.sim.store.engines import is_reproduced
 from episweep.sim.store.lock import glance_at_all
-from episweep.sim.store.patience import read_bytes
 from episweep.sim.store.progress import Progress
 from episweep.sim.store.reader import LIVE_STATES, RunReader
+from episweep.sim.store.retries import read_bytes
 from episweep.sim.store.writer import delete_run, request_stop
 
 LONGEST_LABEL = 200
@@ -259,7 +259,7 @@ class Run:
 
     def delete(self) -> None:
         delete_run(self.path, clean_up=cancel_leftovers)
-        places.forget(self.path)
+        run_folders.forget(self.path)
 
     def analysis(self) -> Results:
         """Internal: the summary behind the tables and figures.
@@ -269,9 +269,9 @@ class Run:
         with self._loading:
             if self._results is None or not self._is_current:
                 self._is_current, reader = True, self._reader
-                samples, lost = reader.load()
+                collected, lost = reader.load()
                 basis = (
-                    samples.total_runs,
+                    collected.total_runs,
                     reader.manifest.thresholds,
                     reader.preset,
                     lost,
@@ -280,7 +280,7 @@ class Run:
                 if self._results is None or basis != self._basis:
                     self._results = results_of(
                         reader.preset,
-                        samples=samples,
+                        collected=collected,
                         findings=reader.manifest.thresholds,
                         lost_outcomes=lost,
                         previous=self._results,
@@ -326,7 +326,7 @@ def _refuse_choices(choices: Mapping[str, object]) -> None:
 
 def open_run(name: str | os.PathLike[str] | Run) -> Run:
     """By path, by listed name, by preset name (its newest run), or "latest"."""
-    return name.refresh() if isinstance(name, Run) else Run(places.find_run(name))
+    return name.refresh() if isinstance(name, Run) else Run(run_folders.find_run(name))
 
 
 def list_runs() -> list[Run]:
@@ -337,7 +337,7 @@ def list_runs() -> list[Run]:
 def survey(opened: Iterable[Run] = ()) -> tuple[list[Run], list[str]]:
     """The runs that can be opened, and what is wrong with each of the others. `opened` are reused."""
     runs, problems, by_path = [], [], {run.path: run for run in opened}
-    glance_at_all(folders := places.known_folders())
+    glance_at_all(folders := run_folders.known_folders())
     for folder in folders:
         try:
             runs.append(by_path[folder].refresh() if folder in by_path else Run(folder))

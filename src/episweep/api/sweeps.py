@@ -14,13 +14,13 @@ from pathlib import Path
 
 from episweep.analysis.planning.plans import plan_for
 from episweep.analysis.study import results_of
-from episweep.api import places
+from episweep.api import run_folders
 from episweep.api.clusters import Cluster
 from episweep.api.notebook import show_progress
 from episweep.api.presets import load_preset
 from episweep.api.runs import Run, open_run
 from episweep.api.workers import Workers
-from episweep.presets.loader import Source, expand_path
+from episweep.presets.loader import PresetSource, expand_path
 from episweep.readers.typed.values import as_int
 from episweep.sim.cluster.slurm.commands import SlurmFailure
 from episweep.sim.cluster.slurm.leftovers import cancel_leftovers
@@ -31,7 +31,7 @@ from episweep.sim.running.runner import Runner
 from episweep.sim.store import files
 from episweep.sim.store.manifest import State
 from episweep.sim.store.ownership import open_log
-from episweep.sim.store.patience import read_bytes
+from episweep.sim.store.retries import read_bytes
 from episweep.sim.store.writer import RunWriter
 
 
@@ -53,9 +53,9 @@ class Sweep:
         executor = workers.executor_for(preset)
         if preset.seed is None:
             preset = replace(preset, seed=secrets.randbits(32))
-        folder = places.new_folder(preset.name) if out is None else expand_path(out)
+        folder = run_folders.new_folder(preset.name) if out is None else expand_path(out)
         sweep = cls(RunWriter.create(files.resolved(folder), preset), executor)
-        places.remember(sweep.path)
+        run_folders.remember(sweep.path)
         return sweep
 
     @classmethod
@@ -132,7 +132,7 @@ class Sweep:
 
 def _record_headlines(writer: RunWriter) -> None:
     results = results_of(
-        writer.preset, samples=writer.samples, findings=[one.row() for one in writer.findings.values()]
+        writer.preset, collected=writer.collected, findings=[one.row() for one in writer.findings.values()]
     )
     writer.findings = dict(enumerate(results.findings))
     writer.manifest.fits = results.fits
@@ -177,7 +177,7 @@ def detach(folders: Sequence[Path], workers: Workers) -> None:
 
 
 def run(
-    preset: Source,
+    preset: PresetSource,
     overrides: Mapping[str, object] | None = None,
     *,
     out: str | os.PathLike[str] | None = None,

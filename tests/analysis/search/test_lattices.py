@@ -10,7 +10,7 @@ from episweep.analysis.planning.plans import plan_for
 from episweep.analysis.search.read_off import read_off
 from episweep.analysis.statistics.estimators import Estimate
 from episweep.analysis.study import results_of
-from episweep.sim.sampling.samples import Outcomes
+from episweep.sim.sampling.collected import Outcomes
 from tests.support.helpers import assert_matches_row, grid, search
 from tests.support.known_values import CUTOFF_THRESHOLDS
 from tests.verify.check import pick

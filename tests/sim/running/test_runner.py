@@ -18,7 +18,7 @@ from episweep.sim.registry import get_model
 from episweep.sim.running import runner
 from episweep.sim.running.executor import ThreadExecutor
 from episweep.sim.running.meters import Share
-from episweep.sim.sampling.samples import Chunk, Outcomes
+from episweep.sim.sampling.collected import Chunk, CollectedOutcomes
 from episweep.sim.store.progress import Progress
 from episweep.sim.store.writer import RunWriter
 from episweep.tui.drawing.words import time_left
@@ -156,16 +156,16 @@ def test_a_queue_runs_in_turn_and_a_waiting_sweep_can_be_stopped():
 
 @given(st.lists(st.tuples(st.integers(0, 30), st.integers(1, 8)), max_size=20))
 def test_chunks_in_any_order_and_overlap(pieces):
-    point, samples = (
+    point, collected = (
         get_model("smallworld").point({"T": 0.3}),
-        Outcomes(get_model("smallworld"), np.dtype(int)),
+        CollectedOutcomes(get_model("smallworld"), np.dtype(int)),
     )
     for first, count in pieces:
-        samples.add(Chunk((point,), first, np.arange(first, first + count)[None]))
+        collected.add(Chunk((point,), first, np.arange(first, first + count)[None]))
     have = {run for first, count in pieces for run in range(first, first + count)}
     missing = [run for run in range(40) if run not in have]
-    assert samples.get(point).tolist() == list(range(missing[0])) and samples.total_runs == missing[0]
-    assert [run for gap in samples.gaps(point, 0, 40) for run in gap] == missing
+    assert collected.get(point).tolist() == list(range(missing[0])) and collected.total_runs == missing[0]
+    assert [run for gap in collected.gaps(point, 0, 40) for run in gap] == missing
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 from episweep.sim.plan import Demand, Stage
 from episweep.sim.registry import get_model
 from episweep.sim.running.scheduler import Scheduler
-from episweep.sim.sampling.samples import Counts
+from episweep.sim.sampling.collected import Counts
 
 
 def test_tracks_go_in_order_but_for_short_batches_which_go_first():

@@ -16,9 +16,9 @@ from episweep.analysis.statistics.sample import Sample
 from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
 from episweep.sim.registry import get_model
-from episweep.sim.sampling import sums
-from episweep.sim.sampling.samples import Chunk, no_outcomes
-from episweep.sim.sampling.summaries import Summaries
+from episweep.sim.sampling import exact_sums
+from episweep.sim.sampling.collected import Chunk, no_outcomes
+from episweep.sim.sampling.collected_tallies import CollectedTallies
 from episweep.sim.store import writer
 from tests.support.helpers import arrays, grid, invoke, search, simulate, wait_until
 
@@ -140,11 +140,11 @@ def test_one_point_and_the_tables_are_read_without_holding_the_run():
 def test_sums_are_exact_and_survive_being_saved_as_floats(values, kind):
     values = np.array(values, kind)
     exact = [Fraction(value) for value in values.tolist()]
-    powers = sums.powers(values)
+    powers = exact_sums.powers(values)
     assert powers.tolist() == [sum(exact), sum(value**2 for value in exact)]
-    assert sums.from_floats(sums.as_floats(powers)).tolist() == powers.tolist()
+    assert exact_sums.from_floats(exact_sums.as_floats(powers)).tolist() == powers.tolist()
     if kind is np.int64:
-        assert sums.pairs(values, values[::-1])[3] == sum(
+        assert exact_sums.pairs(values, values[::-1])[3] == sum(
             a * b for a, b in zip(exact, exact[::-1], strict=True)
         )
 
@@ -155,7 +155,7 @@ def test_sums_are_exact_and_survive_being_saved_as_floats(values, kind):
 def test_powers_of_sizes_are_exact(sizes, repeats):
     outcomes = np.zeros(len(sizes) * repeats, [("size", "i4"), ("duration", "f4")])
     outcomes["size"], outcomes["duration"] = sizes * repeats, np.float32(0.1)
-    found = sums.outbreak_sums(outcomes, 1000)
+    found = exact_sums.outbreak_sums(outcomes, 1000)
     assert found["size"].tolist() == [repeats * sum(s**k for s in sizes) for k in range(1, 7)]
     assert found["duration"][0] == len(outcomes) * Fraction(float(np.float32(0.1)))
 
@@ -184,7 +184,7 @@ def test_estimates_from_sums_are_those_from_the_runs():
 def test_goals_are_reached_whatever_the_order_of_demands_and_chunks(goals, random):
     model = get_model("smallworld")
     point, outcomes = model.point({"L": 9, "T": 0.4}), simulate("smallworld", 40, L=9, T=0.4)
-    summaries, under_way = Summaries(has_goals=True), []
+    summaries, under_way = CollectedTallies(has_goals=True), []
 
     def deliver(count):
         for _ in range(count):

@@ -171,7 +171,7 @@ def test_pausing_keeps_the_runs_beyond_a_gap(tmp_path):
         writer = RunWriter.reopen(path.parent, preset)
         writer.begin()
         writer.close("paused")
-    assert list(writer.samples.gaps(preset.sample_point(next(preset.combinations())), 0, 40)) == [range(10)]
+    assert list(writer.collected.gaps(preset.sample_point(next(preset.combinations())), 0, 40)) == [range(10)]
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from episweep.analysis.figure import Figure
-from episweep.analysis.planning.tasks import tally, tasks
+from episweep.analysis.planning.tasks import count_states, tasks
 from episweep.analysis.results import Results
 from episweep.analysis.study import results_of
 from episweep.api.replay import Outbreak, Scene
@@ -192,4 +192,4 @@ def _summarised(subject: Run | Preset, shown: Summary | None) -> Summary:
         return shown
     rows, title = tasks(results), "Searches" if results.preset.is_search else "Points"
     table = Table(title, rows, [*results.parameter_names, "cutoff"])
-    return Summary(results, next(results.each_figure(), None), table, f"{title}: {tally(rows)}")
+    return Summary(results, next(results.each_figure(), None), table, f"{title}: {count_states(rows)}")

@@ -16,7 +16,7 @@ from textual.widgets import DataTable
 
 from episweep.analysis.figure import Figure
 from episweep.api.changes import changes, spelt
-from episweep.api.places import listed_names
+from episweep.api.run_folders import listed_names
 from episweep.api.runs import Run, open_run, survey
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset

@@ -16,7 +16,7 @@ from episweep.api.comparison import settings
 from episweep.api.presets import affordable_threads, load_within, staging_advice
 from episweep.presets import loader
 from episweep.presets.checking import THRESHOLD_KEYS, allowed, kind_of
-from episweep.presets.sources import Surroundings
+from episweep.presets.sources import LoadContext
 from episweep.readers.typed.documents import parse_typed
 from episweep.readers.typed.errors import PresetError
 from episweep.sim.aliases import Row
@@ -136,7 +136,7 @@ class Form(ModalScreen[Preset | str | None]):
 
     def _check(self, document: Row) -> tuple[Preset, str]:
         notes: list[str] = []
-        preset = load_within(Surroundings.of(self._preset), document, None, notes.append)
+        preset = load_within(LoadContext.of(self._preset), document, None, notes.append)
         preset = replace(preset, figure=self._preset.figure)
         affordable_threads(preset, None)
         return preset, " ".join([f"Ready: {words.workload(preset)}.", *notes, staging_advice(preset) or ""])

@@ -9,8 +9,8 @@ import numpy as np
 from episweep.sim.aliases import Array
 from episweep.sim.model import Model
 from episweep.sim.point import Point
-from episweep.sim.sampling.samples import Chunk, no_outcomes
-from episweep.sim.sampling.sums import Sums, as_floats, from_floats
+from episweep.sim.sampling.collected import Chunk, no_outcomes
+from episweep.sim.sampling.exact_sums import Sums, as_floats, from_floats
 from episweep.sim.sampling.tally import Layer, Tally
 
 PART_COLUMNS = ("point", "first", "runs", "goal", "largest", "largest_run", "layers")

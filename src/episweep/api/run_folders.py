@@ -16,8 +16,8 @@ from episweep.readers.typed.errors import shown
 from episweep.sim.errors import EpisweepError, InputError, StorageError, suggest
 from episweep.sim.store import files
 from episweep.sim.store.lock import glance_at_all
-from episweep.sim.store.patience import Unreachable, patiently
 from episweep.sim.store.reader import RunReader
+from episweep.sim.store.retries import Unreachable, with_retries
 
 _STAMP = re.compile(r"-\d{8}-\d{6}(-\d+)?$")
 
@@ -42,7 +42,7 @@ def new_folder(preset_name: str) -> Path:
                 files.make_folder(home)
                 for folder in _numbered(home, f"{slug(preset_name)}-{datetime.now():%Y%m%d-%H%M%S}"):
                     with suppress(FileExistsError):
-                        patiently(folder, folder.mkdir)
+                        with_retries(folder, folder.mkdir)
                         return folder
         except StorageError as error:
             failures.append(error)
@@ -57,7 +57,7 @@ def remember(folder: Path) -> None:
             files.make_folder(home)
             for link in _numbered(home, folder.name):
                 with suppress(FileExistsError):
-                    patiently(link, link.symlink_to, folder)
+                    with_retries(link, link.symlink_to, folder)
                     return
 
 
@@ -65,7 +65,7 @@ def forget(folder: Path) -> None:
     """Remove the links to a run that is gone. Any other link there may be the user's."""
     for entry in _entries():
         with suppress(OSError):
-            if patiently(entry, entry.readlink) == folder:
+            if with_retries(entry, entry.readlink) == folder:
                 files.remove(entry)
 
 

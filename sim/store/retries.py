@@ -42,7 +42,7 @@ class Unreachable(StorageError):
         return f"The file system keeps failing on {path}: {os.strerror(number)}. Nothing is lost; try again."
 
 
-def patiently(path: object, call: Callable[..., Result], *arguments: Any) -> Result:
+def with_retries(path: object, call: Callable[..., Result], *arguments: Any) -> Result:
     """`path` is for the message."""
     for tries, pause in enumerate((*PAUSES, None)):
         try:
@@ -67,18 +67,18 @@ def afresh(read: Callable[[], Result]) -> Result:
     return read()
 
 
-class PatientFile(io.RawIOBase):
+class RetryingFile(io.RawIOBase):
     """It keeps its own position, so a call that failed can be repeated."""
 
     def __init__(self, path: Path, flags: int = os.O_RDONLY, mode: int = 0o666) -> None:
         self.name, self._position, self._descriptor = str(path), 0, -1
-        self._descriptor = patiently(path, os.open, path, flags, mode)
+        self._descriptor = with_retries(path, os.open, path, flags, mode)
 
     def fileno(self) -> int:
         return self._descriptor
 
     def status(self) -> os.stat_result:
-        return patiently(self.name, os.fstat, self._descriptor)
+        return with_retries(self.name, os.fstat, self._descriptor)
 
     def readable(self) -> bool:
         return True
@@ -93,20 +93,20 @@ class PatientFile(io.RawIOBase):
         return self._position
 
     def readinto(self, buffer: Any) -> int:
-        count = patiently(self.name, os.preadv, self._descriptor, [buffer], self._position)
+        count = with_retries(self.name, os.preadv, self._descriptor, [buffer], self._position)
         self._position += count
         return count
 
     def write(self, data: Any) -> int:
         rest = whole = memoryview(data).cast("B")
         while rest:
-            count = patiently(self.name, os.pwrite, self._descriptor, rest, self._position)
+            count = with_retries(self.name, os.pwrite, self._descriptor, rest, self._position)
             rest, self._position = rest[count:], self._position + count
         return len(whole)
 
     def truncate(self, size: int | None = None) -> int:
         size = self._position if size is None else size
-        patiently(self.name, os.ftruncate, self._descriptor, size)
+        with_retries(self.name, os.ftruncate, self._descriptor, size)
         return size
 
     def close(self) -> None:
@@ -119,12 +119,12 @@ class PatientFile(io.RawIOBase):
 
 
 def open_to_read(path: Path) -> BinaryIO:
-    return io.BufferedReader(PatientFile(path))
+    return io.BufferedReader(RetryingFile(path))
 
 
 def read_bytes(path: Path, most: int = 1 << 30) -> bytes:
     def read() -> bytes:
-        with PatientFile(path) as file:
+        with RetryingFile(path) as file:
             return io.BufferedReader(file).read(min(most, file.status().st_size + (1 << 16)))
 
     return afresh(read)

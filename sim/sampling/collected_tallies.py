@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from episweep.sim.point import Point
-from episweep.sim.sampling.samples import OPEN_ENDED, Chunk, Samples, no_outcomes, uncovered
+from episweep.sim.sampling.collected import OPEN_ENDED, Chunk, Collected, no_outcomes, uncovered
 from episweep.sim.sampling.tally import Tally
 
 
@@ -19,7 +19,7 @@ class _Stretch(NamedTuple):
     tally: Tally
 
 
-class Summaries(Samples):
+class CollectedTallies(Collected):
     def __init__(self, has_goals: bool) -> None:
         super().__init__()
         self._has_goals = has_goals

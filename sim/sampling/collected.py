@@ -48,7 +48,7 @@ class Reducer(Protocol):
     def tally(self, point: Any, outcomes: Array, first: int) -> Tally: ...
 
 
-class Samples(ABC):
+class Collected(ABC):
     """Chunks arrive in any order. Only a point's runs from 0 up to the first gap can be read."""
 
     def __init__(self) -> None:
@@ -90,7 +90,7 @@ class Samples(ABC):
             self._counts[point], self.total_runs = runs, self.total_runs + runs - before
 
 
-class Counts(Samples):
+class Counts(Collected):
     """It puts chunks of outcomes in order, and only counts them."""
 
     def __init__(self) -> None:
@@ -125,7 +125,7 @@ class Counts(Samples):
         """These come next."""
 
 
-class Outcomes(Counts):
+class CollectedOutcomes(Counts):
     """Every run's outcomes, in memory."""
 
     def __init__(self, model: Reducer, dtype: np.dtype[Any]) -> None:
