@@ -33,7 +33,7 @@ def _offering(words: Callable[[click.Context, str], Iterable[str]]) -> Completer
 
 def _paths(typed: str) -> list[str]:
     found = glob.glob(f"{glob.escape(typed)}*")  # noqa: PTH207  (they must be spelt as they were typed)
-    return sorted(path + "/" * os.path.isdir(path) for path in found)  # noqa: PTH112
+    return sorted(f"{path}/" if os.path.isdir(path) else path for path in found)  # noqa: PTH112
 
 
 @_offering
@@ -96,10 +96,12 @@ def keys(context: click.Context, _: str) -> list[str]:
     else:
         models = models_on_data()
     names = [key for model in models for key in model.point_type.model_fields]
-    search: tuple[str, ...] = ("method", "cutoff", "precision") if models[0].searching.methods else ()
-    search += ("onset",) if models[0].searching.has_onset else ()
-    others = (key for key in TOP_KEYS if key not in ("parameters", "threshold", "input", *LATEST_VERSIONS))
-    return [
-        *(f"{key}=" for key in (*names, *search, *others)),
-        *(reading if models[0].roles.takes_data else ()),
-    ]
+    if models[0].searching.methods:
+        names += ["method", "cutoff", "precision"]
+    if models[0].searching.has_onset:
+        names.append("onset")
+    names += [key for key in TOP_KEYS if key not in ("parameters", "threshold", "input", *LATEST_VERSIONS)]
+    offered = [f"{key}=" for key in names]
+    if models[0].roles.takes_data:
+        offered += reading
+    return offered

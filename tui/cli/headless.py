@@ -20,6 +20,9 @@ from episweep.tui.cli.printing import bar, print_figures, print_results, tell
 from episweep.tui.drawing import words
 from episweep.tui.drawing.text import plain
 
+SHORTEST_LOG_GAP, LONGEST_LOG_GAP = 2.0, 300.0
+"""Seconds between two lines of progress in a log."""
+
 
 class Supervisor:
     """Takes over the signals, so make it before any run is opened for writing."""
@@ -70,7 +73,10 @@ class Supervisor:
 
     def _follow(self, sweep: Sweep) -> None:
         """On a terminal one line is redrawn; in a log, lines come ever more rarely."""
-        run, began, next_line, has_ended = None, time.monotonic(), 0.0, False
+        run = None
+        began = time.monotonic()
+        next_line = 0.0
+        has_ended = False
         warned: list[str] = []
         while not has_ended:
             has_ended = sweep.wait(0.25)
@@ -81,13 +87,14 @@ class Supervisor:
                 run = run.refresh() if run else Run(sweep.path)
                 if run.progress.warning not in ("", *warned):  # the bar may be too narrow for it
                     warned.append(run.progress.warning)
-                    tell(f"{chr(10) * sys.stderr.isatty()}episweep: note: {warned[-1]}.")
+                    end_of_bar = "\n" if sys.stderr.isatty() else ""
+                    tell(f"{end_of_bar}episweep: note: {warned[-1]}.")
                 if sys.stderr.isatty():
                     width = shutil.get_terminal_size().columns - 1
                     click.echo(f"\r{_bar(run)[:width]}\x1b[K", err=True, nl=has_ended)
                 elif has_ended or elapsed >= next_line:
                     click.echo(_bar(run), err=True)
-                    next_line = elapsed + min(max(2.0, elapsed / 2), 300.0)
+                    next_line = elapsed + min(max(SHORTEST_LOG_GAP, elapsed / 2), LONGEST_LOG_GAP)
 
     def _conclude(self, sweep: Sweep) -> None:
         with suppress(OSError, EpisweepError):

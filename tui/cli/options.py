@@ -17,8 +17,8 @@ class Subcommand(click.Command):
     """Says so when an option that takes one value is given again, where click silently keeps the last."""
 
     def parse_args(self, context: click.Context, arguments: list[str]) -> list[str]:
-        given = Counter(self.make_parser(context).parse_args(list(arguments))[2])
-        for option, times in given.items():
+        _, _, given = self.make_parser(context).parse_args(list(arguments))
+        for option, times in Counter(given).items():
             if times > 1 and isinstance(option, click.Option) and not (option.multiple or option.is_flag):
                 click.echo(f"episweep: note: {option.opts[0]} is given twice; the last one counts.", err=True)
         return super().parse_args(context, arguments)

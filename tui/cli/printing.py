@@ -20,7 +20,9 @@ from episweep.tui.drawing.result_tables import result_tables
 from episweep.tui.drawing.table import Table
 from episweep.tui.drawing.text import plain, wrapped
 
-MOST_POINT_ROWS, BAR_WIDTH = 30, 20
+MOST_POINT_ROWS = 30
+BAR_WIDTH = 20
+BAR_DELAY_SECONDS = 0.3
 
 
 def say(text: str = "", bold: bool = False, err: bool = False) -> None:
@@ -61,12 +63,16 @@ def bar(share: float) -> str:
 @contextmanager
 def reading_bar() -> Iterator[None]:
     """Shows how much of a data file has been read, if that takes a while. A log gets a line per quarter."""
-    is_terminal, shown, began = sys.stderr.isatty(), [0], cache(time.monotonic)
+    is_terminal = sys.stderr.isatty()
+    shown_step = 0
+    began = cache(time.monotonic)
 
     def show(share: float) -> None:
+        nonlocal shown_step
         step = int(share * (100 if is_terminal else 4))
-        if began() + 0.3 < time.monotonic() and step != shown[0]:
-            shown[0], text = step, f"{bar(share)} {share:4.0%} reading"
+        if began() + BAR_DELAY_SECONDS < time.monotonic() and step != shown_step:
+            shown_step = step
+            text = f"{bar(share)} {share:4.0%} reading"
             with suppress(OSError):
                 click.echo(f"\r{text}" if is_terminal else text, err=True, nl=not is_terminal)
 
@@ -75,7 +81,7 @@ def reading_bar() -> Iterator[None]:
         yield
     finally:
         on_progress.reset(token)
-        if shown[0] and is_terminal:
+        if shown_step and is_terminal:
             tell("")
 
 
@@ -121,15 +127,18 @@ def choose_figures(figures: Sequence[Figure], keys: Sequence[str]) -> list[Figur
 def figures_of(run: Run, keys: Sequence[str], at: Mapping[str, object]) -> list[Figure]:
     """With no keys, the first three. Those that are replayed must be named."""
     stored = [figure.key for figure in run.analysis().figures] if not keys or "all" in keys else []
+    if not keys:
+        stored = stored[:3]
     named = [key for key in keys if key != "all"]
-    return [run.figure(key, **at) for key in dict.fromkeys([*stored[: None if keys else 3], *named])]
+    return [run.figure(key, **at) for key in dict.fromkeys([*stored, *named])]
 
 
 def print_figures(figures: Iterable[Figure]) -> None:
     from episweep.tui.drawing.plot import draw
 
     size = shutil.get_terminal_size()
-    width, height = min(size.columns, 140), max(16, min(size.lines - 2, 32))
+    width = min(size.columns, 140)
+    height = max(16, min(size.lines - 2, 32))
     console = Console(soft_wrap=True)
     for figure in figures:
         console.print()

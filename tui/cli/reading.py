@@ -111,8 +111,10 @@ def runs() -> None:
     ]
     if rows:
         print_table(Table("", rows))
-    for message in problems or ["There are no runs yet. Try: episweep run quick"] * (not found):
-        tell(message)
+    for problem in problems:
+        tell(problem)
+    if not found and not problems:
+        tell("There are no runs yet. Try: episweep run quick")
 
 
 @click.command(cls=Subcommand)
@@ -136,7 +138,9 @@ def show(name: str, keys: Sequence[str], at: Sequence[str], points: bool) -> Non
     printing.print_results(run, points)
     printing.print_figures(chosen)
     everything = [*(figure.key for figure in run.analysis().figures), *replayed_keys(run.preset)]
-    if others := [key for key in everything if key not in [figure.key for figure in chosen]]:
+    shown = {figure.key for figure in chosen}
+    others = [key for key in everything if key not in shown]
+    if others:
         printing.hint(f"More figures, with --figure: {', '.join(others)}")
     printing.print_problems(run)
 
@@ -168,8 +172,10 @@ def compare(
     result = comparison.compare(*opened)
     chosen = printing.choose_figures(result.figures, keys) or result.figures[:2]
     for (letter, name), run in zip(result.names.items(), opened, strict=True):
-        partial = f" ({run.state} at {percent(run)}: its results are partial)" * (run.state != "finished")
-        printing.say(f"{letter}: {name}{partial}")
+        line = f"{letter}: {name}"
+        if run.state != "finished":
+            line += f" ({run.state} at {percent(run)}: its results are partial)"
+        printing.say(line)
     for table in comparison_tables(result):
         printing.print_table(table)
     if not result.thresholds:
@@ -229,7 +235,7 @@ def export(
     ending = (output or "").rpartition(".")[2].lower()
     if ending != format and ending in (*files.DATA_FORMATS, *files.IMAGE_FORMATS):
         printing.print_caveats([f"{output} will hold {format}, whatever its name says"])
-    if table if is_image else key:
+    if (is_image and table) or (key and not is_image):
         raise InputError(
             f"--{'table' if is_image else 'figure'} does not go with {format}. Tables are csv or json; "
             "figures are png, svg or pdf."
@@ -240,7 +246,10 @@ def export(
         raise InputError(
             "--at goes with an image or --table chain, nodes or course, and --runs with --table nodes."
         )
-    run, choices = open_run(name), parse_settings(at, "--at") | ({"runs": runs} if runs else {})
+    run = open_run(name)
+    choices = parse_settings(at, "--at")
+    if runs:
+        choices["runs"] = runs
     if is_image:
         content = files.content(run, run.figure(None if key == "all" else key, **choices), format)
     else:
@@ -310,7 +319,8 @@ def _runs_or_presets(names: Sequence[str], choice: dict[str, Any]) -> list["Run"
     from episweep.tui.cli.headless import Supervisor
     from episweep.tui.cli.printing import tell
 
-    opened, unrun = {}, {}
+    opened = {}
+    unrun = {}
     for name in names:
         try:
             opened[name] = open_for_comparison(name)

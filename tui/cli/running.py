@@ -79,10 +79,12 @@ def resume(
     from episweep.sim.store.lock import SILENCE_SECONDS, glance
     from episweep.tui.cli.printing import tell
 
-    workers, total = Workers(**choice), None if runs is None else as_int(runs, "--runs")
+    workers = Workers(**choice)
+    total = None if runs is None else as_int(runs, "--runs")
     opened = [open_run(name) for name in names]
     for one in opened:
-        if not take_over and (seen := glance(one.path)) and not seen.is_certain:
+        seen = None if take_over else glance(one.path)
+        if seen and not seen.is_certain:
             tell(
                 f"Checking for up to {SILENCE_SECONDS:.0f} s whether {seen.holder} is alive. "
                 "--take-over skips this."
