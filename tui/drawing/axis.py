@@ -12,6 +12,8 @@ from episweep.sim.aliases import Array
 
 NARROWEST = 1e-9
 """An axis spans at least this share of its values."""
+LARGEST = 1e300
+"""Values are clipped to this, so that their differences do not overflow."""
 
 
 @dataclass(frozen=True)
@@ -24,11 +26,17 @@ class Axis:
 
     @classmethod
     def around(cls, values: Array, is_log: bool) -> "Axis":
-        values = np.log10(values[values > 0]) if is_log else np.clip(values, -1e300, 1e300)
+        values = np.log10(values[values > 0]) if is_log else np.clip(values, -LARGEST, LARGEST)
         low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
         if high - low <= NARROWEST * max(abs(low), abs(high), 1e-200):
-            margin = 0.5 if is_log else abs(low) / 10 if abs(low) > 1e-200 else 1.0
-            low, high = low - margin, high + margin
+            if is_log:
+                margin = 0.5
+            elif abs(low) > 1e-200:
+                margin = abs(low) / 10
+            else:
+                margin = 1.0
+            low -= margin
+            high += margin
         return cls(low, high, is_log)
 
     @property
@@ -38,7 +46,7 @@ class Axis:
 
     def place(self, values: Any) -> Array:
         """0 at the low end and 1 at the high one; far outside, only roughly."""
-        values = np.log10(np.maximum(values, 1e-320)) if self.is_log else np.clip(values, -1e300, 1e300)
+        values = np.log10(np.maximum(values, 1e-320)) if self.is_log else np.clip(values, -LARGEST, LARGEST)
         with np.errstate(over="ignore"):
             return np.asarray(np.clip((values - self.low) / (self.high - self.low), -1e9, 1e9))
 
@@ -91,10 +99,11 @@ def is_inside(places: Array) -> Array:
 
 def _reach(series: Series, is_log: bool) -> Array:
     """The values that the y axis must hold. A bar that nears zero does not stretch a log axis."""
-    y, error = np.array(series.y), np.array(series.error)
+    y = np.array(series.y)
+    error = np.array(series.error)
     with np.errstate(over="ignore"):
         lowest = np.maximum(y - error, y / 2) if is_log else y - error
-        return np.asarray(np.clip(np.concatenate([lowest, y + error]), -1e300, 1e300))
+        return np.asarray(np.clip(np.concatenate([lowest, y + error]), -LARGEST, LARGEST))
 
 
 def _round_values(low: float, high: float, most: int) -> list[float]:

@@ -22,7 +22,8 @@ from episweep.tui.drawing.look import Look
 BRAILLE = "braille"
 DOTS_ACROSS, DOTS_UP = 2, 4
 MOST_DOTS = 2000
-NO_DOTS, DOT_BITS = 0x2800, np.array([[64, 4, 2, 1], [128, 32, 16, 8]])
+NO_DOTS = 0x2800
+DOT_BITS = np.array([[64, 4, 2, 1], [128, 32, 16, 8]])
 """A braille character's code: the bits are by column, and then by row from the bottom."""
 
 
@@ -124,10 +125,12 @@ def _markers(series: Series, glyph: str, frame: Frame) -> Stroke:
 
 
 def _error_bars(series: Series, glyph: str, frame: Frame) -> Stroke:
-    y, error = np.array(series.y), np.array(series.error)
+    y = np.array(series.y)
+    error = np.array(series.error)
     with np.errstate(over="ignore"):
         bottom, top = (frame.y_axis.place(end) * (frame.rows - 1) for end in (y - error, y + error))
-    rows, is_tall = np.arange(frame.rows), top - bottom > 1  # a shorter bar hides behind its marker
+    rows = np.arange(frame.rows)
+    is_tall = top - bottom > 1  # a shorter bar hides behind its marker
     point, row = np.nonzero(
         (np.round(bottom[is_tall, None]) <= rows) & (rows <= np.round(top[is_tall, None]))
     )
@@ -137,16 +140,23 @@ def _error_bars(series: Series, glyph: str, frame: Frame) -> Stroke:
 def _line(series: Series, glyph: str, frame: Frame) -> Stroke:
     """Evenly spaced dots along the part that is in view."""
     order = np.argsort(series.x, kind="stable")
-    x, y = frame.x_axis.place(series.x)[order], frame.y_axis.place(series.y)[order]
+    x = frame.x_axis.place(series.x)[order]
+    y = frame.y_axis.place(series.y)[order]
     if x[-1] < 0 or x[0] > 1:
         return [], [], glyph
     if x[0] < x[-1]:
         grid = np.linspace(max(0, x[0]), min(1, x[-1]), DOTS_ACROSS * frame.columns)
-        x, y = grid, np.interp(grid, x, y)
+        y = np.interp(grid, x, y)
+        x = grid
     y = np.clip(y, -0.01, 1.01)
     steps = np.hypot(np.diff(x) * DOTS_ACROSS * frame.columns, np.diff(y) * DOTS_UP * frame.rows)
     along = np.concatenate([[0], np.cumsum(steps)])
-    spacing = {"line": 1.0, "dashed": 3.5}[series.style] if glyph == BRAILLE else 2.0
+    if glyph != BRAILLE:
+        spacing = 2.0
+    elif series.style == "dashed":
+        spacing = 3.5
+    else:
+        spacing = 1.0
     stops = np.arange(0, along[-1] + spacing, max(spacing, along[-1] / MOST_DOTS))
     return _stroke(np.interp(stops, along, x), np.interp(stops, along, y), glyph, frame)
 

@@ -25,6 +25,7 @@ MOST_LIT, MOST_MARKED = 0.08, 0.02
 FEW_MARKS = 40
 """This few marks stay for good; more are shown only while infectious, or they would cover everything."""
 FEWEST_NODES = 8
+INVERSE_GOLDEN_RATIO = 0.6180339887
 
 # Of the terminal's 256, whose codes are half as long as true colour's: a slow link gets twice the frames.
 _ON_DARK = (17, 18, 236, 238, 241, 245, 249, 252, 214, 201, 16)
@@ -57,10 +58,8 @@ class Raster:
 
     def __init__(self, film: Film, viewport: Viewport, pixels: int) -> None:
         self._film = film
-        span, seating = (
-            viewport.span(film.square.side),
-            film.square.seatings[viewport.seating % len(film.square.seatings)],
-        )
+        span = viewport.span(film.square.side)
+        seating = film.square.seatings[viewport.seating % len(film.square.seatings)]
         cells = min(span, pixels)
         top, left = (
             round(centre * film.square.side - span / 2) for centre in (viewport.row, viewport.column)
@@ -73,7 +72,8 @@ class Raster:
 
         def cells_at(rows: Array, columns: Array) -> Array:
             """What is out of view goes to one more cell."""
-            row, column = cell_of(top)[rows], cell_of(left)[columns]
+            row = cell_of(top)[rows]
+            column = cell_of(left)[columns]
             return np.where((row < 0) | (column < 0), cells**2, row * cells + column)
 
         # Marked infections are counted in a second row of cells.
@@ -95,7 +95,8 @@ class Raster:
             seated = np.bincount(
                 cells_at(film.square.seats.row, film.square.seats.column), minlength=cells**2 + 1
             )[:-1]
-            self._nodes, self._ground = np.maximum(seated, 1), np.where(seated, SUSCEPTIBLE, VACANT)
+            self._nodes = np.maximum(seated, 1)
+            self._ground = np.where(seated, SUSCEPTIBLE, VACANT)
 
     def frame(self, time: float) -> Array:
         """Pixel codes. A thin front never vanishes, and a scattered one does not cover everything."""
@@ -106,10 +107,12 @@ class Raster:
             counts += change if wanted > self._counted else -change
         self._counted = wanted
         ended, ill = self._counts.reshape(2, 2, -1)[..., :-1]
+        _, marked_ended = ended
+        _, marked_ill = ill
         shade = np.searchsorted(SHADE_STEPS, ended.sum(axis=0) / self._nodes)
         infectious = _lit(ill.sum(axis=0), self._nodes, MOST_LIT)
-        marked = _lit(ill[1], self._nodes, MOST_MARKED)
-        conditions = [marked, infectious, (ended[1] > 0) & self._keeps_marks, shade > 0]
+        marked = _lit(marked_ill, self._nodes, MOST_MARKED)
+        conditions = [marked, infectious, (marked_ended > 0) & self._keeps_marks, shade > 0]
         codes = np.select(conditions, [MARKED, INFECTIOUS, MARKED, REMOVED - 1 + shade], self._ground)
         return np.asarray(codes[self._pixel_cell], np.uint8)
 
@@ -119,7 +122,8 @@ def _lit(counts: Array, nodes: Array, share: float) -> Array:
     room = max(FEW_MARKS, round(len(counts) * max(share, counts.sum() / nodes.sum())))
     if np.count_nonzero(counts) <= room:
         return np.asarray(counts > 0)
-    tie_break = np.arange(len(counts)) * 0.6180339887 % 1 * 1e-9  # fixed, so that frames differ little
+    # Fixed, so that frames differ little.
+    tie_break = np.arange(len(counts)) * INVERSE_GOLDEN_RATIO % 1 * 1e-9
     density = counts / nodes + tie_break
     return np.asarray(density >= np.partition(density, -room)[-room])
 
@@ -142,11 +146,14 @@ def uses_glyphs(look: Look) -> bool:
 
 def to_cells(pixels: Array, look: Look) -> Array:
     """A character is two pixels tall: both as colours, or as one glyph."""
-    upper, lower = pixels[0::2], pixels[1::2]
+    upper = pixels[0::2]
+    lower = pixels[1::2]
     if not uses_glyphs(look):
         return np.asarray(upper * CODES + lower)
-    upper, lower = np.where(upper == VACANT, lower, upper), np.where(lower == VACANT, upper, lower)
-    weightier, lighter = np.maximum(upper, lower), np.minimum(upper, lower)
+    upper = np.where(upper == VACANT, lower, upper)
+    lower = np.where(lower == VACANT, upper, lower)
+    weightier = np.maximum(upper, lower)
+    lighter = np.minimum(upper, lower)
     is_shade = (weightier >= REMOVED) & (weightier < INFECTIOUS)
     return np.where(is_shade, (weightier + np.maximum(lighter, REMOVED)) // 2, weightier) * (CODES + 1)
 

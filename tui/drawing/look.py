@@ -39,8 +39,14 @@ class Look:
 
 
 def detect(ascii: bool | None = None) -> Look:
-    term, wide = os.environ.get("TERM", ""), os.environ.get("COLORTERM", "") in ("truecolor", "24bit")
-    colours = 0 if os.environ.get("NO_COLOR") else 256 if wide or term.endswith(("256color", "kitty")) else 16
+    term = os.environ.get("TERM", "")
+    has_true_colour = os.environ.get("COLORTERM", "") in ("truecolor", "24bit")
+    if os.environ.get("NO_COLOR"):
+        colours = 0
+    elif has_true_colour or term.endswith(("256color", "kitty")):
+        colours = 256
+    else:
+        colours = 16
     return Look(not _is_utf8() if ascii is None else ascii, colours)
 
 
@@ -55,24 +61,27 @@ class _ToAscii(dict[int, str]):
     """A table for `str.translate` that keeps each character's width."""
 
     def __missing__(self, code: int) -> str:
-        character, name = chr(code), unicodedata.name(chr(code), "")
-        base = unicodedata.normalize("NFKD", character)[0]
-        if base.isascii():
-            plain = base
-        elif name.startswith("BOX"):
-            plain = "+" if " AND " in name else "|" if "VERTICAL" in name else "-"
-        elif "BLOCK" in name:
-            plain = "|" if name.startswith(("LEFT", "RIGHT")) else "#" if "FULL" in name else "-"
-        else:
-            plain = (
-                ""
-                if unicodedata.combining(character)
-                else "??"
-                if unicodedata.east_asian_width(character) in "WF"
-                else "?"
-            )
-        self[code] = plain
-        return plain
+        self[code] = _ascii_for(chr(code))
+        return self[code]
+
+
+def _ascii_for(character: str) -> str:
+    base = unicodedata.normalize("NFKD", character)[0]
+    if base.isascii():
+        return base
+    name = unicodedata.name(character, "")
+    if name.startswith("BOX"):
+        if " AND " in name:
+            return "+"
+        return "|" if "VERTICAL" in name else "-"
+    if "BLOCK" in name:
+        if name.startswith(("LEFT", "RIGHT")):
+            return "|"
+        return "#" if "FULL" in name else "-"
+    if unicodedata.combining(character):
+        return ""
+    is_wide = unicodedata.east_asian_width(character) in "WF"
+    return "??" if is_wide else "?"
 
 
 TO_ASCII = _ToAscii(

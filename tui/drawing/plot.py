@@ -14,7 +14,7 @@ from episweep.tui.drawing.text import plain, shortened
 
 POINT_GLYPHS, ASCII_POINT_GLYPHS = "●■▲◆▼○□△", "ox#*@%&$"
 LINE_GLYPHS = ".-~:'=,^`\"_;"
-SMALLEST = (24, 7)
+LEAST_WIDTH, LEAST_HEIGHT = 24, 7
 FEWEST_CANVAS_ROWS = 10
 HEADING_LINES = 1
 
@@ -35,21 +35,21 @@ def draw(figure: Figure, width: int, height: int, look: Look) -> list[Text]:
 def lay_out(figure: Figure, width: int, height: int, look: Look) -> Plot:
     """At most `height` lines of at most `width` cells."""
     figure = figure.drawable()
-    heading = Text.assemble(
-        (plain(figure.y_label), "bold"), " (log)" * figure.log_y, "  " + plain(figure.title)
-    )
+    y_scale = " (log)" if figure.log_y else ""
+    heading = Text.assemble((plain(figure.y_label), "bold"), y_scale, "  " + plain(figure.title))
     if not figure.series:
-        reasons = _remarks(replace(figure, note=""), width, height - 3, look) if width >= SMALLEST[0] else []
+        reasons = _remarks(replace(figure, note=""), width, height - 3, look) if width >= LEAST_WIDTH else []
         plot = Plot(
             [heading, Text(), Text("Nothing to show." if figure.caveats else "No data yet.", "dim"), *reasons]
         )
-    elif width < SMALLEST[0] or height < SMALLEST[1]:
+    elif width < LEAST_WIDTH or height < LEAST_HEIGHT:
         plot = Plot([Text("Too small for a plot.", "dim")])
     else:
         glyphs = _glyphs(figure.series, look)
         legend, entries = _legend(figure.series, glyphs, width, max(1, (height - 5) // 3), look)
         remarks = _remarks(figure, width, height - 2 - len(legend) - FEWEST_CANVAS_ROWS, look)
-        x_label = Text((plain(figure.x_label) + " (log)" * figure.log_x).center(width).rstrip(), "bold")
+        x_scale = " (log)" if figure.log_x else ""
+        x_label = Text((plain(figure.x_label) + x_scale).center(width).rstrip(), "bold")
         canvas, frame = paint(figure, glyphs, width, max(5, height - 2 - len(legend) - len(remarks)), look)
         above = [heading, *canvas, x_label]
         places = {(len(above) + line, columns): series for (line, columns), series in entries.items()}
@@ -66,7 +66,8 @@ def _remarks(figure: Figure, width: int, room: int, look: Look) -> list[Text]:
     for sentences in (figure.remarks, replace(figure, note="").remarks):
         text = plain(" ".join(sentences))
         text = to_ascii(text) if look.ascii else text
-        if len(lines := textwrap.wrap(text, width)) <= room:
+        lines = textwrap.wrap(text, width)
+        if len(lines) <= room:
             break
     else:
         lines = textwrap.wrap(text, width, max_lines=max(1, room), placeholder=" [more]")
@@ -84,9 +85,11 @@ def _legend(
     everything: Sequence[Series], glyphs: list[str], width: int, most_lines: int, look: Look
 ) -> tuple[list[Text], dict[tuple[int, range], Series]]:
     labelled = [(series, glyph) for series, glyph in zip(everything, glyphs, strict=True) if series.label]
-    lines, places = [Text()], {}
+    lines = [Text()]
+    places = {}
     for index, (series, glyph) in enumerate(sorted(labelled, key=lambda item: item[0].style != "points")):
-        entry, rest = _entry(series, glyph, width, look), f"+{len(labelled) - index} more"
+        entry = _entry(series, glyph, width, look)
+        rest = f"+{len(labelled) - index} more"
         is_last_line = len(lines) == most_lines
         reserve = len(rest) + 2 if is_last_line and index < len(labelled) - 1 else 0
         if lines[-1] and len(lines[-1]) + len(entry) > width - reserve:
@@ -94,7 +97,8 @@ def _legend(
                 lines[-1].append(rest, "dim")
                 break
             lines.append(Text())
-        places[len(lines) - 1, range(len(lines[-1]), len(lines[-1]) + len(entry))] = series
+        left = len(lines[-1])
+        places[len(lines) - 1, range(left, left + len(entry))] = series
         lines[-1] += entry + "  "
     return lines, places
 
@@ -105,6 +109,5 @@ def _entry(series: Series, glyph: str, width: int, look: Look) -> Text:
         return Text.assemble((f"({label})", "dim strike"))
     if glyph == BRAILLE:
         glyph = "⠒" if series.style == "line" else "⠂"
-    return Text.assemble(
-        (glyph * (1 if series.style == "points" else 2), look.colour(series.colour)), f" {label}"
-    )
+    sample = glyph if series.style == "points" else glyph * 2
+    return Text.assemble((sample, look.colour(series.colour)), f" {label}")

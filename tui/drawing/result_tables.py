@@ -52,9 +52,12 @@ def comparison_tables(comparison: Comparison) -> list[Table]:
 
 def figure_table(figure: Figure) -> Table:
     """What is in view: measurements first, then the labelled lines."""
-    figure, x, y = figure.drawable(), figure.x_label, figure.y_label
+    x = figure.x_label
+    y = figure.y_label
+    figure = figure.drawable()
     x_axis, y_axis = axes_of(figure)
-    note, rows = joined(caveat.rstrip(".") for caveat in figure.caveats), []
+    note = joined(caveat.rstrip(".") for caveat in figure.caveats)
+    rows = []
     for series in sorted(figure.series, key=lambda series: series.style != "points"):
         if series.hidden or not series.label:
             continue

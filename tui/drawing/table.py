@@ -14,8 +14,9 @@ from episweep.api.export import to_csv
 from episweep.sim.aliases import Row
 from episweep.tui.drawing.text import plain, wrapped
 
-GAP, ROW = "  ", "#"
-_CONDITION = re.compile(r"(.+?)(<=|>=|!=|=|<|>)(.+)")
+GAP = "  "
+ROW = "#"
+_CONDITION = re.compile(r"(?P<name>.+?)(?P<sign><=|>=|!=|=|<|>)(?P<value>.+)")
 _COMPARISONS = {
     "<": operator.lt,
     "<=": operator.le,
@@ -43,10 +44,12 @@ class Table:
 
     def layout(self) -> tuple[str, list[str]]:
         """The caption, and the columns. An error is written beside its value, and has no column."""
-        rows, known = self.rows, set()
+        rows = self.rows
+        known = set()
         everything: dict[str, None] = {}
         for row in rows:
-            if (names := tuple(row)) not in known:
+            names = tuple(row)
+            if names not in known:
                 known.add(names)
                 everything |= dict.fromkeys(names)
         present = [name for name in everything if any(row.get(name) is not None for row in rows)]
@@ -86,7 +89,9 @@ class Table:
             )
         lines: list[str] = []
         for block in blocks:
-            lines += [""] * bool(lines) + [GAP.join(cells).rstrip() for cells in zip(*block, strict=True)]
+            if lines:
+                lines.append("")
+            lines += [GAP.join(cells).rstrip() for cells in zip(*block, strict=True)]
         lines += [plain(f"[{number}] {note}") for note, number in numbers.items()]
         return wrapped(caption, width), [wrapped(line, width, indent=4) for line in lines]
 
@@ -141,7 +146,8 @@ def cell(row: Row, name: str, ascii: bool) -> str:
 def unknown_column(text: str, columns: Sequence[str]) -> str | None:
     """The first name in a filter's conditions that is no column's."""
     conditions = filter(None, map(_CONDITION.fullmatch, _terms(text)))
-    return next((one[1] for one in conditions if one[1].removesuffix("_se") not in columns), None)
+    names = (condition["name"] for condition in conditions)
+    return next((name for name in names if name.removesuffix("_se") not in columns), None)
 
 
 def _terms(text: str) -> list[str]:
@@ -154,10 +160,12 @@ def padded(text: str, width: int) -> str:
 
 def _test(term: str, columns: Sequence[str]) -> Callable[[Row], bool]:
     condition = _CONDITION.fullmatch(term)
-    if not condition or condition[1].removesuffix("_se") not in columns:
+    if not condition or condition["name"].removesuffix("_se") not in columns:
         word = term.casefold()
         return lambda row: any(word in cell(row, name, False).casefold() for name in columns)
-    name, compare, wanted = condition[1], _COMPARISONS[condition[2]], condition[3]
+    name = condition["name"]
+    compare = _COMPARISONS[condition["sign"]]
+    wanted = condition["value"]
     try:
         number = float(wanted)
     except ValueError:

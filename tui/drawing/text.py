@@ -29,7 +29,8 @@ def amount(count: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    ending = "" if count == 1 else "s"
+    return f"{count:,} {noun}{ending}"
 
 
 def wrapped(text: str, width: int | None, indent: int = 0) -> str:

@@ -32,8 +32,9 @@ def activity(run: Run, unit: str = "runs") -> str:
         return f"{turn} {progress.waiting_for or 'starting'} ({duration(progress.seconds_waited)})"
     parts = [f"{amount(progress.runs)} {unit}"]
     if run.state == "running":
-        parts += [f"{amount(progress.runs_per_second)}/s on {counted(progress.workers, 'worker')}"]
-        parts += [f"{left} left"] if (left := time_left(progress)) else []
+        parts.append(f"{amount(progress.runs_per_second)}/s on {counted(progress.workers, 'worker')}")
+        if left := time_left(progress):
+            parts.append(f"{left} left")
     elif run.seconds:
         parts[0] += f" in {duration(run.seconds)}"
     return ", ".join(parts)
@@ -44,7 +45,8 @@ def time_left(progress: Progress) -> str:
     if progress.seconds_left is None:
         return ""
     least, most = progress.seconds_left_range or (progress.seconds_left,) * 2
-    first, second = duration(least), duration(most)
+    first = duration(least)
+    second = duration(most)
     if most <= 1.6 * least or first == second:
         return duration(progress.seconds_left)
     number, unit = first.split()
@@ -55,9 +57,10 @@ def machines(run: Run, width: int) -> str:
     """A cluster's workers with their threads and throughput, as many as fit."""
     entries = [f"{m.name} x{m.threads} {amount(m.runs_per_second)}/s" for m in run.progress.machines]
     fitting = sum(used <= width - 10 for used in accumulate(len(entry) + 3 for entry in entries))
-    return plain(
-        "   ".join(entries[:fitting] + [f"+{len(entries) - fitting} more"] * (fitting < len(entries)))
-    )
+    shown = entries[:fitting]
+    if fitting < len(entries):
+        shown.append(f"+{len(entries) - fitting} more")
+    return plain("   ".join(shown))
 
 
 def percent(run: Run) -> str:
