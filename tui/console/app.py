@@ -50,7 +50,7 @@ TITLES = {
     "plots": "Plots",
     "runs": "Sweeps",
 }
-SMALLEST = (60, 18)
+LEAST_WIDTH, LEAST_HEIGHT = 60, 18
 POLL_SECONDS = 0.5
 
 
@@ -86,7 +86,8 @@ class Console(ThemedApp):
         self.presets.display = not watching
         self._keys: asyncio.Queue[events.Event] = asyncio.Queue()
         self._opening = choice or {}, watching
-        self._bench, self._tabs = Column(self.presets, id="bench"), Tabs(TITLES)
+        self._bench = Column(self.presets, id="bench")
+        self._tabs = Tabs(TITLES)
         self._notice = Static(id="notice")
         self._polling = Background(self, self._lose_sight)
         self._in_turn = ThreadPoolExecutor(1, "episweep-actions")
@@ -140,7 +141,9 @@ class Console(ThemedApp):
         from episweep.tui.console.plots.pane import PlotsPane
         from episweep.tui.console.runs.pane import RunsPane
 
-        self.session, self.outbreak, self.runs = session, OutbreakPane(id="outbreak"), RunsPane(id="runs")
+        self.session = session
+        self.outbreak = OutbreakPane(id="outbreak")
+        self.runs = RunsPane(id="runs")
         others = [MonitorPane(id="monitor"), self.outbreak, PlotsPane(id="plots"), self.runs]
         for pane in others:
             pane.display = False
@@ -162,19 +165,21 @@ class Console(ThemedApp):
         self.call_later(self._check_size)
 
     def _check_size(self) -> None:
-        fits = self.size.width >= SMALLEST[0] and self.size.height >= SMALLEST[1]
+        fits = self.size.width >= LEAST_WIDTH and self.size.height >= LEAST_HEIGHT
         if not fits:
             self._notice.update(
                 f"The terminal is {self.size.width}x{self.size.height}, and the console needs "
-                f"{SMALLEST[0]}x{SMALLEST[1]}. Enlarge it, or press q. Sweeps carry on."
+                f"{LEAST_WIDTH}x{LEAST_HEIGHT}. Enlarge it, or press q. Sweeps carry on."
             )
         elif not self._bench.display and self.is_ready.is_set():
             self.call_after_refresh(self.pane.enter)
-        self._bench.display, self._notice.display = fits, not fits
+        self._bench.display = fits
+        self._notice.display = not fits
 
     def show(self, name: str, can_go_back: bool = False) -> None:
         """Esc undoes a move that some action made, and never one by a digit."""
-        self._previous, self._current = self._current if can_go_back else name, name
+        self._previous = self._current if can_go_back else name
+        self._current = name
         for pane in self.panes.values():
             pane.display = pane is self.pane
         self._tell_situation()
@@ -185,7 +190,7 @@ class Console(ThemedApp):
         return super().push_screen(*arguments, **keywords)
 
     def poll(self) -> None:
-        if self._polling.is_rested(0.05):
+        if self._polling.is_rested(share=0.05):
             self._polling.submit(self.session.refresh, self._polled)
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
@@ -199,7 +204,8 @@ class Console(ThemedApp):
             yield SystemCommand(f"Go to {title.lower()}", "", partial(self.action_pane, name))
         yield SystemCommand("Choose threads or a cluster", "w", self.action_choose_workers)
         for name, preset in self.presets.usable().items():
-            title, launch = f"Run {name}: {preset.title}", partial(self.on_launch, messages.Launch(preset))
+            title = f"Run {name}: {preset.title}"
+            launch = partial(self.on_launch, messages.Launch(preset))
             yield SystemCommand(plain(title).replace("[", "("), "", launch, discover=False)
         yield SystemCommand("Light or dark theme", "ctrl+t", self.action_toggle_dark)
         yield SystemCommand("Help", "?", self.action_help)
@@ -317,12 +323,14 @@ class Console(ThemedApp):
             self.exit("keep" if key == "k" else "pause")
 
     def _watch(self, run: Run, pane: str) -> None:
-        self.session.watched, self.session.compared = run, []
+        self.session.watched = run
+        self.session.compared = []
         self.show(pane, can_go_back=True)
 
     def _started(self, run: Run) -> None:
         queue = [sweep.path for sweep in self.session.active]
-        if ahead := queue.index(run.path) if run.path in queue else 0:
+        ahead = queue.index(run.path) if run.path in queue else 0
+        if ahead:
             notify(self, f"Queued {run.preset.name}, behind {counted(ahead, 'sweep')}.")
         else:
             self._watch(run, "monitor")
@@ -332,7 +340,8 @@ class Console(ThemedApp):
             notify(self, f"What is marked is all one sweep, {runs[0].name}. Mark another.")
             return
         self.on_clear_marks()
-        self.session.compared, self.session.watched = runs, self.session.watched or runs[0]
+        self.session.compared = runs
+        self.session.watched = self.session.watched or runs[0]
         self.show("plots", can_go_back=True)
 
     def _polled(self, title: str) -> None:
@@ -353,9 +362,13 @@ class Console(ThemedApp):
     def _tell_situation(self) -> None:
         self.pane.situation = self.session.situation()
         marks = len(self.presets.marked) + len(self.runs.marked)
-        self._tabs.show(self._current, f"{self.session.status()}{f'  {marks} marked' * (marks > 0)}")
+        status = self.session.status()
+        if marks:
+            status += f"  {marks} marked"
+        self._tabs.show(self._current, status)
 
     def _lose_sight(self, error: Exception) -> None:
         """A run that was being shown has been deleted, or can no longer be read."""
-        self.session.watched, self.session.compared = None, []
+        self.session.watched = None
+        self.session.compared = []
         notify(self, error)

@@ -64,17 +64,23 @@ class Session:
             return ""
         state = words.percent(run) if run.state == "running" else run.state
         others = sum(sweep.path != run.path for sweep in self.active)
-        return plain(f"{run.preset.name} {state}{f' +{others}' * (others > 0)}")
+        status = f"{run.preset.name} {state}"
+        if others:
+            status += f" +{others}"
+        return plain(status)
 
     def title(self) -> str:
         """For the terminal's tab: the sweep that is running here, or else the one that is open."""
-        active, run = self.active, self.watched
+        active = self.active
+        run = self.watched
         if active and not (run and run.path == active[0].path):
             progress = read_progress(active[0].path)
-            return f"{int(100 * progress.fraction) if progress else 0}% {active[0].path.name} - episweep"
+            percent = int(100 * progress.fraction) if progress else 0
+            return f"{percent}% {active[0].path.name} - episweep"
         if not run:
             return "episweep"
-        return f"{words.percent(run) if run.state == 'running' else run.state} {run.name} - episweep"
+        state = words.percent(run) if run.state == "running" else run.state
+        return f"{state} {run.name} - episweep"
 
     def refresh(self) -> str:
         """Read the open sweeps' states again. Returns the title."""
@@ -90,7 +96,8 @@ class Session:
 
     def has_watched_an_end(self) -> bool:
         """Whether a sweep of another process has finished or failed since the last call."""
-        run, was_live = self.watched, self._live
+        run = self.watched
+        was_live = self._live
         self._live = run.path if run and run.is_live and not self.sweep_of(run) else None
         return bool(run and run.path == was_live and run.state in ("finished", "failed"))
 
@@ -114,7 +121,8 @@ class Session:
 
     def move_on_from(self, ended: Sweep) -> None:
         """Whoever watched a sweep finish watches the next in the queue."""
-        run, active = self.watched, self.active
+        run = self.watched
+        active = self.active
         if active and run and run.path == ended.path and run.state == "finished":
             self.watched = Run(active[0].path)
 
@@ -141,12 +149,15 @@ class Session:
         return list({run.path: run for run in map(as_run, subjects)}.values())
 
     def choose_workers(self, text: str) -> str:
-        workers = ConsoleWorkers(int(text)) if text.isdecimal() else ConsoleWorkers(cluster=text or None)
+        if text.isdecimal():
+            workers = ConsoleWorkers(int(text))
+            where = f"{text} threads"
+        else:
+            workers = ConsoleWorkers(cluster=text or None)
+            where = text or "this machine"
         workers.settings()
         self.workers = workers
-        return (
-            f"From now on, sweeps go to {f'{text} threads' if text.isdecimal() else text or 'this machine'}."
-        )
+        return f"From now on, sweeps go to {where}."
 
     def launch(self, preset: Preset) -> Run:
         sweep = Sweep.create(preset, self.workers)

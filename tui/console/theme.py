@@ -55,7 +55,8 @@ class ThemedApp(App[str]):
     """An app that knows what its terminal can show, and remembers light or dark."""
 
     def __init__(self, look: Look) -> None:
-        self._look, self._ascii = look, [AsciiFilter()] * look.ascii
+        self._look = look
+        self._ascii = [AsciiFilter()] if look.ascii else []
         super().__init__()
         self.animation_level = "none"
         self._theme_file = platformdirs.user_state_path("episweep") / "theme"
@@ -77,7 +78,8 @@ class ThemedApp(App[str]):
             self._theme_file.write_text("dark" if self.current_theme.dark else "light")
 
     def _own_theme(self, dark: bool) -> str:
-        return f"{'ansi' if self._look.colours == 16 else 'episweep'}-{'dark' if dark else 'light'}"
+        family = "ansi" if self._look.colours == 16 else "episweep"
+        return f"{family}-dark" if dark else f"{family}-light"
 
     def _remembered_theme(self) -> str:
         try:

@@ -35,7 +35,8 @@ def headline(run: Run, situation: Situation, width: int, look: Look) -> list[Tex
 
 def brief(run: Run, situation: Situation, width: int, look: Look) -> Text:
     """All of the rest in one line, for a small screen."""
-    progress, waiting = run.progress, [name for name in situation.queue if name != run.name]
+    progress = run.progress
+    waiting = [name for name in situation.queue if name != run.name]
     parts = [f"also: {', '.join(waiting)}"] if waiting else []
     if progress.machines:
         parts.insert(0, words.machines(run, width // 2))
@@ -43,12 +44,14 @@ def brief(run: Run, situation: Situation, width: int, look: Look) -> Text:
         cpu = f"CPU {usage.busy_cpus:.1f}/{usage.allowed_cpus}"
         parts.insert(0, f"{cpu}  memory {format_bytes(usage.memory)}  disk {format_bytes(usage.disk)}")
     spark = Text(sparkline(progress, 6 if waiting else max(10, width // 4), look), look.colour(BLUE))
-    return Text.assemble(spark, "  " * bool(spark), (plain("  ".join(parts)), "dim"))
+    gap = "  " if spark else ""
+    return Text.assemble(spark, gap, (plain("  ".join(parts)), "dim"))
 
 
 def sparkline(progress: Progress, width: int, look: Look) -> str:
     """The latest throughput, from zero."""
-    rates, levels = [rate for _, rate in progress.history[-width:]], ASCII_LEVELS if look.ascii else LEVELS
+    rates = [rate for _, rate in progress.history[-width:]]
+    levels = ASCII_LEVELS if look.ascii else LEVELS
     top = max(rates, default=0) or 1
     return "".join(levels[round(rate / top * (len(levels) - 1))] for rate in rates)
 
@@ -56,7 +59,8 @@ def sparkline(progress: Progress, width: int, look: Look) -> str:
 def throughput(progress: Progress) -> Figure:
     seconds = [moment for moment, _ in progress.history]
     unit, size = ("minutes", 60) if seconds and seconds[-1] > 300 else ("seconds", 1)
-    times, rates = [0, *(moment / size for moment in seconds)], [0, *(rate for _, rate in progress.history)]
+    times = [0, *(moment / size for moment in seconds)]
+    rates = [0, *(rate for _, rate in progress.history)]
     series = (line("", times, rates, BLUE),) if seconds else ()
     return Figure("throughput", "", unit, "outbreaks per second", series)
 

@@ -56,15 +56,22 @@ class MonitorPane(Pane):
     ]
 
     def compose(self) -> ComposeResult:
-        self.player, self.plot, self.table = Player(screens=1, frames_per_second=3), FigureView(), TableView()
-        self._progress, self._key, self._machine = Lines(id="progress"), Lines(id="key"), Lines(id="machine")
-        self._where, self._throughput = Lines(id="values"), FigureView(id="throughput")
-        self._problem, self._problem_text = Static(id="problem"), ""
+        self.player = Player(screens=1, frames_per_second=3)
+        self.plot = FigureView()
+        self.table = TableView()
+        self._progress = Lines(id="progress")
+        self._key = Lines(id="key")
+        self._machine = Lines(id="machine")
+        self._where = Lines(id="values")
+        self._throughput = FigureView(id="throughput")
+        self._problem = Static(id="problem")
+        self._problem_text = ""
         self._subject: Run | Preset | None = None
         self._state: str | None = None
         self._scene: Scene | None = None
         self._summary: Summary | None = None
-        self._reading, self._filming = Background(self), Background(self)
+        self._reading = Background(self)
+        self._filming = Background(self)
         yield self._progress
         yield self._problem
         yield Row(self._throughput, self._machine, id="vitals")
@@ -87,7 +94,9 @@ class MonitorPane(Pane):
         subject = self.situation.watched or self.situation.highlighted
         is_new = subject != self._subject
         if is_new:
-            self._subject, self._summary, self._scene = subject, None, None
+            self._subject = subject
+            self._summary = None
+            self._scene = None
             for view in (self.plot, self.table, self._throughput):
                 view.show(None)
             self.player.announce("")
@@ -95,21 +104,27 @@ class MonitorPane(Pane):
         self._show_progress()
         if not subject:
             return
-        preset = subject.preset if isinstance(subject, Run) else subject
-        found = subject.saved_headlines[0] if isinstance(subject, Run) else []
-        has_just_found = isinstance(subject, Run) and self._state != subject.state == "finished" and found
-        if is_new or (has_just_found and preset.simulator.roles.takes_data):
+        if isinstance(subject, Run):
+            preset = subject.preset
+            found, _ = subject.saved_headlines
+            state = subject.state
+        else:
+            preset = subject
+            found = []
+            state = None
+        has_just_finished = state == "finished" and self._state != "finished"
+        if is_new or (has_just_finished and found and preset.simulator.roles.takes_data):
             self._filming.submit(lambda: _filmed(Scene.of(preset, found)), self._play)
-        state = subject.state if isinstance(subject, Run) else None
-        is_new, self._state = is_new or state != self._state, state
+        is_new = is_new or state != self._state
+        self._state = state
         if is_new or self.may_read_again(self._reading, self.plot.drawing, self.table.formatting):
             self._reading.submit(partial(_summarised, subject, self._summary), self._show_summary)
 
     def on_player_ended(self) -> None:
-        if (run := self.situation.watched) and run.state == "running" and self._scene:
-            self._filming.submit(
-                partial(_filmed, replace(self._scene, take=self._scene.take + 1)), self._play
-            )
+        run = self.situation.watched
+        if run and run.state == "running" and self._scene:
+            next_take = replace(self._scene, take=self._scene.take + 1)
+            self._filming.submit(partial(_filmed, next_take), self._play)
 
     def on_table_view_chosen(self, message: TableView.Chosen) -> None:
         if self._summary:
@@ -123,15 +138,18 @@ class MonitorPane(Pane):
             return
         if run.state == "finished":
             notify(self, "This sweep is finished. 'episweep resume --runs N' extends it.")
+        elif run.is_live:
+            self.post_message(messages.Stop([run], "paused"))
         else:
-            self.post_message(messages.Stop([run], "paused") if run.is_live else messages.Resume([run]))
+            self.post_message(messages.Resume([run]))
 
     def action_cancel(self) -> None:
         def cancel(key: str | None) -> None:
             if key and run:
                 self.post_message(messages.Stop([run], "cancelled"))
 
-        if (run := self.situation.watched) and run.is_live:
+        run = self.situation.watched
+        if run and run.is_live:
             question = f"Cancel {run.name}? What is done stays saved."
             self.app.push_screen(Choice(question, {"y": "Cancel the sweep"}), cancel)
         else:
@@ -145,8 +163,11 @@ class MonitorPane(Pane):
         self.post_message(messages.WatchNext())
 
     def _show_progress(self) -> None:
-        situation, look, width = self.situation, look_of(self), self.size.width
-        run, problem = situation.watched, ""
+        situation = self.situation
+        look = look_of(self)
+        width = self.size.width
+        run = situation.watched
+        problem = ""
         self.set_class(bool(run and run.is_live), "-live")
         if run:
             tally = Text(self._summary.tally if self._summary else "", "dim")
@@ -159,12 +180,14 @@ class MonitorPane(Pane):
                 lines.append(f"{preset.name} would be this: {words.workload(preset)}.")
             self._progress.update(*(Text(plain(line), "dim") for line in lines))
         if run and run.is_live and self._is_tall:
-            usage, queue = gauges.machine(run.progress.usage, look), gauges.queue(run, situation, width // 3)
+            usage = gauges.machine(run.progress.usage, look)
+            queue = gauges.queue(run, situation, width // 3)
             self._machine.update(*usage, *queue)
-            if self._throughput.drawing.is_rested(0.01):
+            if self._throughput.drawing.is_rested(share=0.01):
                 self._throughput.show(gauges.throughput(run.progress))
         if problem != self._problem_text:
-            self._problem_text, self._problem.display = problem, bool(problem)
+            self._problem_text = problem
+            self._problem.display = bool(problem)
             self._problem.update(Text(plain(problem)))
 
     def _show_summary(self, summary: Summary) -> None:
@@ -190,6 +213,7 @@ def _summarised(subject: Run | Preset, shown: Summary | None) -> Summary:
         results = shown.results if shown else results_of(subject)
     if shown and shown.results is results:
         return shown
-    rows, title = tasks(results), "Searches" if results.preset.is_search else "Points"
+    rows = tasks(results)
+    title = "Searches" if results.preset.is_search else "Points"
     table = Table(title, rows, [*results.parameter_names, "cutoff"])
     return Summary(results, next(results.each_figure(), None), table, f"{title}: {count_states(rows)}")

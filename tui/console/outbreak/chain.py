@@ -28,7 +28,8 @@ class ChainTree(Tree[int]):
         Binding("right,l", "unfold", "Open or close", key_display="right left"),
         Binding("left,h", "fold", show=False),
     ]
-    ICON_NODE, ICON_NODE_EXPANDED = "+ ", "- "
+    ICON_NODE = "+ "
+    ICON_NODE_EXPANDED = "- "
 
     def action_unfold(self) -> None:
         if self.cursor_node:
@@ -46,13 +47,13 @@ class Chain(ModalScreen[None]):
 
     def __init__(self, outbreak: Outbreak) -> None:
         super().__init__()
-        self._outbreak, self._cases = outbreak, outbreak.film.chain()
+        self._outbreak = outbreak
+        self._cases = outbreak.film.chain()
         self._infected: dict[int, list[int]] = {}
         self._descendants = [0] * len(self._cases)
         for case in self._cases:
-            self._infected.setdefault(ORIGIN if case["infector"] is None else case["infector"], []).append(
-                case["case"]
-            )
+            infector = ORIGIN if case["infector"] is None else case["infector"]
+            self._infected.setdefault(infector, []).append(case["case"])
         for case in reversed(self._cases):
             if case["infector"] is not None:
                 self._descendants[case["infector"]] += 1 + self._descendants[case["case"]]
@@ -61,9 +62,11 @@ class Chain(ModalScreen[None]):
         firsts = len(self._infected[ORIGIN])
         tree = ChainTree(self._label(0), 0) if firsts == 1 else ChainTree(f"{firsts:,} first cases", ORIGIN)
         tree.border_title = f"Chain of infection: outbreak {self._outbreak.run}, {len(self._cases):,} cases"
-        waiting, shown = [tree.root], 1
+        waiting = [tree.root]
+        shown = 1
         while waiting and shown < FIRST_SHOWN:
-            self._add_branches(node := waiting.pop(0).expand())
+            node = waiting.pop(0).expand()
+            self._add_branches(node)
             waiting += [child for child in node.children if child.allow_expand]
             shown += len(node.children)
         yield tree
@@ -85,8 +88,10 @@ class Chain(ModalScreen[None]):
                 node.add(self._label(number), number, allow_expand=number in self._infected)
 
     def _label(self, number: int) -> Text:
-        case, film = self._cases[number], self._outbreak.film
-        mark, time = film.legend.mark, case["infected_at"]
+        case = self._cases[number]
+        film = self._outbreak.film
+        mark = film.legend.mark
+        time = case["infected_at"]
         text = Text(f"{film.timeline.moment(time, f'{time:.2f}')} person {plain(case['person'])}")
         if case.get(mark):
             text.append(f" {mark}", f"bold {look_of(self).colour(1)}".removesuffix(" none"))

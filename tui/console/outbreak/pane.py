@@ -23,6 +23,8 @@ from episweep.tui.console.widgets.pane import Pane
 from episweep.tui.console.widgets.player import Player
 from episweep.tui.drawing import lattice
 
+SLOWEST, FASTEST = 1 / 64, 16
+
 
 class OutbreakPane(Pane):
     ABOUT = (
@@ -87,7 +89,8 @@ class OutbreakPane(Pane):
 
     def compose(self) -> ComposeResult:
         self.scene: Scene | None = None
-        self.player, self._curves = Player(screens=2, frames_per_second=12), FigureView()
+        self.player = Player(screens=2, frames_per_second=12)
+        self._curves = FigureView()
         self._subject: Preset | None = None
         self._filming = Background(self)
         self._curves_show: object = None
@@ -97,7 +100,8 @@ class OutbreakPane(Pane):
         yield Lines(id="key")
 
     def poll(self) -> None:
-        if (subject := self._offered()) and subject != self._subject:
+        subject = self._offered()
+        if subject and subject != self._subject:
             self.view(subject)
         self._caption()
         state = (self.player.outbreaks, self.player.time)
@@ -116,7 +120,9 @@ class OutbreakPane(Pane):
         self.player.viewport = lattice.Viewport()
         self.scene = None
         watched = self.situation.watched
-        found = watched.saved_headlines[0] if watched and watched.preset == preset else []
+        found: list[Row] = []
+        if watched and watched.preset == preset:
+            found, _ = watched.saved_headlines
         self._filming.submit(
             lambda: _filmed(Scene.at(preset, row) if row else Scene.of(preset, found)), self._play
         )
@@ -138,11 +144,12 @@ class OutbreakPane(Pane):
         self.player.seek(share * self.player.duration)
 
     def action_speed(self, factor: float) -> None:
-        self.player.speed = max(1 / 64, min(16, self.player.speed * factor))
+        self.player.speed = max(SLOWEST, min(FASTEST, self.player.speed * factor))
         self._caption()
 
     def action_zoom(self, steps: int) -> None:
-        viewport, side = self.player.viewport, self._side()
+        viewport = self.player.viewport
+        side = self._side()
         if steps < 0 or viewport.span(side) > lattice.FEWEST_NODES:
             self.player.look_through(replace(viewport, zoom=max(1, int(viewport.zoom * 2.0**steps))))
             self._caption()
@@ -163,7 +170,8 @@ class OutbreakPane(Pane):
         chosen: list[Scene] = []
 
         def parse(text: str) -> str:
-            pairs = [part.partition("=") for part in "=".join(map(str.strip, text.split("="))).split()]
+            closed_up = "=".join(map(str.strip, text.split("=")))
+            pairs = [part.partition("=") for part in closed_up.split()]
             if not pairs or not all(value for _, _, value in pairs):
                 raise InputError("Write name=value, with a space before the next one.")
             chosen.append(scene.with_values({name: parse_typed(value, name) for name, _, value in pairs}))
@@ -219,16 +227,21 @@ class OutbreakPane(Pane):
         return max((outbreak.film.square.side for outbreak in self.player.outbreaks), default=0)
 
     def _caption(self) -> None:
-        player, values, key = self.player, Text(), Text()
+        player = self.player
+        values = Text()
+        key = Text()
         if player.is_playing != self._was_playing:
             self._was_playing = player.is_playing
             self.refresh_bindings()
         if self.scene and player.outbreaks:
             values = Text(self.scene.summary())
             key = lattice.key(player.outbreaks[0].film, look_of(self), short=self.size.width < 100)
-            state = (
-                "playing" if player.is_playing else "ended" if player.time >= player.duration else "paused"
-            )
+            if player.is_playing:
+                state = "playing"
+            elif player.time >= player.duration:
+                state = "ended"
+            else:
+                state = "paused"
             key.append(
                 f" {state} x{player.speed:.2g}, {player.viewport.span(self._side())} nodes across", "dim"
             )

@@ -74,7 +74,8 @@ class SliceChooser(ModalScreen[Slice | None]):
 
     def __init__(self, choices: Mapping[str, Sequence[Value]], chosen: Slice) -> None:
         super().__init__()
-        self._choices, self._chosen = choices, chosen
+        self._choices = choices
+        self._chosen = chosen
         self._list = OptionList(*map(self._line, choices), compact=True)
 
     def compose(self) -> ComposeResult:

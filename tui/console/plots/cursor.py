@@ -9,6 +9,9 @@ from episweep.analysis.statistics.estimators import format_estimate
 from episweep.tui.console.plots.view import identity
 from episweep.tui.drawing.canvas import Frame
 
+LINE_HANDICAP = 3
+"""A line counts as so many columns further from a click than it is."""
+
 
 def reachable(figure: Figure) -> list[Series]:
     """Measurements first, then the labelled lines."""
@@ -27,21 +30,27 @@ class Cursor:
     def first(cls, figure: Figure, frame: Frame | None) -> "Cursor | None":
         """On the first point that is in view."""
         everything = reachable(figure)
-        for series in everything:
-            if frame and (inside := np.flatnonzero(frame.holds(series.x, series.y))).size:
-                return cls(series, int(inside[0]))
+        if frame:
+            for series in everything:
+                inside = np.flatnonzero(frame.holds(series.x, series.y))
+                if inside.size:
+                    return cls(series, int(inside[0]))
         return cls(everything[0], 0) if everything else None
 
     @classmethod
     def near(cls, figure: Figure, frame: Frame, column: int, line: int) -> "Cursor | None":
         """A measurement wins over a line that is hardly nearer."""
-        best, least = None, np.inf
+        best = None
+        least = np.inf
         for series in reachable(figure):
             columns, lines = frame.cells(series.x, series.y)
-            distance = np.hypot(columns - column, 2 * (lines - line)) + 3 * (series.style != "points")
+            distance = np.hypot(columns - column, 2 * (lines - line))
+            if series.style != "points":
+                distance += LINE_HANDICAP
             distance[~frame.holds(series.x, series.y)] = np.inf
             if distance.min() < least:
-                best, least = cls(series, int(distance.argmin())), distance.min()
+                best = cls(series, int(distance.argmin()))
+                least = distance.min()
         return best
 
     @property

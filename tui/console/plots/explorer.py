@@ -109,13 +109,19 @@ class Explorer(FigureView, can_focus=True):
         return self.cursor is not None or action not in NEEDS_CURSOR
 
     def action_cursor(self) -> None:
-        self._point_at(None if self.cursor or not self.figure else Cursor.first(self.figure, self._frame))
+        if self.cursor or not self.figure:
+            self._point_at(None)
+        else:
+            self._point_at(Cursor.first(self.figure, self._frame))
 
     def action_hide_cursor(self) -> None:
         self._point_at(None)
 
     def action_step(self, steps: int) -> None:
-        self.action_along(steps) if self.cursor else self.action_cursor()
+        if self.cursor:
+            self.action_along(steps)
+        else:
+            self.action_cursor()
 
     def action_along(self, steps: int) -> None:
         if self.cursor and self.figure:
@@ -137,11 +143,10 @@ class Explorer(FigureView, can_focus=True):
 
     def action_flip(self, axis: str) -> None:
         view = self.view
-        flipped = (
-            replace(view, flips_x=not view.flips_x)
-            if axis == "x"
-            else replace(view, flips_y=not view.flips_y)
-        )
+        if axis == "x":
+            flipped = replace(view, flips_x=not view.flips_x)
+        else:
+            flipped = replace(view, flips_y=not view.flips_y)
         if self._whole and self.figure and self.figure.series and not flipped.of(self._whole).series:
             notify(self, f"No {axis} here is above zero, so that axis cannot be logarithmic.")
         else:
@@ -152,7 +157,10 @@ class Explorer(FigureView, can_focus=True):
             self.app.push_screen(SeriesChooser(self.figure), self._hide)
 
     def action_hide(self) -> None:
-        self._toggle(self.cursor.series) if self.cursor else self.action_choose_series()
+        if self.cursor:
+            self._toggle(self.cursor.series)
+        else:
+            self.action_choose_series()
 
     def action_isolate(self) -> None:
         if self.view.hidden:
@@ -178,19 +186,23 @@ class Explorer(FigureView, can_focus=True):
             notify(self, "Only a simulated point has outbreaks. Move the cursor to one.")
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
-        self._grabbed_at, self._was_dragged = event.offset, False
+        self._grabbed_at = event.offset
+        self._was_dragged = False
 
     def on_mouse_up(self) -> None:
         self._grabbed_at = None
 
     def on_mouse_move(self, event: events.MouseMove) -> None:
-        if event.button and self._grabbed_at and (frame := self._frame) and self.view.window:
-            (right, down), self._grabbed_at = event.offset - self._grabbed_at, event.offset
+        frame = self._frame
+        if event.button and self._grabbed_at and frame and self.view.window:
+            right, down = event.offset - self._grabbed_at
+            self._grabbed_at = event.offset
             self._was_dragged = self._was_dragged or bool(right or down)
             self.action_pan(-right / (frame.columns - 1) / PAN_STEP, down / (frame.rows - 1) / PAN_STEP)
 
     def on_click(self, event: events.Click) -> None:
-        if self._was_dragged or not (self.plot and self.figure and (frame := self._frame)):
+        frame = self._frame
+        if self._was_dragged or not (self.plot and self.figure and frame):
             return
         for (line, columns), series in self.plot.legend.items():
             if event.y == line and event.x in columns:
@@ -206,13 +218,15 @@ class Explorer(FigureView, can_focus=True):
 
     def present(self) -> int:
         lines = list(self.plot.lines) if self.plot else []
-        cursor, frame = self.cursor, self._frame
+        cursor = self.cursor
+        frame = self._frame
         if cursor and frame and frame.holds(cursor.x, cursor.y):
             column, line = map(int, frame.cells(cursor.x, cursor.y))
             mark = Text(
                 "+", f"bold reverse {look_of(self).colour(cursor.series.colour)}".removesuffix(" none")
             )
-            if (line := line + HEADING_LINES) < len(lines):
+            line += HEADING_LINES
+            if line < len(lines):
                 lines[line] = Text.assemble(lines[line][:column], mark, lines[line][column + 1 :])
         return self.update(*lines, *[Text()] * (self.size.height - len(lines) - 1), self._readout())
 
@@ -221,11 +235,16 @@ class Explorer(FigureView, can_focus=True):
         return self.plot.frame if self.plot else None
 
     def _readout(self) -> Text:
-        cursor, figure, view = self.cursor, self.figure, self.view
+        cursor = self.cursor
+        figure = self.figure
+        view = self.view
         if not figure or not self._whole:
             return Text()
-        state = [f"zoom x{view.magnification(self._whole):.3g}"] if view.window else []
-        state += [f"{len(view.hidden)} hidden"] if view.hidden else []
+        state = []
+        if view.window:
+            state.append(f"zoom x{view.magnification(self._whole):.3g}")
+        if view.hidden:
+            state.append(f"{len(view.hidden)} hidden")
         ending = Text(f"{', '.join(state)}; 0 resets" if state else "", "dim")
         if not cursor:
             return ending
@@ -249,7 +268,8 @@ class Explorer(FigureView, can_focus=True):
         self.present()
 
     def _set_cursor(self, cursor: Cursor | None) -> None:
-        had_one, self.cursor = self.cursor is not None, cursor
+        had_one = self.cursor is not None
+        self.cursor = cursor
         if had_one != (cursor is not None):
             self.refresh_bindings()
 
@@ -262,7 +282,9 @@ class Explorer(FigureView, can_focus=True):
     def _follow(self, cursor: Cursor) -> None:
         """The window goes where the cursor goes."""
         self._point_at(cursor)
-        if self._whole and self.view.window and (places := self._cursor_places()):
+        if not (self._whole and self.view.window):
+            return
+        if places := self._cursor_places():
             right, up = (0.0 if 0 <= place <= 1 else place - 0.5 for place in places)
             if right or up:
                 self._look(self.view.panned(self._whole, right, up))

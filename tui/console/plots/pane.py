@@ -26,6 +26,9 @@ from episweep.tui.drawing.result_tables import figure_table
 from episweep.tui.drawing.table import Table
 from episweep.tui.drawing.text import plain
 
+FIGURE, PLOTTED_VALUES, FIRST_TABLE = 0, 1, 2
+"""What `t` steps through: the figure, its numbers, and then each of the sheet's tables."""
+
 
 class PlotsPane(Pane):
     ABOUT = (
@@ -55,15 +58,16 @@ class PlotsPane(Pane):
 
     def compose(self) -> ComposeResult:
         self.sheet: Sheet | None = None
-        self.explorer, self.table = Explorer(), TableView()
+        self.explorer = Explorer()
+        self.table = TableView()
         self.table.display = False
-        self._headings, self._tabs = Lines(id="headings"), Choices()
+        self._headings = Lines(id="headings")
+        self._tabs = Choices()
         self._subjects: list[Run | Preset] = []
         self._states: list[str] = []
         self._slices: Slices = {}
         self._key: str | None = None
-        self._table_number = 0
-        """0 for the figure, 1 for its numbers, and then the sheet's tables."""
+        self._table_number = FIGURE
         self._reading = Background(self)
         yield from (self._headings, self._tabs, self.explorer, self.table)
 
@@ -72,11 +76,16 @@ class PlotsPane(Pane):
         figures = self.sheet.figures if self.sheet else []
         return next((figure for figure in figures if figure.key == self._key), next(iter(figures), None))
 
+    @property
+    def _shows_table(self) -> bool:
+        return self._table_number != FIGURE
+
     def keyed_child(self) -> Widget:
-        return self.table if self._table_number else self.explorer
+        return self.table if self._shows_table else self.explorer
 
     def about(self) -> str:
-        if not (figure := self.explorer.figure) or self._table_number > 1:
+        figure = self.explorer.figure
+        if not figure or self._table_number >= FIRST_TABLE:
             return self.ABOUT
         return "\n\n".join(filter(None, [f"{figure.title}.", figure.explanation, " ".join(figure.remarks)]))
 
@@ -86,54 +95,58 @@ class PlotsPane(Pane):
         subjects: list[Run | Preset] = list(situation.compared) or ([subject] if subject else [])
         is_new = subjects != self._subjects
         if is_new:
-            self._subjects, self._slices, self.sheet, self._key, self._table_number = (
-                subjects,
-                {},
-                None,
-                None,
-                0,
-            )
+            self._subjects = subjects
+            self._slices = {}
+            self.sheet = None
+            self._key = None
+            self._table_number = FIGURE
             self._show()
-        states, before = [subject.state for subject in subjects if isinstance(subject, Run)], self._states
-        self._states, others = states, (self.explorer.drawing, self.table.formatting)
+        states = [subject.state for subject in subjects if isinstance(subject, Run)]
+        before = self._states
+        self._states = states
+        others = (self.explorer.drawing, self.table.formatting)
         if is_new or states != before or self.may_read_again(self._reading, *others):
             self._read()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "leave_table" or bool(self._table_number)
+        return action != "leave_table" or self._shows_table
 
     def action_turn(self, steps: int) -> None:
         if self.sheet and self.figure:
             keys = [figure.key for figure in self.sheet.figures]
             self._key = keys[(keys.index(self.figure.key) + steps) % len(keys)]
-            self._table_number = min(1, self._table_number)
+            self._table_number = min(PLOTTED_VALUES, self._table_number)
             self._show()
             self._replay_if_needed()
 
     def action_table(self) -> None:
         if self.sheet:
-            self._table_number = (self._table_number + 1) % (len(self.sheet.tables) + 2)
+            self._table_number = (self._table_number + 1) % (len(self.sheet.tables) + FIRST_TABLE)
             self._show()
 
     def action_leave_table(self) -> None:
-        self._table_number = 0
+        self._table_number = FIGURE
         self._show()
 
     def action_choose_slice(self) -> None:
-        if (key := self._sliceable_key()) and self.sheet:
+        key = self._sliceable_key()
+        if key and self.sheet:
             chooser = SliceChooser(self.sheet.choices_for(key), self._slices.get(key, {}))
             self.app.push_screen(chooser, partial(self._slice, key))
 
     def action_step_slice(self, steps: int) -> None:
-        if (key := self._sliceable_key()) and self.sheet:
-            choices, chosen = self.sheet.choices_for(key), self._slices.get(key, {})
-            name = [*list(choices)[:1], *chosen][-1]
+        key = self._sliceable_key()
+        if key and self.sheet:
+            choices = self.sheet.choices_for(key)
+            chosen = self._slices.get(key, {})
+            name = list(chosen)[-1] if chosen else next(iter(choices))
             self._slice(key, stepped(chosen, name, choices[name], steps))
 
     def action_export(self) -> None:
         if not (sheet := self.sheet):
             return
-        figure, table = self.explorer.figure, self.table.shown if self._table_number else None
+        figure = self.explorer.figure
+        table = self.table.shown if self._shows_table else None
 
         def content(format: str) -> bytes:
             shown = table or (figure_table(figure) if figure else None)
@@ -145,13 +158,13 @@ class PlotsPane(Pane):
 
         images = ".png, .svg or .pdf for the figure; " if files.can_write_images() else ""
         question = f"File to write: {images}.csv for the values that are shown; .json for all results"
-        stem = f"{sheet.name}-{figure.key}" if figure and self._table_number < 2 else sheet.name
+        stem = f"{sheet.name}-{figure.key}" if figure and self._table_number < FIRST_TABLE else sheet.name
         name = f"{stem}.png" if images and figure and not table else f"{stem}.csv"
         self.app.push_screen(export_prompt(question, name, content), announcer(self))
 
     def on_choices_clicked(self, message: Choices.Clicked) -> None:
-        if self._table_number:
-            self._table_number = message.index + 1
+        if self._shows_table:
+            self._table_number = PLOTTED_VALUES + message.index
         elif self.sheet:
             self._key = self.sheet.figures[message.index].key
         self._show()
@@ -162,7 +175,7 @@ class PlotsPane(Pane):
             self.post_message(messages.Replay(self.sheet.basis[message.owner].preset, message.row))
 
     def on_table_view_chosen(self, message: TableView.Chosen) -> None:
-        if self.sheet and len(self.sheet.basis) == 1 and self._table_number > 1:
+        if self.sheet and len(self.sheet.basis) == 1 and self._table_number >= FIRST_TABLE:
             self.post_message(messages.Replay(self.sheet.basis[0].preset, message.row))
         else:
             notify(self, "Replay from the figure, with the cursor on a point.")
@@ -194,26 +207,28 @@ class PlotsPane(Pane):
             self._show()
 
     def _shown_table(self) -> Table | None:
-        if not self.sheet or not self._table_number:
+        if not self.sheet or not self._shows_table:
             return None
-        if self._table_number == 1 or not self.sheet.tables:
+        if self._table_number == PLOTTED_VALUES or not self.sheet.tables:
             return figure_table(self.explorer.figure) if self.explorer.figure else None
-        return self.sheet.tables[min(self._table_number - 2, len(self.sheet.tables) - 1)]
+        return self.sheet.tables[min(self._table_number - FIRST_TABLE, len(self.sheet.tables) - 1)]
 
     def _show(self) -> None:
-        sheet, shows_table = self.sheet, bool(self._table_number)
+        sheet = self.sheet
+        shows_table = self._shows_table
         if shows_table != self.table.display:
-            self.explorer.display, self.table.display = not shows_table, shows_table
+            self.explorer.display = not shows_table
+            self.table.display = shows_table
             if self.display:
                 self.take_focus()
         self.explorer.explore(self.figure)
         self.table.show(self._shown_table())
-        idle = (
-            "Reading..."
-            if self._subjects
-            else "No sweep is open. Start a preset (1), or open a saved one (5)."
-        )
-        headings = sheet.headings if sheet else (idle,)
+        if sheet:
+            headings = sheet.headings
+        elif self._subjects:
+            headings = ("Reading...",)
+        else:
+            headings = ("No sweep is open. Start a preset (1), or open a saved one (5).",)
         self._headings.styles.height = len(headings)
         self._headings.update(*(Text(plain(heading), "dim") for heading in headings))
         if sheet and shows_table:

@@ -76,7 +76,15 @@ def _expected(preset: Preset) -> Sheet:
     figures = [figure for figure in results.figures if figure.drawable().series]
     what = "This is what theory expects of" if figures else "Theory alone has nothing to show for"
     heading = f"No sweep is open. {what} {preset.name}; start it in pane 1."
-    return Sheet((results,), None, preset.name, (heading,), figures, [], results.choices())
+    return Sheet(
+        basis=(results,),
+        source=None,
+        name=preset.name,
+        headings=(heading,),
+        whole_figures=figures,
+        tables=[],
+        choices=results.choices(),
+    )
 
 
 def _measured(runs: Sequence[Run], basis: tuple[Results, ...]) -> Sheet:
@@ -84,21 +92,36 @@ def _measured(runs: Sequence[Run], basis: tuple[Results, ...]) -> Sheet:
     for results in basis:
         choices |= {name: sorted({*choices.get(name, ()), *own}) for name, own in results.choices().items()}
     if len(runs) == 1:
-        (run,), (results,) = runs, basis
+        (run,) = runs
+        (results,) = basis
         heading = f"{run.label or run.preset.title} ({run.name})"
-        sheet = Sheet(
-            basis, run, run.name, (heading,), results.figures, list(result_tables(results)), choices
+        return Sheet(
+            basis=basis,
+            source=run,
+            name=run.name,
+            headings=(heading,),
+            whole_figures=results.figures,
+            tables=list(result_tables(results)),
+            choices=choices,
+            replayed=tuple(replayed_keys(run.preset)),
         )
-        return replace(sheet, replayed=tuple(replayed_keys(run.preset)))
     comparison = compare(*runs)
     names = "  ".join(
         f"{letter}: {run.label or name}"
         for (letter, name), run in zip(comparison.names.items(), runs, strict=True)
     )
     differing = ", ".join(row["setting"] for row in comparison.parameters) or "nothing"
-    headings = (names, f"They differ in {differing}.", *([] if comparison.thresholds else [NOTHING_TO_PAIR]))
+    headings = [names, f"They differ in {differing}."]
+    if not comparison.thresholds:
+        headings.append(NOTHING_TO_PAIR)
     return Sheet(
-        basis, comparison, "comparison", headings, comparison.figures, comparison_tables(comparison), choices
+        basis=basis,
+        source=comparison,
+        name="comparison",
+        headings=tuple(headings),
+        whole_figures=comparison.figures,
+        tables=comparison_tables(comparison),
+        choices=choices,
     )
 
 

@@ -29,14 +29,13 @@ class View:
         gone = {series.colour for series in labelled} - {
             series.colour for series in labelled if identity(series) not in self.hidden
         }
+
+        def is_hidden(series: Series) -> bool:
+            return identity(series) in self.hidden if series.label else series.colour in gone
+
         return replace(
             figure,
-            series=tuple(
-                replace(
-                    series, hidden=identity(series) in self.hidden if series.label else series.colour in gone
-                )
-                for series in figure.series
-            ),
+            series=tuple(replace(series, hidden=is_hidden(series)) for series in figure.series),
             log_x=figure.log_x != self.flips_x,
             log_y=figure.log_y != self.flips_y,
             window=self.window,
@@ -44,9 +43,10 @@ class View:
 
     def zoomed(self, figure: Figure, factor: float, fixed: tuple[float, float]) -> "View":
         """About these places along the axes. Zooming out ends at the whole figure."""
-        axes, whole = axes_of(self.of(figure)), axes_of(replace(self, window=None).of(figure))
+        axes = axes_of(self.of(figure))
+        whole_x, _ = axes_of(replace(self, window=None).of(figure))
         x, y = (axis.zoomed(factor, place) for axis, place in zip(axes, fixed, strict=True))
-        if x.high - x.low >= 0.999 * (whole[0].high - whole[0].low) and factor < 1:
+        if x.high - x.low >= 0.999 * (whole_x.high - whole_x.low) and factor < 1:
             return replace(self, window=None)
         return self._through(figure, x, y, (0, 0))
 
@@ -55,7 +55,8 @@ class View:
         return self._through(figure, *axes_of(self.of(figure)), (right, up)) if self.window else self
 
     def magnification(self, figure: Figure) -> float:
-        part, whole = axes_of(self.of(figure))[0], axes_of(replace(self, window=None).of(figure))[0]
+        part, _ = axes_of(self.of(figure))
+        whole, _ = axes_of(replace(self, window=None).of(figure))
         return (whole.high - whole.low) / (part.high - part.low)
 
     def _through(self, figure: Figure, x: Axis, y: Axis, shifts: tuple[float, float]) -> "View":

@@ -35,7 +35,8 @@ class Details(FigureView):
         self.describe(self._entry)
 
     def describe(self, entry: Listed | None) -> None:
-        self._entry, (width, height) = entry, self.size
+        self._entry = entry
+        width, height = self.size
         if (entry, width, height) == self._described or not width:
             return
         self._described = entry, width, height

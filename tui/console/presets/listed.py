@@ -72,12 +72,12 @@ def _read(path: Path, _edition: object) -> Listed:
         time = "?" if isinstance(error, Unread) else "error"
         return replace(Listed.glance(path), notes=(str(error),), time=time)
     return Listed(
-        path,
-        preset.title,
-        preset.description,
-        preset.model,
-        preset,
-        tuple(notes),
+        path=path,
+        title=preset.title,
+        description=preset.description,
+        model=preset.model,
+        preset=preset,
+        notes=tuple(notes),
         time=words.rough_time(preset),
         workload=words.workload(preset),
         takes_data=preset.simulator.roles.takes_data,

@@ -89,7 +89,10 @@ class Studies(ModalScreen[Preset | str | None]):
 
     def action_move(self, rows: int) -> None:
         choices = self.query_one(OptionList)
-        (choices.action_cursor_down if rows > 0 else choices.action_cursor_up)()
+        if rows > 0:
+            choices.action_cursor_down()
+        else:
+            choices.action_cursor_up()
 
     def action_scroll(self, pages: int) -> None:
         report = self.query_one(Report)

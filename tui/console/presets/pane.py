@@ -43,7 +43,8 @@ class PresetsPane(Picker[Listed]):
     def compose(self) -> ComposeResult:
         self._files: dict[str, Path] = {}
         self._last_data = ""
-        self._reading, self._details = Background(self), Details(id="about")
+        self._reading = Background(self)
+        self._details = Details(id="about")
         yield self.filter
         with Row():
             yield self.listing
@@ -122,11 +123,13 @@ class PresetsPane(Picker[Listed]):
 
         def locate(text: str) -> str:
             name, options = path_and_options(text)
-            if options or not loader.is_preset_file(path := loader.find(name)):
-                read[text] = Opened.read(name, options)
-                return text
-            load_preset(name, warn=lambda _: None)
-            return str(path.absolute())
+            if not options:
+                path = loader.find(name)
+                if loader.is_preset_file(path):
+                    load_preset(name, warn=lambda _: None)
+                    return str(path.absolute())
+            read[text] = Opened.read(name, options)
+            return text
 
         def show(text: str | None) -> None:
             if text in read:
@@ -156,7 +159,8 @@ class PresetsPane(Picker[Listed]):
             notify(self, "Only a preset that you have saved among your own can be deleted here.")
 
     def _own_name(self) -> str | None:
-        key, entry = self.selected_key, self.selected
+        key = self.selected_key
+        entry = self.selected
         return key if entry and not entry.is_shipped and key not in self._files else None
 
     def _with_chosen(self, act: Callable[[Preset], object]) -> None:
@@ -174,8 +178,10 @@ class PresetsPane(Picker[Listed]):
 
     def _edited(self, result: Preset | str | None) -> None:
         if isinstance(result, str):
-            kept = ", and the old text beside it as .previous" * Path(f"{result}.previous").exists()
-            notify(self, f"Saved {result}{kept}")
+            message = f"Saved {result}"
+            if Path(f"{result}.previous").exists():
+                message += ", and the old text beside it as .previous"
+            notify(self, message)
             self.reload(Path(result).stem)
         elif result:
             self.post_message(messages.Launch(result))

@@ -33,10 +33,13 @@ def summarised(run: Run, is_ascii: bool) -> tuple[list[Text], Figure | None]:
     table = next(result_tables(results), Table("Thresholds", thresholds, results.parameter_names))
     headline = results.threshold_name if table.title == "Thresholds" else get_study(run.preset.model).headline
     # The result comes first, since a narrow panel cuts the end off.
-    kept = [headline, f"{headline}_se", *run.preset.swept, *{"cutoff"} & set(results.choices())]
+    kept = [headline, f"{headline}_se", *run.preset.swept]
+    if "cutoff" in results.choices():
+        kept.append("cutoff")
     rows = [{name: row.get(name) for name in kept} for row in table.rows[:MOST_ROWS]]
     lines += [Text(plain(f"Some values: {note}."), "dim") for note in notes_of(*table.rows[:MOST_ROWS])]
-    lines += [Text(line, no_wrap=True) for line in Table("", rows).render(is_ascii)[1]]
+    _, table_lines = Table("", rows).render(is_ascii)
+    lines += [Text(line, no_wrap=True) for line in table_lines]
     if len(table.rows) > MOST_ROWS:
         lines.append(Text(f"and {len(table.rows) - MOST_ROWS:,} more", "dim"))
     return lines, next((figure for figure in results.each_figure() if figure.drawable().series), None)

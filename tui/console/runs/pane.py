@@ -4,7 +4,8 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -34,8 +35,9 @@ from episweep.tui.console.widgets.picker import MARK_KEYS, MOVE_KEYS, Picker
 from episweep.tui.drawing import words
 from episweep.tui.drawing.text import counted, plain, shortened
 
-FIXED_COLUMNS, NARROWEST_COLUMN = 19, 8
-"""The first is what the mark, the share done, the padding and a scrollbar take."""
+FIXED_COLUMNS = 19
+"""What the mark, the share done, the padding and a scrollbar take."""
+NARROWEST_COLUMN = 8
 LINGER_SECONDS = 0.15
 """The results wait for the cursor to rest, since reading them would slow the next keys."""
 
@@ -46,6 +48,14 @@ class Saved:
     name: str
     label: str
     changed: Mapping[str, str]
+
+
+class Edition(NamedTuple):
+    """When this changes, a sweep's results are read again."""
+
+    path: Path
+    state: str
+    runs: int
 
 
 SORT_KEYS: dict[str, Callable[[Saved], Any]] = {
@@ -82,12 +92,15 @@ class RunsPane(Picker[Saved]):
     ]
 
     def compose(self) -> ComposeResult:
-        self._surveying, self._reading = Background(self), Background(self)
+        self._surveying = Background(self)
+        self._reading = Background(self)
         self._unreadable: list[str] = []
         self._sort_by: str | None = None
         self._is_reversed = False
-        self._figure, self._parameters, self._results = FigureView(), Lines(id="asked"), Lines(id="found")
-        self._described: object = None
+        self._figure = FigureView()
+        self._parameters = Lines(id="asked")
+        self._results = Lines(id="found")
+        self._described: Edition | None = None
         self._followed: str | None = None
         self._result_lines: list[Text] = []
         self._entered_at = 0.0
@@ -103,17 +116,16 @@ class RunsPane(Picker[Saved]):
         self.call_after_refresh(self.survey, presets_may_differ=True)
 
     def poll(self) -> None:
-        if self._surveying.is_rested(
-            0.02 if any(entry.run.is_live for entry in self.entries.values()) else 0.005
-        ):
+        any_is_live = any(entry.run.is_live for entry in self.entries.values())
+        if self._surveying.is_rested(share=0.02 if any_is_live else 0.005):
             self.survey()
 
     def on_resize(self) -> None:
         self.call_after_refresh(self.fill)
 
     def headings(self) -> tuple[str, ...]:
-        sign = {self._sort_by: "↓" if self._is_reversed else "↑"}
-        return tuple(name + sign.get(name, "") for name in SORT_KEYS)
+        arrow = "↓" if self._is_reversed else "↑"
+        return tuple(name + arrow if name == self._sort_by else name for name in SORT_KEYS)
 
     def cells(self, key: str) -> tuple[str, ...]:
         entry = self.entries[key]
@@ -145,9 +157,10 @@ class RunsPane(Picker[Saved]):
 
     def describe_selected(self) -> None:
         entry = self.selected
-        edition = entry and (entry.run.path, entry.run.state, entry.run.progress.runs)
+        edition = Edition(entry.run.path, entry.run.state, entry.run.progress.runs) if entry else None
         if edition != self._described:
-            if not (edition and isinstance(self._described, tuple) and edition[0] == self._described[0]):
+            is_same_sweep = edition and self._described and edition.path == self._described.path
+            if not is_same_sweep:
                 self._result_lines = []
             self._described = edition
             if self._lingering:
@@ -179,13 +192,10 @@ class RunsPane(Picker[Saved]):
             self._ask(Choice(question, {"y": "Cancel"}), messages.Stop(runs, "cancelled"))
 
     def action_delete(self) -> None:
-        if runs := self._targets(
-            lambda run: not run.is_live, "A live sweep cannot be deleted. Pause or cancel it first."
-        ):
-            self._ask(
-                Choice(f"Delete {_named(runs)} for good?", {"y": "Delete"}, is_grave=True),
-                messages.Delete(runs),
-            )
+        refusal = "A live sweep cannot be deleted. Pause or cancel it first."
+        if runs := self._targets(lambda run: not run.is_live, refusal):
+            question = f"Delete {_named(runs)} for good?"
+            self._ask(Choice(question, {"y": "Delete"}, is_grave=True), messages.Delete(runs))
 
     def action_label(self) -> None:
         if entry := self.selected:
@@ -211,7 +221,8 @@ class RunsPane(Picker[Saved]):
     def action_sort(self) -> None:
         """After the last column, newest first again."""
         ring = [None, *SORT_KEYS]
-        self._sort_by, self._is_reversed = ring[(ring.index(self._sort_by) + 1) % len(ring)], False
+        self._sort_by = ring[(ring.index(self._sort_by) + 1) % len(ring)]
+        self._is_reversed = False
         self.fill()
 
     def action_reverse(self) -> None:
@@ -224,7 +235,8 @@ class RunsPane(Picker[Saved]):
 
     def on_data_table_header_selected(self, event: DataTable.HeaderSelected) -> None:
         name = [None, *SORT_KEYS][event.column_index]
-        self._sort_by, self._is_reversed = name, name == self._sort_by and not self._is_reversed
+        self._is_reversed = name == self._sort_by and not self._is_reversed
+        self._sort_by = name
         self.fill()
 
     def _targets(self, suits: Callable[[Run], bool], refusal: str) -> list[Run]:
@@ -232,10 +244,8 @@ class RunsPane(Picker[Saved]):
         runs = [entry.run for entry in self.marked or filter(None, [self.selected])]
         suited = list(filter(suits, runs))
         if len(suited) < len(runs):
-            notify(
-                self,
-                InputError(f"Left alone: {_named([run for run in runs if run not in suited])}. {refusal}"),
-            )
+            left_alone = [run for run in runs if run not in suited]
+            notify(self, InputError(f"Left alone: {_named(left_alone)}. {refusal}"))
         return suited
 
     def _ask(self, question: Choice, message: Message) -> None:
@@ -275,7 +285,8 @@ class RunsPane(Picker[Saved]):
 
     def _draw_panel(self) -> None:
         empty = "Nothing matches." if self.entries else "There are no sweeps yet. Start a preset (1)."
-        asked, found = [Text(empty, "dim")], [Text(plain(problem), "dim") for problem in self._unreadable]
+        asked = [Text(empty, "dim")]
+        found = [Text(plain(problem), "dim") for problem in self._unreadable]
         if entry := self.selected:
             asked = [*details.heading(entry.run), *details.parameters(entry.run, entry.changed)]
             found = [*found, *self._result_lines]
@@ -296,6 +307,5 @@ def _surveyed(known: Mapping[str, Saved], presets_may_differ: bool) -> tuple[dic
     else:
         changed = dict(changes(runs))
     names = listed_names([run.path for run in runs])
-    return {
-        str(run.path): Saved(run, names[run.path], run.label, changed[run.path]) for run in runs
-    }, problems
+    entries = {str(run.path): Saved(run, names[run.path], run.label, changed[run.path]) for run in runs}
+    return entries, problems

@@ -13,7 +13,7 @@ from textual.app import App
 from textual.events import Event
 from textual.message_pump import MessagePump
 
-PATIENCE = 1.0
+LONGEST_WAIT_SECONDS = 1.0
 
 
 async def deliver_in_order(
@@ -32,4 +32,4 @@ async def _catch_up(node: MessagePump) -> None:
     done = asyncio.Event()
     if node.call_later(done.set):
         with suppress(TimeoutError):
-            await asyncio.wait_for(done.wait(), PATIENCE)
+            await asyncio.wait_for(done.wait(), LONGEST_WAIT_SECONDS)

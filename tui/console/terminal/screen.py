@@ -31,7 +31,8 @@ class FrontOnly(Compositor):
             ]
             if not bare_lines:
                 continue
-            top, bottom = bare_lines[0], bare_lines[-1] + 1
+            top = bare_lines[0]
+            bottom = bare_lines[-1] + 1
             strips = widget.render_lines(Region(left - region.x, top - region.y, shown.width, bottom - top))
             for y in bare_lines:
                 edges = [x for x in cuts[y] if left <= x <= right]

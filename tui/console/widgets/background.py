@@ -25,7 +25,8 @@ class Background:
         self, owner: DOMNode, on_error: Callable[[Exception], object] | None = None, shows_steps: bool = False
     ) -> None:
         """With `shows_steps`, an overtaken result is still delivered, so that a held key shows motion."""
-        self._owner, self._shows_steps = owner, shows_steps
+        self._owner = owner
+        self._shows_steps = shows_steps
         self._newest: Task | None = None
         self._on_error = on_error or self._notify
         self._guard = threading.Lock()
@@ -52,7 +53,8 @@ class Background:
     def _work(self) -> None:
         while True:
             with self._guard:
-                task, self._next = self._next, None
+                task = self._next
+                self._next = None
                 if task is None:
                     self._is_working = False
                     return
@@ -62,7 +64,8 @@ class Background:
                 deliver = partial(done, work())
             except Exception as error:
                 deliver = partial(self._on_error, error)
-            self._ended, self._cpu_seconds = time.monotonic(), time.thread_time() - began
+            self._ended = time.monotonic()
+            self._cpu_seconds = time.thread_time() - began
             with suppress(RuntimeError):  # the console has closed
                 self._owner.call_later(self._deliver, task, deliver)
 
@@ -79,11 +82,9 @@ def notify(node: DOMNode, message: str | Exception) -> None:
     from episweep.tui.drawing.text import plain
 
     is_error = isinstance(message, Exception)
-    text = (
-        f"{type(message).__name__}: {message}"
-        if is_error and not isinstance(message, EpisweepError)
-        else message
-    )
+    text = message
+    if is_error and not isinstance(message, EpisweepError):
+        text = f"{type(message).__name__}: {message}"
     node.app.notify(
         plain(text),
         severity="error" if is_error else "information",

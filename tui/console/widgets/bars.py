@@ -31,14 +31,16 @@ class Bar(Widget):
         raise NotImplementedError
 
     def render_line(self, y: int) -> Strip:
-        styles = self.rich_style, self.get_component_rich_style("bar--lit")
-        segments = [Segment(word.text, styles[word.is_lit]) for word in self.words()]
+        usual = self.rich_style
+        lit = self.get_component_rich_style("bar--lit")
+        segments = [Segment(word.text, lit if word.is_lit else usual) for word in self.words()]
         return Strip(segments).adjust_cell_length(self.size.width, self.rich_style)
 
     def on_click(self, event: events.Click) -> None:
         right = 0
         for word in self.words():
-            left, right = right, right + cell_len(word.text)
+            left = right
+            right += cell_len(word.text)
             if word.press and left <= event.x < right:
                 word.press()
 
@@ -57,7 +59,8 @@ class Choices(Bar):
 
     def show(self, names: Sequence[str], current: int) -> None:
         if (names, current) != (self._names, self._current):
-            self._names, self._current = names, current
+            self._names = names
+            self._current = current
             self.refresh()
 
     def words(self) -> list[Word]:
@@ -65,7 +68,9 @@ class Choices(Bar):
             Word(f" {name} ", index == self._current, partial(self.post_message, self.Clicked(index)))
             for index, name in enumerate(self._names)
         ]
-        first, last, room = 0, len(words), self.size.width - 2
+        first = 0
+        last = len(words)
+        room = self.size.width - 2
         while first < self._current and _width(words[first : self._current + 2]) > room:
             first += 1
         while last > self._current + 1 and _width(words[first:last]) > room:
@@ -87,7 +92,8 @@ class Tabs(Bar):
 
     def show(self, current: str, status: str) -> None:
         if (current, status) != (self._current, self._status):
-            self._current, self._status = current, status
+            self._current = current
+            self._status = status
             self.refresh()
 
     def words(self) -> list[Word]:
@@ -95,7 +101,8 @@ class Tabs(Bar):
             Word(f" {digit} {title} ", name == self._current, partial(self.post_message, self.Clicked(name)))
             for digit, (name, title) in enumerate(self._titles.items(), 1)
         ]
-        room, status = self.size.width - _width(tabs) - 1, self._status
+        room = self.size.width - _width(tabs) - 1
+        status = self._status
         while status and cell_len(status) > room:  # the end says how far the run is, so keep that
             status = "…" + status[2:] if len(status) > 2 else ""
         return [*tabs, Word(" " * (room - cell_len(status)) + status)]

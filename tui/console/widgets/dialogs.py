@@ -39,7 +39,8 @@ class Choice(ModalScreen[str | None]):
         """In a grave choice, a stray Enter goes back."""
         super().__init__(name=name)
         back = {"esc": "Go back"}
-        self._question, self._options = question, {**back, **options} if is_grave else {**options, **back}
+        self._question = question
+        self._options = {**back, **options} if is_grave else {**options, **back}
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog"):
@@ -77,7 +78,9 @@ class Prompt(ModalScreen[str | None]):
         super().__init__()
         self._overwrite = overwrite
         self._taken: str | None = None
-        self._question, self._value, self._act = question, value, act
+        self._question = question
+        self._value = value
+        self._act = act
         self._acting = Background(self, self._refuse)
 
     def compose(self) -> ComposeResult:
@@ -116,7 +119,8 @@ class Help(ModalScreen[None]):
 
     def __init__(self, title: str, about: str, bindings: Sequence[Binding]) -> None:
         super().__init__()
-        self._heading, self._about = title, about
+        self._heading = title
+        self._about = about
         self._keys = bindings
 
     def compose(self) -> ComposeResult:
@@ -128,7 +132,8 @@ class Help(ModalScreen[None]):
         for key, meaning in (*own.items(), ("", ""), *EVERYWHERE.items()):
             keys.add_row(Text(key, "bold"), Text(meaning))
         with VerticalScroll(classes="dialog") as box:
-            box.border_title, box.border_subtitle = self._heading, "Esc closes"
+            box.border_title = self._heading
+            box.border_subtitle = "Esc closes"
             yield Static(Text(self._about + "\n"))
             yield Static(keys)
 

@@ -63,19 +63,26 @@ class FigureView(Lines):
     def put_above(self, lines: list[Text]) -> None:
         """Show these at once. The figure is gone until the next `show`, which puts it under them."""
         if lines != self._above:
-            self._above, self.figure, self.plot, self._drawn = lines, None, None, None
+            self._above = lines
+            self.figure = None
+            self.plot = None
+            self._drawn = None
             self.present()
 
     def show(self, figure: Figure | None, is_another_view: bool = False) -> bool:
         """Returns whether it has been drawn, or is being. Another view of the last figure costs as much."""
-        self.figure, (width, height), look = figure, self.size, look_of(self)
+        self.figure = figure
+        width, height = self.size
+        look = look_of(self)
         wanted = Order(figure, width, height - len(self._above) - self.RESERVED_LINES, look)
         if not width or wanted == self._drawn or self._waiting:
             return False
-        if (wait := self._paid_off_at - BURST_SECONDS - time.monotonic()) > 0:
+        wait = self._paid_off_at - BURST_SECONDS - time.monotonic()
+        if wait > 0:
             self._waiting = self.set_timer(wait, self._catch_up)
             return False
-        is_quick, self._drawn = is_another_view and self._drawn is self._quickly_drawn, wanted
+        is_quick = is_another_view and self._drawn is self._quickly_drawn
+        self._drawn = wanted
         if is_quick:
             with suppress(Exception):  # the thread will report it
                 self._accept(_draw(wanted))

@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from rich.text import Text
 from textual import events
@@ -33,6 +34,11 @@ from episweep.tui.drawing.text import plain
 TEXT_FIELDS = ("title", "description")
 
 
+class Checked(NamedTuple):
+    preset: Preset
+    verdict: str
+
+
 class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
     pass
 
@@ -52,7 +58,8 @@ class Form(ModalScreen[Preset | str | None]):
     def __init__(self, preset: Preset, own_name: str | None = None) -> None:
         """`own_name` is given for a preset of the user's, which can be updated."""
         super().__init__()
-        self._preset, self._own_name = preset, own_name
+        self._preset = preset
+        self._own_name = own_name
         self._initial = (
             {"sampling": preset.sampling, "keep": preset.keep}
             | settings(preset)
@@ -83,12 +90,14 @@ class Form(ModalScreen[Preset | str | None]):
         self._checking.submit(partial(self._check, self._document()), self._accept)
 
     def action_launch(self) -> None:
-        self._checking.submit(partial(self._check, self._document()), lambda checked: self._close(checked[0]))
+        self._checking.submit(
+            partial(self._check, self._document()), lambda checked: self._close(checked.preset)
+        )
 
     def action_save(self) -> None:
-        def ask(checked: tuple[Preset, str]) -> None:
+        def ask(checked: Checked) -> None:
             def save(name: str, overwrite: bool = False) -> str:
-                return str(loader.save(checked[0], name, overwrite))
+                return str(loader.save(checked.preset, name, overwrite))
 
             name = f"my-{loader.slug(self._preset.name)}"
             prompt = Prompt("Name of the new preset", name, save, partial(save, overwrite=True))
@@ -98,7 +107,7 @@ class Form(ModalScreen[Preset | str | None]):
 
     def action_update(self) -> None:
         def update() -> str:
-            return str(loader.save(self._check(document)[0], str(self._own_name), overwrite=True))
+            return str(loader.save(self._check(document).preset, str(self._own_name), overwrite=True))
 
         document = self._document()
         self._checking.submit(update, self._close)
@@ -123,7 +132,8 @@ class Form(ModalScreen[Preset | str | None]):
     def _document(self) -> Row:
         typed = {str(field.name): field.value.strip() for field in self.query(Field) if field.value.strip()}
         document: Row = {"name": self._preset.name, "model": self._preset.model, "parameters": {}}
-        document |= {"input": dict(self._preset.input)} if self._preset.input else {}
+        if self._preset.input:
+            document["input"] = dict(self._preset.input)
         document |= self._preset.definition.tables
         for name, text in typed.items():
             table = document
@@ -134,23 +144,23 @@ class Form(ModalScreen[Preset | str | None]):
             table[name] = text if name in TEXT_FIELDS else parse_typed(text, name)
         return document
 
-    def _check(self, document: Row) -> tuple[Preset, str]:
+    def _check(self, document: Row) -> Checked:
         notes: list[str] = []
         preset = load_within(LoadContext.of(self._preset), document, None, notes.append)
         preset = replace(preset, figure=self._preset.figure)
         affordable_threads(preset, None)
-        return preset, " ".join([f"Ready: {words.workload(preset)}.", *notes, staging_advice(preset) or ""])
+        verdict = " ".join([f"Ready: {words.workload(preset)}.", *notes, staging_advice(preset) or ""])
+        return Checked(preset, verdict)
 
-    def _accept(self, checked: tuple[Preset, str]) -> None:
-        self._judge(checked[1], wrong_field=None)
+    def _accept(self, checked: Checked) -> None:
+        self._judge(checked.verdict, wrong_field=None)
 
     def _refuse(self, error: Exception) -> None:
         key = error.key.split(".") if isinstance(error, PresetError) else []
-        message = (
-            str(error).removeprefix("parameters.").removeprefix("threshold.")
-            if isinstance(error, InputError)
-            else repr(error)
-        )
+        if isinstance(error, InputError):
+            message = str(error).removeprefix("parameters.").removeprefix("threshold.")
+        else:
+            message = repr(error)
         self._judge(message, wrong_field=next((part for part in key if part in self._help), ""))
 
     def _judge(self, message: str, wrong_field: str | None) -> None:

@@ -20,12 +20,16 @@ class Lines(Widget):
     def __init__(self, id: str | None = None, classes: str | None = None) -> None:
         super().__init__(id=id, classes=classes)
         self.lines: Sequence[Text] = ()
-        self._base_style, self._width = Style(), 0
+        self._base_style = Style()
+        self._width = 0
 
     def update(self, *lines: Text) -> int:
         """Returns about how many bytes this sends."""
-        old, self.lines = self.lines, lines
-        width, cost, changed = self.size.width, 0, []
+        old = self.lines
+        self.lines = lines
+        width = self.size.width
+        cost = 0
+        changed = []
         for y in range(max(len(old), len(lines))):
             if y >= min(len(old), len(lines)) or old[y] != lines[y] or old[y].style != lines[y].style:
                 changed.append(Region(0, y, width, 1))
@@ -36,13 +40,18 @@ class Lines(Widget):
         return cost
 
     def render_lines(self, crop: Region) -> list[Strip]:
-        self._base_style, self._width = self.rich_style, self.size.width  # too slow to ask for each line
+        # These are too slow to ask for at each line.
+        self._base_style = self.rich_style
+        self._width = self.size.width
         return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
-        line, width = self.lines[y] if y < len(self.lines) else Text(), self._width
+        line = self.lines[y] if y < len(self.lines) else Text()
+        width = self._width
         if line.cell_len > width:  # between words, since half a number would pass for a value
-            line = line[: max(0, line.plain.rfind(" ", 0, width - 1)) or width - 2] + " …"
+            last_space = line.plain.rfind(" ", 0, width - 1)
+            end = last_space if last_space > 0 else width - 2
+            line = line[:end] + " …"
         segments = [*Text.assemble(line).render(self.app.console)]
         filled = Segment.adjust_line_length(segments, width)
         return Strip(Segment.apply_style(filled, self._base_style), width)

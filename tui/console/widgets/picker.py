@@ -86,7 +86,9 @@ class Picker(Pane, Generic[Entry]):
 
     def fill(self, select: str | None = None) -> None:
         """Bring the list up to date, touching only the cells that changed."""
-        rows, select, place = self._rows(), select or self.selected_key, self.listing.cursor_row
+        rows = self._rows()
+        select = select or self.selected_key
+        place = self.listing.cursor_row
         # Left to itself, the table measures its columns later, and may keep rows that it drew too narrow.
         headings = ("", *self.headings())
         widths = [max(map(cell_len, column)) for column in zip(headings, *rows.values(), strict=True)]
@@ -103,12 +105,11 @@ class Picker(Pane, Generic[Entry]):
                 for column, old, new in zip(self.listing.columns, self._shown[key], cells, strict=True):
                     if old != new:
                         self.listing.update_cell(key, column, Text(new))
-        self._shown, self._columns = rows, columns
+        self._shown = rows
+        self._columns = columns
         if select not in rows:  # after a deletion stay in place; after a new filter go to the top
-            select = next(
-                _without_groups(list(rows)[0 if select in self.entries else min(place, len(rows) - 1) :]),
-                None,
-            )
+            start = 0 if select in self.entries else min(place, len(rows) - 1)
+            select = next(_without_groups(list(rows)[start:]), None)
         if select and list(rows).index(select) != self.listing.cursor_row:
             self.listing.move_cursor(row=list(rows).index(select))
         self.post_message(messages.MarksChanged())
@@ -159,12 +160,16 @@ class Picker(Pane, Generic[Entry]):
         return action != "clear_filter" or self.filter.display
 
     def action_clear_filter(self) -> None:
-        self.filter.value, self.filter.display = "", False
+        self.filter.value = ""
+        self.filter.display = False
         self.take_focus()
 
     def action_mark(self) -> None:
         if key := self.selected_key:
-            (self._marks.remove if key in self._marks else self._marks.append)(key)
+            if key in self._marks:
+                self._marks.remove(key)
+            else:
+                self._marks.append(key)
             self.fill()
             self.action_move(1)
 

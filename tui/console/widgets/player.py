@@ -29,6 +29,8 @@ SHOWING_SECONDS = 15
 FEWEST_FRAMES = 20
 """At speed 1, it takes longer rather than be shown in fewer."""
 HEADING_LINES = 3
+GAP = 2
+"""The columns between two pictures."""
 
 
 class Picture(Widget):
@@ -42,11 +44,15 @@ class Picture(Widget):
 
     def show(self, cells: Array) -> int:
         """Returns about how many bytes this sends."""
-        old, self.cells, self._rows = self.cells, cells, {}
+        old = self.cells
+        self.cells = cells
+        self._rows = {}
         if old.shape != cells.shape:
             self.refresh()
             return 0
-        cost, changed, style = 0, [], self.rich_style
+        cost = 0
+        changed = []
+        style = self.rich_style
         for y in np.flatnonzero((old != cells).any(axis=1)).tolist():
             width = int(np.flatnonzero(old[y] != cells[y])[-1]) + 1
             changed.append(Region(0, y, width, 1))  # Textual always sends a line from its start
@@ -78,7 +84,9 @@ def _seating(film: Film, chosen: int, moment: float, short: bool) -> str:
     count = len(film.square.seatings)
     is_in_force = count > 1 and int(moment / film.square.turn) % count == chosen % count
     name = film.square.seatings[chosen % count].name
-    return (name.split()[-1] if short and count > 1 else name) + " (now)" * is_in_force
+    if short and count > 1:
+        name = name.split()[-1]
+    return f"{name} (now)" if is_in_force else name
 
 
 class Player(Row):
@@ -89,7 +97,9 @@ class Player(Row):
         super().__init__()
         self.outbreaks: list[Outbreak] = []
         self.viewport = Viewport()
-        self.time, self.speed, self.is_playing = 0.0, 1.0, False
+        self.time = 0.0
+        self.speed = 1.0
+        self.is_playing = False
         self._headings = [Lines(classes="heading") for _ in range(screens)]
         self._pictures = [Picture() for _ in range(screens)]
         self._rasters: list[Raster] = []
@@ -117,12 +127,14 @@ class Player(Row):
         return max((outbreak.film.duration for outbreak in self.outbreaks), default=0.0)
 
     def load(self, outbreaks: list[Outbreak]) -> None:
-        self.outbreaks, self.time = outbreaks, 0.0
+        self.outbreaks = outbreaks
+        self.time = 0.0
         self.look_through(self.viewport)
         self.play(True)
 
     def announce(self, message: str) -> None:
-        self.outbreaks, self._rasters = [], []
+        self.outbreaks = []
+        self._rasters = []
         self.play(False)
         for index, (heading, picture) in enumerate(zip(self._headings, self._pictures, strict=True)):
             heading.update(Text("" if index else message, "dim"))
@@ -131,19 +143,21 @@ class Player(Row):
     def look_through(self, viewport: Viewport) -> None:
         """The picture is the largest square that fits, a character being two pixels tall."""
         self.viewport = viewport
-        pixels = (
-            min((self.size.width + 2) // len(self._pictures) - 2, 2 * (self.size.height - HEADING_LINES))
-            // 2
-            * 2
-        )
+        across = (self.size.width + GAP) // len(self._pictures) - GAP
+        down = 2 * (self.size.height - HEADING_LINES)
+        pixels = min(across, down) // 2 * 2
         self._rasters = [Raster(outbreak.film, viewport, pixels) for outbreak in self.outbreaks if pixels > 0]
         for index, screen in enumerate(self.children):
             screen.display = index < max(1, len(self.outbreaks))
         self._draw()
 
     def play(self, is_playing: bool) -> None:
-        self.is_playing, self._last_tick = is_playing, time.monotonic()
-        (self._timer.resume if is_playing else self._timer.pause)()
+        self.is_playing = is_playing
+        self._last_tick = time.monotonic()
+        if is_playing:
+            self._timer.resume()
+        else:
+            self._timer.pause()
 
     def seek(self, moment: float) -> None:
         self.time = max(0.0, min(self.duration, moment))
@@ -162,7 +176,8 @@ class Player(Row):
         now = time.monotonic()
         if now >= self._may_draw_at:  # otherwise this frame is dropped
             pace = max(self.duration / SHOWING_SECONDS, 4 * self.outbreaks[0].film.timeline.tick)
-            elapsed, self._last_tick = min(now - self._last_tick, SHOWING_SECONDS / FEWEST_FRAMES), now
+            elapsed = min(now - self._last_tick, SHOWING_SECONDS / FEWEST_FRAMES)
+            self._last_tick = now
             self.time = min(self.duration, self.time + self.speed * pace * elapsed)
             self._may_draw_at = now + self._draw() / BYTES_PER_SECOND
             if self.time >= self.duration:
@@ -170,17 +185,17 @@ class Player(Row):
                 self.post_message(self.Ended())
 
     def _draw(self) -> int:
-        cost, look, is_narrow = 0, look_of(self), self.size.width < 100
+        cost = 0
+        look = look_of(self)
+        is_narrow = self.size.width < 100
         for outbreak, raster, heading, picture in zip(
             self.outbreaks, self._rasters, self._headings, self._pictures, strict=False
         ):
             film = outbreak.film
-            moment = min(
-                film.duration,
-                int(self.time / film.timeline.tick + 1e-9) * film.timeline.tick
-                if self.time < self.duration
-                else self.time,
-            )
+            moment = self.time
+            if moment < self.duration:
+                moment = int(moment / film.timeline.tick + 1e-9) * film.timeline.tick
+            moment = min(film.duration, moment)
             counts = " ".join(f"{name} {count}" for name, count in film.counts(moment).items())
             detail = _seating(film, self.viewport.seating, moment, is_narrow) or f"outbreak {outbreak.run}"
             now = film.timeline.moment(film.timeline.began + moment, f"{moment:.5g}")

@@ -26,12 +26,20 @@ def setting_lines(preset: Preset, stressed: Collection[str] = (), width: int = 0
     names = sorted(
         values, key=lambda name: (name not in stressed, name not in preset.swept, is_default(name))
     )
-    name_width, value_width = max(map(len, names)) + 2, min(26, max(map(len, values.values()))) + 2
+    name_width = max(map(len, names)) + 2
+    value_width = min(26, max(map(len, values.values()))) + 2
     lines = []
     for name in names:
-        style = "bold" if name in (*stressed, *preset.swept) else "dim" if is_default(name) else ""
-        value, room = shortened(values[name], 200), width - name_width
-        first, *rest = (textwrap.wrap(value, room, break_on_hyphens=False) if room > 8 else None) or [value]
+        if name in (*stressed, *preset.swept):
+            style = "bold"
+        elif is_default(name):
+            style = "dim"
+        else:
+            style = ""
+        value = shortened(values[name], 200)
+        room = width - name_width
+        pieces = textwrap.wrap(value, room, break_on_hyphens=False) if room > 8 else []
+        first, *rest = pieces or [value]
         line = Text.assemble((name.ljust(name_width), "dim"), (first, style))
         if name in fields and room > max(value_width, len(value)) + 30:
             line.pad_right(max(2, name_width + value_width - len(line)))

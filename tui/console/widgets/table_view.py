@@ -70,11 +70,13 @@ class TableView(Focusable):
         self.formatting = Background(self)
         self._table: Table | None = None
         self._arrangement = Arrangement()
-        self._caption, self._widths = self.shown.title, dict[str, int]()
+        self._caption = self.shown.title
+        self._widths: dict[str, int] = {}
         self._row = self._top = self._column = self._skipped = 0
         self._places: dict[str, range] = {}
         self._can_slide = False
-        self._grid, self._filter = Lines(), Field(placeholder="phi=0.1 T>0.3, or any text; Esc clears it")
+        self._grid = Lines()
+        self._filter = Field(placeholder="phi=0.1 T>0.3, or any text; Esc clears it")
         self._filter.display = False
 
     def compose(self) -> ComposeResult:
@@ -87,8 +89,10 @@ class TableView(Focusable):
             return
         if not table or not self._table or table.title != self._table.title:
             self._row = self._top = self._column = self._skipped = 0
-            self._arrangement, self._widths = Arrangement(), {}
-            self._filter.value, self._filter.display = "", False
+            self._arrangement = Arrangement()
+            self._widths = {}
+            self._filter.value = ""
+            self._filter.display = False
         self._table = table
         self._arrange()
 
@@ -115,7 +119,8 @@ class TableView(Focusable):
             self._draw()
 
     def action_sort(self) -> None:
-        now, name = self._arrangement, self._column_name()
+        now = self._arrangement
+        name = self._column_name()
         if now.sort_by != name:
             self._arrange(replace(now, sort_by=name, descending=False))
         else:
@@ -126,11 +131,14 @@ class TableView(Focusable):
         self.screen.set_focus(self._filter)
 
     def action_clear_filter(self) -> None:
-        self._filter.value, self._filter.display = "", False
+        self._filter.value = ""
+        self._filter.display = False
         self.take_focus()
 
     def action_copy_value(self) -> None:
-        if self.shown.rows and (name := self._column_name()):
+        if not self.shown.rows:
+            return
+        if name := self._column_name():
             text = cell(self.shown.rows[self._row], name, look_of(self).ascii)
             copy(self, text, shortened(text, 40))
 
@@ -180,7 +188,8 @@ class TableView(Focusable):
 
     def _arrange(self, arrangement: Arrangement | None = None) -> None:
         if arrangement and arrangement != self._arrangement:
-            self._arrangement, self._row = arrangement, 0
+            self._arrangement = arrangement
+            self._row = 0
             self._draw()
         table = self._table or Table("No results yet.", [])
         self.formatting.submit(partial(_arranged, table, self._arrangement), self._accept)
@@ -192,7 +201,8 @@ class TableView(Focusable):
 
     def _pinned(self) -> list[str]:
         """The columns that stay in view, as far as they fit in three fifths of the width."""
-        names, used = [], 0
+        names = []
+        used = 0
         for name, width in self._widths.items():
             used += width + GAP
             if name not in (*self.shown.settings, *self.shown.pinned) or used > 0.6 * self.size.width:
@@ -201,22 +211,28 @@ class TableView(Focusable):
         return names
 
     def _place_columns(self) -> None:
-        pinned, current = self._pinned(), self._column_name()
+        pinned = self._pinned()
+        current = self._column_name()
         loose = [name for name in self._widths if name not in pinned]
         if current in loose:
             self._skipped = min(self._skipped, loose.index(current))
         while True:
-            self._places, left = {}, 0
+            self._places = {}
+            left = 0
             for name in (*pinned, *loose[self._skipped :]):
                 if left + self._widths[name] > self.size.width and len(self._places) > len(pinned):
                     break
-                self._places[name] = range(left, left := left + self._widths[name] + GAP)
+                right = left + self._widths[name] + GAP
+                self._places[name] = range(left, right)
+                left = right
             if current is None or current in self._places:
                 return
             self._skipped += 1
 
     def _draw(self) -> None:
-        rows, page, is_ascii = self.shown.rows, self._page(), look_of(self).ascii
+        rows = self.shown.rows
+        page = self._page()
+        is_ascii = look_of(self).ascii
         if not self.size.width:
             return
         self._row = max(0, min(self._row, len(rows) - 1))
@@ -236,10 +252,11 @@ class TableView(Focusable):
         self._can_slide = len(self._places) < len(self._widths)
         if self._can_slide != could_slide:
             self.refresh_bindings()
-        sign = {self._arrangement.sort_by: "↓" if self._arrangement.descending else "↑"}
-        header = self._line(
-            {name: plain(name) + sign.get(name, "") for name in self._widths}, "bold", "underline"
-        )
+        headings = {name: plain(name) for name in self._widths}
+        sort_by = self._arrangement.sort_by
+        if sort_by in headings:
+            headings[sort_by] += "↓" if self._arrangement.descending else "↑"
+        header = self._line(headings, "bold", "underline")
         body = [
             self._line(texts, "reverse", "bold underline")
             if self._top + index == self._row
@@ -258,13 +275,16 @@ class TableView(Focusable):
         return line
 
     def _footer(self) -> str:
-        rows, whole = self.shown.rows, len(self._table.rows) if self._table else 0
-        parts = [f"{self._row + 1:,}/{len(rows):,}" if rows else "No rows match" * bool(whole)]
-        if not rows and (
-            name := unknown_column(self._arrangement.filter, [*self._widths, *self.shown.settings])
-        ):
+        rows = self.shown.rows
+        whole = len(self._table.rows) if self._table else 0
+        if rows:
+            parts = [f"{self._row + 1:,}/{len(rows):,}"]
+        elif name := unknown_column(self._arrangement.filter, [*self._widths, *self.shown.settings]):
             return plain(f"There is no column '{name}'. {suggest(name, self._widths)}")
-        parts += [f"of {whole:,}"] if len(rows) < whole else []
+        else:
+            parts = ["No rows match" if whole else ""]
+        if len(rows) < whole:
+            parts.append(f"of {whole:,}")
         if unseen := len(self._widths) - len(self._places):
             parts.append(f"← {counted(unseen, 'more column')} →")
         return "  ".join([*parts, cell(rows[self._row], "note", False) if rows else ""])
