@@ -180,10 +180,12 @@ class Film:
 
     def chain(self) -> list[Row]:
         """Who infected whom, and when: a row per infection. Empty if the model does not record it."""
-        infectors, persons = self.cases.infector, self.cases.person
+        infectors = self.cases.infector
+        persons = self.cases.person
         if infectors is None or persons is None:
             return []
-        names, clock = self.people.names, self.timeline.clock
+        names = self.people.names
+        clock = self.timeline.clock
         people = names(persons) if names else persons.tolist()
         offspring = np.bincount(infectors[infectors >= 0], minlength=len(infectors)).tolist()
         starts = (self.timeline.began + self.start).tolist()

@@ -16,14 +16,15 @@ def allowed_cpus() -> int:
     for folder in _cgroup_folders("cpu"):
         quota = _numbers(folder, "cpu.max") or _numbers(folder, "cpu.cfs_quota_us", "cpu.cfs_period_us")
         if len(quota) == 2:
-            limits.append(math.ceil(quota[0] / quota[1]))
+            allowed_time, period = quota
+            limits.append(math.ceil(allowed_time / period))
     return min(limits + _slurm_cpus())
 
 
 def allowed_memory() -> int:
     """Bytes: the least of physical memory, the cgroup's limit, what Slurm gave, and `ulimit -v`."""
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
+    address_space, _ = resource.getrlimit(resource.RLIMIT_AS)
     if address_space != resource.RLIM_INFINITY:
         limits.append(address_space)
     for folder in _cgroup_folders("memory"):
@@ -36,21 +37,27 @@ def allowed_memory() -> int:
 def used_memory() -> int:
     """This process's resident bytes; where Linux's count is missing, their peak."""
     if pages := _text(Path("/proc/self/statm")).split():
-        return int(pages[1]) * os.sysconf("SC_PAGE_SIZE")
+        resident_pages = int(pages[1])
+        return resident_pages * os.sysconf("SC_PAGE_SIZE")
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def format_bytes(count: float) -> str:
     if count < 1e6:
         return f"{count / 1e3:.0f} kB"
-    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:.0f} MB"
+    if count >= 1e9:
+        return f"{count / 1e9:,.1f} GB"
+    return f"{count / 1e6:.0f} MB"
 
 
 def _slurm_cpus() -> list[int]:
     """A task of srun has its own share; a batch script has all that the job has on its node."""
-    per_task, on_node = _variable("SLURM_CPUS_PER_TASK"), _variable("SLURM_CPUS_ON_NODE")
+    per_task = _variable("SLURM_CPUS_PER_TASK")
+    on_node = _variable("SLURM_CPUS_ON_NODE")
     is_step = os.environ.get("SLURM_STEP_ID", "").isdecimal()
-    return (per_task or on_node) if is_step else (on_node or per_task)
+    if is_step:
+        return per_task or on_node
+    return on_node or per_task
 
 
 def _variable(name: str) -> list[int]:

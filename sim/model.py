@@ -23,7 +23,8 @@ from episweep.sim.traits import Migration, Roles, Searching, Simulating, Wording
 class ParameterError(InputError):
     def __init__(self, name: str, problem: str) -> None:
         super().__init__(name, problem)
-        self.name, self.problem = name, problem
+        self.name = name
+        self.problem = problem
 
     def __str__(self) -> str:
         return f"{self.name}: {self.problem}"
@@ -98,7 +99,9 @@ class Model(ABC, Generic[P]):
         """The clock of its times, if it has any and its data agree on a known unit."""
         clocks = [source.facts.clock for source in self.data]
         units = {clock.unit_seconds if clock else 0 for clock in clocks}
-        return clocks[0] if self.roles.times and len(units) == 1 and min(units) else None
+        if self.roles.times and len(units) == 1 and min(units):
+            return clocks[0]
+        return None
 
     def first_cases(self, point: P) -> int:
         """How many are infected at the start."""
@@ -118,11 +121,11 @@ class Model(ABC, Generic[P]):
 
     def tally(self, point: P, outcomes: Array, first: int) -> Tally:
         """Of consecutive runs, the first of which has this number."""
-        total, reduce = Tally(), partial(self.sums, point)
+        total = Tally()
+        reduce = partial(self.sums, point)
         for start in range(0, len(outcomes), RUNS_AT_ONCE):
-            total += Tally.of(
-                outcomes[start : start + RUNS_AT_ONCE], first + start, reduce, self.simulating.size_outcome
-            )
+            piece = outcomes[start : start + RUNS_AT_ONCE]
+            total += Tally.of(piece, first + start, reduce, self.simulating.size_outcome)
         return total
 
     def nodes(self, point: P) -> int:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, SupportsIndex
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from episweep.sim.aliases import Array, Row
+from episweep.sim.aliases import Array, Row, Values
 
 
 class Point(BaseModel):
@@ -25,7 +25,7 @@ class Point(BaseModel):
             return _remade, (remake_type, dict(self.__dict__))
         return super().__reduce_ex__(protocol)
 
-    def values(self) -> Row:
+    def values(self) -> Values:
         """Without the optional parameters that are not given."""
         return {name: value for name, value in self.__dict__.items() if value is not None}
 

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import InstanceOf
 
-from episweep.sim.aliases import Row, Value
+from episweep.sim.aliases import Row, Value, Values
 from episweep.sim.data.dataset import DataSource
 from episweep.sim.definition import NO_DEFINITION, Definition
 from episweep.sim.model import Model
@@ -43,7 +43,9 @@ class Threshold:
 
     @property
     def written_precision(self) -> float | str | None:
-        return f"{100 * self.precision:.12g}%" if self.precision and self.is_relative else self.precision
+        if self.precision and self.is_relative:
+            return f"{100 * self.precision:.12g}%"
+        return self.precision
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,9 @@ class Preset:
 
     @property
     def searches(self) -> int:
-        return self.size * max(1, len(self.threshold.cutoff)) if self.threshold and self.is_search else 0
+        if self.threshold and self.is_search:
+            return self.size * max(1, len(self.threshold.cutoff))
+        return 0
 
     @property
     def swept(self) -> list[str]:
@@ -110,11 +114,11 @@ class Preset:
             return (self.simulator.scaled_cutoff(values),)
         return self.threshold.cutoff
 
-    def combinations(self) -> Iterator[Row]:
+    def combinations(self) -> Iterator[Values]:
         for values in product(*self.parameters.values()):
             yield dict(zip(self.parameters, values, strict=True))
 
-    def corners(self, names: Iterable[str]) -> Iterator[Row]:
+    def corners(self, names: Iterable[str]) -> Iterator[Values]:
         """The combinations in which the named numbers are at their extremes, where limits are met first."""
         extremes = dict(self.parameters)
         for name in extremes.keys() & set(names):
@@ -122,10 +126,12 @@ class Preset:
                 extremes[name] = tuple(sorted({min(extremes[name]), max(extremes[name])}))
         return replace(self, parameters=extremes).combinations()
 
-    def sample_point(self, combination: Row) -> Point:
+    def sample_point(self, combination: Mapping[str, Value]) -> Point:
         """A point with these values, and with 0 on the axis where a search leaves that open."""
         model = self.simulator
-        point: Point = model.point({model.axis: 0.0, **combination} if self.is_search else combination)
+        if self.is_search:
+            combination = {model.axis: 0.0, **combination}
+        point: Point = model.point(combination)
         return point
 
     def sampling_and_keep(self) -> dict[str, str]:
@@ -144,9 +150,7 @@ class Preset:
         keys = ("name", "title", "description", "model", "algorithm", "seed", "runs", "figure")
         document = _compact({key: getattr(self, key) for key in keys})
         document |= self.sampling_and_keep() | self.earlier_versions()
-        document["parameters"] = {
-            name: values[0] if len(values) == 1 else list(values) for name, values in self.parameters.items()
-        }
+        document["parameters"] = {name: _one_or_list(values) for name, values in self.parameters.items()}
         if self.threshold:
             document["threshold"] = _compact(
                 asdict(self.threshold) | {"precision": self.threshold.written_precision, "is_relative": None}
@@ -157,10 +161,14 @@ class Preset:
         return document
 
 
+def _one_or_list(values: tuple[Value, ...]) -> Value | list[Value]:
+    return values[0] if len(values) == 1 else list(values)
+
+
 def _compact(table: Mapping[str, Any]) -> Row:
     """Leave out what is not set, and write a single value without its list."""
     return {
-        key: value if not isinstance(value, tuple) else value[0] if len(value) == 1 else list(value)
+        key: _one_or_list(value) if isinstance(value, tuple) else value
         for key, value in table.items()
         if value is not None and value is not False and value != ()
     }
