@@ -18,6 +18,8 @@ from episweep.sim.machine import allowed_memory, format_bytes
 from episweep.sim.store import files
 from episweep.sim.store.retries import open_to_read
 
+UNCHECKED_BYTES = 1 << 24
+"""So much is read without asking how much memory there is."""
 UNREADABLE = (
     *(OSError, EOFError, LookupError, ValueError, TypeError, RuntimeError, SyntaxError, OverflowError),
     *(TokenError, zipfile.BadZipFile, zlib.error),
@@ -80,7 +82,10 @@ def write_pieces(
 
 
 def check_memory(source: object, needed: int) -> None:
-    if needed > 1 << 24 and 2 * needed > (allowed := allowed_memory()):
+    if needed <= UNCHECKED_BYTES:
+        return
+    allowed = allowed_memory()
+    if 2 * needed > allowed:
         raise InputError(
             f"{source} declares {format_bytes(needed)} of arrays, and reading them takes twice "
             f"that. This process may use {format_bytes(allowed)}."

@@ -19,16 +19,16 @@ S = TypeVar("S", bound=Collected)
 
 
 def collector_for_writing(preset: Preset) -> Collected:
-    return (
-        CollectedOutcomes(preset.simulator, preset.outcomes)
-        if preset.keep == "all"
-        else CollectedTallies(preset.is_search)
-    )
+    if preset.keep == "all":
+        return CollectedOutcomes(preset.simulator, preset.outcomes)
+    return CollectedTallies(preset.is_search)
 
 
 def collector_for_reading(preset: Preset) -> Collected:
     """They take the same memory for any number of runs."""
-    return ReducedOutcomes(preset.simulator) if preset.keep == "all" else CollectedTallies(preset.is_search)
+    if preset.keep == "all":
+        return ReducedOutcomes(preset.simulator)
+    return CollectedTallies(preset.is_search)
 
 
 class Contents(Generic[S]):
@@ -41,7 +41,10 @@ class Contents(Generic[S]):
         """Each with the reason."""
         self.read_failure: str | None = None
         self.journal = JournalReader(folder / files.JOURNAL, preset)
-        self._folder, self._preset, self._empty, self._only = folder, preset, empty, only
+        self._folder = folder
+        self._preset = preset
+        self._empty = empty
+        self._only = only
         self._collected = empty()
         self._results_seen: object = ()
 
@@ -54,7 +57,9 @@ class Contents(Generic[S]):
         while True:
             signature = files.signature(results)
             if signature != self._results_seen:
-                self.damage, self.lost_outcomes, self._results_seen = {}, {}, ()
+                self.damage = {}
+                self.lost_outcomes = {}
+                self._results_seen = ()
                 self.journal = JournalReader(self._folder / files.JOURNAL, self._preset)
                 self._read_results(results)
                 self._results_seen = signature
@@ -75,7 +80,8 @@ class Contents(Generic[S]):
 
     def _read_all_but_the_lost(self, path: Path) -> bool:
         """A bad checksum shows only at an array's end, so nothing counts until the file is read through."""
-        self._collected, fresh = self._empty(), self._empty()
+        self._collected = self._empty()
+        fresh = self._empty()
         try:
             for chunk in self._wanted(read_results(path, self._preset, self.lost_outcomes)):
                 fresh.add(chunk)
@@ -101,9 +107,8 @@ class Contents(Generic[S]):
             if self._only is None:
                 yield chunk
             elif self._only in chunk.points:
-                yield Chunk(
-                    (self._only,), chunk.first, chunk.outcomes[None, chunk.points.index(self._only)].copy()
-                )
+                place = chunk.points.index(self._only)
+                yield Chunk((self._only,), chunk.first, chunk.outcomes[None, place].copy())
 
 
 def count_runs(folder: Path, preset: Preset) -> Counts:

@@ -10,7 +10,8 @@ from episweep.sim.store.reader import RunReader
 
 def is_reproduced(saved: RunReader, point: Point, run: int | None = None) -> bool:
     """Whether this engine gives that saved run of a point, or all. Only suspect runs are tried."""
-    model, engine = saved.preset.simulator, saved.manifest.engine_version
+    model = saved.preset.simulator
+    engine = saved.manifest.engine_version
     if engine == model.migration.engine:
         return True
     if engine not in model.migration.corrections:
@@ -19,10 +20,10 @@ def is_reproduced(saved: RunReader, point: Point, run: int | None = None) -> boo
         return True
     if saved.preset.sampling_and_keep():
         return False
-    outcomes, never_stop = saved.outcomes(point), np.zeros(1, np.uint8)
-    suspects = np.flatnonzero(
-        model.may_have_changed(engine, point, outcomes[model.simulating.size_outcome])
-    ).tolist()
+    outcomes = saved.outcomes(point)
+    never_stop = np.zeros(1, np.uint8)
+    sizes = outcomes[model.simulating.size_outcome]
+    suspects = np.flatnonzero(model.may_have_changed(engine, point, sizes)).tolist()
     return all(
         model.simulate([point], saved.manifest.seed, suspect, 1, never_stop).tobytes()
         == outcomes[suspect].tobytes()
@@ -32,7 +33,8 @@ def is_reproduced(saved: RunReader, point: Point, run: int | None = None) -> boo
 
 
 def refuse_other_engine(saved: RunReader) -> None:
-    model, engine = saved.preset.simulator, saved.manifest.engine_version
+    model = saved.preset.simulator
+    engine = saved.manifest.engine_version
     if engine == model.migration.engine:
         return
     if engine in model.migration.corrections and all(is_reproduced(saved, point) for point in saved.counts()):

@@ -8,7 +8,7 @@ import stat
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from episweep.sim.errors import EpisweepError, StorageError
 from episweep.sim.store.retries import RetryingFile, Unreachable, with_retries
@@ -26,6 +26,12 @@ JOBS = "episweep-jobs.json"
 JOB_LOG = "episweep-job-{}.log"
 ALL = (LABEL, DATA, RESULTS, JOURNAL, PROGRESS, STOP, LOG, MANIFEST, LOCK)
 PARTIAL_SUFFIX = ".episweep-partial"
+
+
+class Signature(NamedTuple):
+    inode: int
+    modified_ns: int
+    size: int
 
 
 class DamagedFile(EpisweepError):
@@ -64,7 +70,10 @@ def replace(path: Path, content: bytes | Callable[[BinaryIO], object], durable: 
         partial = path.with_name(f".{secrets.token_hex(6)}{PARTIAL_SUFFIX}")
         try:
             with io.BufferedWriter(RetryingFile(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL)) as file:
-                file.write(content) if isinstance(content, bytes) else content(file)
+                if isinstance(content, bytes):
+                    file.write(content)
+                else:
+                    content(file)
                 file.flush()
                 if durable:
                     os.fsync(file.fileno())
@@ -117,20 +126,28 @@ def resolved(path: Path) -> Path:
     try:
         return Path(with_retries(path, lambda: os.path.realpath(path, strict=True)))
     except OSError:
-        return resolved(path.parent) / path.name if path.name not in ("", "..") else path.resolve()
+        if path.name in ("", ".."):
+            return path.resolve()
+        return resolved(path.parent) / path.name
 
 
-def signature(path: Path) -> tuple[int, int, int] | None:
+def signature(path: Path) -> Signature | None:
     """Something that changes when the file is replaced; None if there is no file."""
     try:
         status = with_retries(path, os.stat, path)
     except OSError:
         return None
-    return status.st_ino, status.st_mtime_ns, status.st_size
+    return Signature(status.st_ino, status.st_mtime_ns, status.st_size)
+
+
+def size_of(path: Path) -> int:
+    """0 if there is no file."""
+    found = signature(path)
+    return found.size if found else 0
 
 
 def bytes_saved(folder: Path) -> int:
-    return sum((signature(folder / name) or (0, 0, 0))[2] for name in (MANIFEST, RESULTS, JOURNAL))
+    return sum(size_of(folder / name) for name in (MANIFEST, RESULTS, JOURNAL))
 
 
 def holds_run(folder: Path) -> bool:

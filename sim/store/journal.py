@@ -39,7 +39,8 @@ def encode(chunk: Chunk) -> bytes:
 class JournalWriter:
     def __init__(self, path: Path, intact_bytes: int) -> None:
         """Go on from the last whole record."""
-        self._path, self.size = path, intact_bytes
+        self._path = path
+        self.size = intact_bytes
         self._tail: list[bytes] | None = None
         self._file = self._opened()
 
@@ -62,9 +63,11 @@ class JournalWriter:
     def drop_up_to_the_mark(self) -> None:
         """If there is one. In a new file, so that a watcher does not take it for more of the old one."""
         if self._tail is not None:
-            files.replace(self._path, tail := b"".join(self._tail), durable=False)
+            tail = b"".join(self._tail)
+            files.replace(self._path, tail, durable=False)
             self.close()
-            self._tail, self.size = None, len(tail)
+            self._tail = None
+            self.size = len(tail)
             self._file = self._opened()
 
     def _opened(self) -> RetryingFile:
@@ -109,7 +112,8 @@ class JournalReader:
         with file:
             status = with_retries(self._path, os.fstat, file.fileno())
             if status.st_ino != self._inode or status.st_size < self.intact_bytes:  # a later journal
-                self._inode, self.intact_bytes = status.st_ino, 0
+                self._inode = status.st_ino
+                self.intact_bytes = 0
             position = self.intact_bytes
             while position < status.st_size:
                 file.seek(position)
@@ -124,19 +128,22 @@ class JournalReader:
 
     def _decode(self, file: BinaryIO, size: int) -> Chunk:
         label_length, outcomes_length, checksum = _read_header(file, size)
-        text, data, model = file.read(label_length), file.read(outcomes_length), self._preset.simulator
+        text = file.read(label_length)
+        data = file.read(outcomes_length)
+        model = self._preset.simulator
         if zlib.crc32(data, zlib.crc32(text)) != checksum:
             raise ValueError("not a whole record")
         label = json.loads(text)
-        points, first = tuple(map(model.point, label["points"])), int(label["first"])
+        points = tuple(map(model.point, label["points"]))
+        first = int(label["first"])
         if self._preset.keep == "all":
             return Chunk(points, first, np.frombuffer(data, self._preset.outcomes).reshape(len(points), -1))
-        read = (
+        tallies = (
             tally_format.from_json(one, model, point)
             for one, point in zip(label["tallies"], points, strict=True)
         )
         outcomes = no_outcomes(len(points), label["runs"])
-        return Chunk(points, first, outcomes, tallies=tuple(read), goal=int(label["goal"]))
+        return Chunk(points, first, outcomes, tallies=tuple(tallies), goal=int(label["goal"]))
 
 
 def _read_header(file: BinaryIO, size: int) -> tuple[int, int, int]:
@@ -149,6 +156,7 @@ def _read_header(file: BinaryIO, size: int) -> tuple[int, int, int]:
 def _next_magic(file: BinaryIO, start: int, size: int) -> int:
     for position in range(start, size, SEARCHED_AT_ONCE):
         file.seek(position)
-        if (offset := file.read(SEARCHED_AT_ONCE + len(MAGIC)).find(MAGIC)) >= 0:
+        offset = file.read(SEARCHED_AT_ONCE + len(MAGIC)).find(MAGIC)
+        if offset >= 0:
             return position + offset
     return size

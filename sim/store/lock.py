@@ -20,12 +20,14 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
+from episweep.sim.aliases import Row
 from episweep.sim.errors import InputError, StorageError
 from episweep.sim.store import files
 from episweep.sim.store.retries import RetryingFile, afresh, with_retries
 
-HEARTBEAT_SECONDS, SILENCE_SECONDS = 1.0, 20.0
-"""A writer elsewhere whose file has been seen to stand still for the second of these is gone."""
+HEARTBEAT_SECONDS = 1.0
+SILENCE_SECONDS = 20.0
+"""A writer elsewhere whose file has been seen to stand still for so long is gone."""
 GLANCE_SECONDS = 3.5
 """A watcher who finds the file's date far off waits so long. An earlier release beat every three seconds."""
 HANDOVER_SECONDS = 2.5
@@ -99,7 +101,8 @@ class Lock:
         self._path = folder / files.LOCK
         record = {"host": socket.gethostname(), "pid": os.getpid(), "machine": _machine()}
         self._record = json.dumps(record | {"token": secrets.token_hex(8)}).encode()[:-1]
-        self._released, self._in_use = threading.Event(), threading.RLock()
+        self._released = threading.Event()
+        self._in_use = threading.RLock()
         with files.writing(self._path):
             was_taken = take_over and glance(folder)
             if was_taken:
@@ -118,11 +121,13 @@ class Lock:
     def is_ours(self) -> bool:
         """False if the run was taken over, or moved. SMB lets only our own descriptor read a locked file."""
         with self._in_use:
-            if self._file.closed or (files.signature(self._path) or (None,))[0] != self._inode:
+            if self._file.closed:
                 return False
-            return (
-                with_retries(self._path, os.pread, self._file.fileno(), len(self._record), 0) == self._record
-            )
+            signature = files.signature(self._path)
+            if signature is None or signature.inode != self._inode:
+                return False
+            written = with_retries(self._path, os.pread, self._file.fileno(), len(self._record), 0)
+            return written == self._record
 
     def confirm(self) -> None:
         if not self.is_ours():
@@ -135,14 +140,17 @@ class Lock:
                 files.remove(self._path)
 
     def _acquire(self) -> RetryingFile:
-        folder, began = self._path.parent, time.monotonic()
+        folder = self._path.parent
+        began = time.monotonic()
         if watch := _watches.get(folder):  # only a change from now on shows life
             _watches[folder] = replace(watch, has_changed=False)
         while True:
             file = RetryingFile(self._path, os.O_RDWR | os.O_CREAT)
             try:
                 sighting = _sighted(folder, file, _try_lock(file, fcntl.LOCK_EX))
-                is_current = (files.signature(self._path) or (0,))[0] == file.status().st_ino
+                signature = files.signature(self._path)
+                inode = signature.inode if signature else 0
+                is_current = inode == file.status().st_ino
             except BaseException:
                 file.close()
                 raise
@@ -211,17 +219,24 @@ def _sighted(folder: Path, file: RetryingFile, got_lock: bool | None) -> _Sighti
         holder = Holder(str(record["host"]), int(record["pid"]))
     except (PermissionError, ValueError, KeyError, TypeError):
         return _Sighting(Holder(), is_certain=True) if got_lock is False else None
-    is_here = record["machine"] == _machine() if "machine" in record else holder.host == socket.gethostname()
+    is_here = _is_here(record, holder)
     modified = file.status().st_mtime  # an earlier release changed only this
     if got_lock is False:
         stalled = time.monotonic() - record["beat"] if is_here and "beat" in record else 0.0
         return _Sighting(replace(holder, stalled_seconds=stalled), is_certain=True)
     if is_here and (got_lock or not _process_exists(holder.pid)):
         return None
-    heartbeat, old = (text, modified), _watches.get(folder)
+    heartbeat = (text, modified)
+    old = _watches.get(folder)
     if old is None or old.heartbeat != heartbeat:
         _watches[folder] = _Watch(heartbeat, time.monotonic(), has_changed=old is not None)
     return _Sighting(holder, is_certain=False, age=time.time() - modified)
+
+
+def _is_here(record: Row, holder: Holder) -> bool:
+    if "machine" in record:
+        return bool(record["machine"] == _machine())
+    return holder.host == socket.gethostname()
 
 
 def _process_exists(pid: int) -> bool:

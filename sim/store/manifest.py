@@ -78,7 +78,8 @@ class Manifest(BaseModel):
         document["parameters"] = {name: _as_tuple(value) for name, value in document["parameters"].items()}
         if threshold := document.get("threshold"):
             threshold = {**threshold, "cutoff": _as_tuple(threshold.get("cutoff", []))}
-            if isinstance(precision := threshold.get("precision"), str):
+            precision = threshold.get("precision")
+            if isinstance(precision, str):
                 threshold |= {"precision": percentage(precision), "is_relative": True}
             document["threshold"] = Threshold(**threshold)
         document["definition"] = _take_definition(document)
@@ -118,7 +119,9 @@ def without_none(value: Any) -> Any:
     """TOML has no null: a missing value is a missing key."""
     if isinstance(value, dict):
         return {key: without_none(item) for key, item in value.items() if item is not None}
-    return [without_none(item) for item in value] if isinstance(value, list) else value
+    if isinstance(value, list):
+        return [without_none(item) for item in value]
+    return value
 
 
 def check_format(document: Row, path: Path | str) -> None:
@@ -169,7 +172,8 @@ def parse_manifest(data: bytes, path: Path) -> Manifest:
 
 def _take_definition(document: Row) -> Definition:
     """Its tables are removed from the document."""
-    name, algorithm = document["model"], document.get("algorithm", "direct")
+    name = document["model"]
+    algorithm = document.get("algorithm", "direct")
     keys = model_type_of(name, algorithm).definition_keys if algorithm in MODELS.get(name, ()) else ()
     return Definition.of({key: document.pop(key) for key in keys if key in document})
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from episweep.sim.aliases import Array
 from episweep.sim.errors import InputError
@@ -20,6 +21,12 @@ from episweep.sim.store.retries import afresh
 LIVE_STATES = ("queued", "running")
 
 
+class _Counted(NamedTuple):
+    signatures: list[files.Signature | None]
+    """Of the files when they were counted."""
+    counts: Counts
+
+
 class RunReader:
     """The state is read at once; the runs only when they are asked for."""
 
@@ -30,7 +37,7 @@ class RunReader:
         self.state: str
         self.progress: Progress
         self._manifest_seen: object = ()
-        self._counted: tuple[object, Counts] | None = None
+        self._counted: _Counted | None = None
         self._contents: Contents[Collected] | None = None
         self._damage: dict[str, str] = {}
         self.refresh()
@@ -65,7 +72,8 @@ class RunReader:
             holder = current_holder(self.folder)  # unless a writer has only just begun
             if not holder and files.signature(self.folder / files.MANIFEST) != signature:
                 return self.refresh()  # or has begun and ended
-            state = state if holder else "interrupted"
+            if not holder:
+                state = "interrupted"
         progress = progress or Progress(manifest.fraction_done, manifest.total_runs)
         progress = replace(progress, fraction=max(progress.fraction, manifest.fraction_done))
         if state != "running":
@@ -75,14 +83,17 @@ class RunReader:
             progress = replace(progress, waiting_for="its process is standing still")
         if state == "interrupted":  # the journal is written more often than the progress
             progress = replace(progress, runs=self.counts().total_runs)
-        self.holder, self.state, self.progress = holder, state, progress
+        self.holder = holder
+        self.state = state
+        self.progress = progress
         return None
 
     def load(self) -> tuple[Collected, set[str]]:
         """Tallies of the runs so far, and the outcomes that are lost. Only what is new is read."""
         if self._contents is None:
             self._contents = Contents(self.folder, self.preset, partial(collector_for_reading, self.preset))
-        collected, self._damage = self._contents.load(), self._contents.damage
+        collected = self._contents.load()
+        self._damage = self._contents.damage
         return collected, set(self._contents.lost_outcomes)
 
     def outcomes(self, point: Point) -> Array:
@@ -92,15 +103,16 @@ class RunReader:
         contents = Contents(
             self.folder, preset, partial(CollectedOutcomes, preset.simulator, preset.outcomes), point
         )
-        outcomes, self._damage = contents.load().get(point), contents.damage
+        outcomes = contents.load().get(point)
+        self._damage = contents.damage
         kept = [name for name in preset.outcomes.names or () if name not in contents.lost_outcomes]
         return outcomes[kept] if contents.lost_outcomes else outcomes
 
     def counts(self) -> Counts:
         signatures = [files.signature(self.folder / name) for name in (files.RESULTS, files.JOURNAL)]
-        if self._counted is None or signatures != self._counted[0]:
-            self._counted = signatures, afresh(partial(count_runs, self.folder, self.preset))
-        return self._counted[1]
+        if self._counted is None or signatures != self._counted.signatures:
+            self._counted = _Counted(signatures, afresh(partial(count_runs, self.folder, self.preset)))
+        return self._counted.counts
 
     def _read_manifest(self) -> None:
         path = self.folder / files.MANIFEST

@@ -29,7 +29,8 @@ class LostOutcome(Exception):
     """One array cannot be read. The others can, if it is named as lost."""
 
     def __init__(self, name: str, cause: str) -> None:
-        self.name, self.cause = name, cause
+        self.name = name
+        self.cause = cause
 
 
 def results_writer(preset: Preset, collected: Collected, manifest: bytes) -> Callable[[BinaryIO], None]:
@@ -53,7 +54,8 @@ def results_writer(preset: Preset, collected: Collected, manifest: bytes) -> Cal
 
 
 def _write_outcomes(archive: zipfile.ZipFile, collected: CollectedOutcomes) -> None:
-    is_staged, points = "stage" in (collected.dtype.names or ()), list(collected)
+    is_staged = "stage" in (collected.dtype.names or ())
+    points = list(collected)
     for name in collected.dtype.names or ():
         field = collected.dtype[name]
         is_repetitive = is_staged or field.shape  # as are caps, and histograms that are mostly 0

@@ -35,7 +35,8 @@ class Unreachable(StorageError):
 
     @property
     def is_stale(self) -> bool:
-        return bool(self.args[1] == errno.ESTALE)
+        _, number = self.args
+        return bool(number == errno.ESTALE)
 
     def __str__(self) -> str:
         path, number = self.args
@@ -71,7 +72,9 @@ class RetryingFile(io.RawIOBase):
     """It keeps its own position, so a call that failed can be repeated."""
 
     def __init__(self, path: Path, flags: int = os.O_RDONLY, mode: int = 0o666) -> None:
-        self.name, self._position, self._descriptor = str(path), 0, -1
+        self.name = str(path)
+        self._position = 0
+        self._descriptor = -1
         self._descriptor = with_retries(path, os.open, path, flags, mode)
 
     def fileno(self) -> int:
@@ -86,7 +89,12 @@ class RetryingFile(io.RawIOBase):
     writable = seekable = readable
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        start = self.status().st_size if whence == os.SEEK_END else self._position * (whence == os.SEEK_CUR)
+        if whence == os.SEEK_END:
+            start = self.status().st_size
+        elif whence == os.SEEK_CUR:
+            start = self._position
+        else:
+            start = 0
         if start + offset < 0:
             raise OSError(errno.EINVAL, os.strerror(errno.EINVAL))
         self._position = start + offset
@@ -101,7 +109,8 @@ class RetryingFile(io.RawIOBase):
         rest = whole = memoryview(data).cast("B")
         while rest:
             count = with_retries(self.name, os.pwrite, self._descriptor, rest, self._position)
-            rest, self._position = rest[count:], self._position + count
+            rest = rest[count:]
+            self._position += count
         return len(whole)
 
     def truncate(self, size: int | None = None) -> int:
@@ -111,7 +120,8 @@ class RetryingFile(io.RawIOBase):
 
     def close(self) -> None:
         """Whatever must last has been synced, so an error here tells nothing."""
-        descriptor, self._descriptor = self._descriptor, -1
+        descriptor = self._descriptor
+        self._descriptor = -1
         if descriptor >= 0:
             with suppress(OSError):
                 os.close(descriptor)

@@ -34,20 +34,19 @@ def from_json(written: Any, model: Model[Any], point: Point) -> Tally:
         exact = [Fraction(value) if isinstance(value, str) else int(value) for value in numbers]
         return np.array(exact, object).reshape(like.shape)
 
-    (largest, largest_run, layers), blank = written, _blank(model, point)
-    read = (
+    largest, largest_run, layers = written
+    blank = _blank(model, point)
+    parsed_layers = (
         Layer(int(ended), int(stopped), {name: array(sums[name], like) for name, like in blank.items()})
         for ended, stopped, sums in layers
     )
-    return Tally(tuple(read), int(largest), int(largest_run))
+    return Tally(tuple(parsed_layers), int(largest), int(largest_run))
 
 
 def to_arrays(chunks: Sequence[Chunk], points: Sequence[Point]) -> dict[str, Array]:
     """A row of each `part_` array for every chunk, and of the others for each of their layers in turn."""
-    places, tallies = (
-        {point: place for place, point in enumerate(points)},
-        [chunk.tallies[0] for chunk in chunks],
-    )
+    places = {point: place for place, point in enumerate(points)}
+    tallies = [chunk.tallies[0] for chunk in chunks]
     parts = [
         (
             places[chunk.points[0]],
@@ -65,15 +64,17 @@ def to_arrays(chunks: Sequence[Chunk], points: Sequence[Point]) -> dict[str, Arr
     layers = [layer for tally in tallies for layer in tally.layers]
     arrays["layer_ended"] = np.array([layer.ended for layer in layers], np.int64)
     arrays["layer_stopped"] = np.array([layer.stopped for layer in layers], np.int64)
-    for name in layers[0].sums if layers else ():
-        arrays[f"sum_{name}"] = as_floats(np.stack([layer.sums[name] for layer in layers]))
+    if layers:
+        for name in layers[0].sums:
+            arrays[f"sum_{name}"] = as_floats(np.stack([layer.sums[name] for layer in layers]))
     return arrays
 
 
 def from_arrays(read: Callable[[str], Array], model: Model[Any], points: Sequence[Point]) -> Iterator[Chunk]:
     if not points:
         return
-    ended, stopped = read("layer_ended").tolist(), read("layer_stopped").tolist()
+    ended = read("layer_ended").tolist()
+    stopped = read("layer_stopped").tolist()
     sums = {
         name: from_floats(read(f"sum_{name}")).reshape(len(ended), *like.shape)
         for name, like in _blank(model, points[0]).items()
@@ -82,7 +83,8 @@ def from_arrays(read: Callable[[str], Array], model: Model[Any], points: Sequenc
     for place, first, runs, goal, largest, largest_run, depth in zip(
         *(read(f"part_{name}").tolist() for name in PART_COLUMNS), strict=True
     ):
-        rows, start = range(start, start + depth), start + depth
+        rows = range(start, start + depth)
+        start += depth
         layers = (Layer(ended[row], stopped[row], {name: sums[name][row] for name in sums}) for row in rows)
         tally = Tally(tuple(layers), largest, largest_run)
         if tally.runs != runs:

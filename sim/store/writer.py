@@ -28,7 +28,8 @@ from episweep.sim.store.results import results_writer
 from episweep.sim.store.retries import read_bytes, with_retries
 
 Content = Callable[[BinaryIO], None]
-SYNC_SECONDS, STOP_POLL_SECONDS = 1.0, 0.05
+SYNC_SECONDS = 1.0
+STOP_POLL_SECONDS = 0.05
 QUICK_FOLD_BYTES = 100_000_000
 """A run that stops early with more than this keeps its journal, so that stopping stays quick."""
 SUMMARY_JOURNAL_BYTES = 250_000
@@ -76,7 +77,8 @@ class RunWriter:
             writer = cls(folder, lock, saved.manifest.model_copy(update={"preset": preset_table(preset)}))
             if saved.manifest_damage:
                 writer._set_aside(files.MANIFEST)
-            writer.manifest.state, writer.manifest.error = "queued", None
+            writer.manifest.state = "queued"
+            writer.manifest.error = None
             writer.manifest.host = socket.gethostname()
             writer.manifest.engine_version = preset.simulator.migration.engine
             writer.manifest.fraction_done = saved.progress.fraction
@@ -124,7 +126,8 @@ class RunWriter:
             results = results_writer(self.preset, self.collected, self._current_manifest())
             self._journal.mark()
         if time.monotonic() - self._synced >= SYNC_SECONDS:
-            manifest, self._synced = self._current_manifest(), time.monotonic()
+            manifest = self._current_manifest()
+            self._synced = time.monotonic()
         self._saving = self._disk.submit(self._save, progress, manifest, results)
 
     def _save(self, progress: Progress, manifest: bytes | None, results: Content | None) -> None:
@@ -138,11 +141,12 @@ class RunWriter:
         if results and not self._is_closing:
             self._lock.confirm()
             files.replace(self.folder / files.RESULTS, results)
-            size = (files.signature(self.folder / files.RESULTS) or (0, 0, 0))[2]
+            size = files.size_of(self.folder / files.RESULTS)
             self._fold_at = max(SUMMARY_JOURNAL_BYTES, 4 * size)
 
     def _await_saving(self) -> None:
-        saving, self._saving = self._saving, None
+        saving = self._saving
+        self._saving = None
         if saving:
             saving.result()
 
@@ -162,13 +166,15 @@ class RunWriter:
         try:
             self._disk.shutdown()
             self._lock.confirm()
-            self.manifest.state, self.manifest.error = state, error
+            self.manifest.state = state
+            self.manifest.error = error
             if state == "finished":
                 self.manifest.fraction_done = 1.0
             try:
                 self._fold_journal()
             except StorageError as failure:
-                self.manifest.state, self.manifest.error = "failed", error or str(failure)
+                self.manifest.state = "failed"
+                self.manifest.error = error or str(failure)
                 raise
             finally:
                 try:
@@ -191,13 +197,13 @@ class RunWriter:
             self._journal.sync()
         if is_finished or stored <= QUICK_FOLD_BYTES:
             self._write_results()
-            if (
-                is_finished or kept is None or not kept.has_gaps
-            ):  # outcomes beyond a gap are only in the journal
+            # Outcomes beyond a gap are only in the journal.
+            if is_finished or kept is None or not kept.has_gaps:
                 self._remove(files.JOURNAL)
 
     def _current_manifest(self) -> bytes:
-        manifest, clock = self.manifest, time.monotonic()
+        manifest = self.manifest
+        clock = time.monotonic()
         manifest.updated = now()
         if self._journal:
             manifest.wall_seconds = round(manifest.wall_seconds + clock - self._clock, 3)
