@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+HOUR = 3600
 DAY = 86_400
 
 
@@ -33,25 +34,28 @@ class Clock:
     def spoken(self, time: float) -> str:
         """A length of time, as a preset takes it."""
         seconds = time * self.unit_seconds
-        for unit, size in (("days", DAY), ("h", 3600), ("min", 60), ("s", 1)):
-            if seconds >= (2 if unit == "days" else 1) * size:
+        for unit, size, fewest in (("days", DAY, 2), ("h", HOUR, 1), ("min", 60, 1), ("s", 1, 1)):
+            if seconds >= fewest * size:
                 return f"{seconds / size:.3g} {unit}"
         return f"{seconds:.3g} s" if seconds else f"{time:.10g}"
 
     def moment(self, time: float) -> str:
         """A time of the data, as their own clock shows it."""
         if not self.unit_seconds:
-            return f"{round(time, len(str(self.ticks_per_unit)) - (self.resolution >= 10)):.12g}"
+            decimals = len(str(self.ticks_per_unit))
+            if self.resolution >= 10:
+                decimals -= 1
+            return f"{round(time, decimals):.12g}"
         seconds = timedelta(seconds=int(time * self.unit_seconds))
         if self.is_dated:
             return f"{datetime(1970, 1, 1) + min(seconds, timedelta(days=2_000_000)):%Y-%m-%d %H:%M}"
-        return f"day {seconds.days + 1} {seconds.seconds // 3600:02}:{seconds.seconds // 60 % 60:02}"
+        return f"day {seconds.days + 1} {seconds.seconds // HOUR:02}:{seconds.seconds // 60 % 60:02}"
 
     @property
     def has_nights(self) -> bool:
         """Whether there are long pauses, or hours of the day that the recording leaves out."""
         if self.unit_seconds:
-            return self.span * self.unit_seconds > 4 * 3600 and self.resolution * self.unit_seconds < DAY
+            return self.span * self.unit_seconds > 4 * HOUR and self.resolution * self.unit_seconds < DAY
         return self.longest_pause > max(self.span / 20, 50 * self.resolution)
 
     def cuts_a_night(self, cycle: float) -> bool:
@@ -80,4 +84,5 @@ class Clock:
         if not self.unit_seconds:
             return "give a cycle of whole days"
         days = self._days()
-        return f'use cycle = "{days} day{"s" * (days > 1)}"'
+        unit = "days" if days > 1 else "day"
+        return f'use cycle = "{days} {unit}"'

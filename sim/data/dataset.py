@@ -90,9 +90,11 @@ _recent: deque[Dataset] = deque(maxlen=2)
 def digest_of(*parts: Array | object) -> str:
     digest = hashlib.sha256()
     for part in parts:
-        is_array = isinstance(part, np.ndarray)
-        digest.update(repr((part.dtype.str, part.shape) if isinstance(part, np.ndarray) else part).encode())
-        digest.update(np.ascontiguousarray(part).view(np.uint8).data if is_array else b"")
+        if isinstance(part, np.ndarray):
+            digest.update(repr((part.dtype.str, part.shape)).encode())
+            digest.update(np.ascontiguousarray(part).view(np.uint8).data)
+        else:
+            digest.update(repr(part).encode())
     return digest.hexdigest()[:32]
 
 

@@ -29,7 +29,9 @@ class Bits:
 
 
 def generated(family: str, nodes: int, degree: float, ring_rewiring: float, seed: int) -> Dataset:
-    key = family, nodes, degree, ring_rewiring if family == "watts-strogatz" else 0.0, seed
+    if family != "watts-strogatz":
+        ring_rewiring = 0.0
+    key = family, nodes, degree, ring_rewiring, seed
     if (dataset := _kept.get(key)) is None:
         with _drawing:
             dataset = _kept[key] = _kept.get(key) or _draw(*key)
@@ -50,11 +52,24 @@ def _draw(family: str, nodes: int, degree: float, ring_rewiring: float, seed: in
         pairs = _watts_strogatz(bits, nodes, int(degree) // 2, ring_rewiring)
     source, target = (end.astype(np.int32) for end in np.divmod(np.sort(_keys(pairs, nodes)), nodes))
     degrees = np.bincount(source, minlength=nodes) + np.bincount(target, minlength=nodes)
+    mean_degree, excess_degree = degree_means(degrees)
     facts = Facts(
-        digest_of(source, target), nodes, len(source), *degree_means(degrees), family, is_symmetric=True
+        digest=digest_of(source, target),
+        nodes=nodes,
+        links=len(source),
+        mean_degree=mean_degree,
+        excess_degree=excess_degree,
+        summary=family,
+        is_symmetric=True,
     )
     return Dataset(
-        np.arange(nodes), source, target, np.empty(0), np.empty(0, np.int64), np.empty(0, np.int32), facts
+        names=np.arange(nodes),
+        source=source,
+        target=target,
+        weight=np.empty(0),
+        time=np.empty(0, np.int64),
+        group=np.empty(0, np.int32),
+        facts=facts,
     )
 
 
@@ -72,7 +87,8 @@ def _faulty(pairs: Array, nodes: int) -> Array:
     keys = _keys(pairs, nodes)
     ordered = np.sort(keys)
     suspects = np.flatnonzero(np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]]))
-    repeats = np.delete(suspects, np.unique(keys[suspects], return_index=True)[1])
+    _, first_seen = np.unique(keys[suspects], return_index=True)
+    repeats = np.delete(suspects, first_seen)
     return np.union1d(repeats, np.flatnonzero(pairs[0] == pairs[1]))
 
 
@@ -90,12 +106,16 @@ def _regular(bits: Bits, nodes: int, degree: int) -> Array:
     links = pairs.shape[1]
     while len(faulty := _faulty(pairs, nodes)):
         present = set(_keys(pairs, nodes).tolist()) if nodes < 100 * degree else set()
-        others, sides = bits.below(links, len(faulty)).tolist(), bits.below(2, len(faulty)).tolist()
+        others = bits.below(links, len(faulty)).tolist()
+        sides = bits.below(2, len(faulty)).tolist()
         for link, other, side in zip(faulty.tolist(), others, sides, strict=True):
-            (a, b), c, d = pairs[:, link].tolist(), int(pairs[side, other]), int(pairs[1 - side, other])
+            a, b = pairs[:, link].tolist()
+            c = int(pairs[side, other])
+            d = int(pairs[1 - side, other])
             new = {min(a, c) * nodes + max(a, c), min(b, d) * nodes + max(b, d)}
             if a != c and b != d and not new & present:
-                pairs[:, link], pairs[:, other] = (a, c), (b, d)
+                pairs[:, link] = (a, c)
+                pairs[:, other] = (b, d)
                 present |= new
     return pairs
 
@@ -106,17 +126,17 @@ def _barabasi_albert(bits: Bits, nodes: int, new_links: int) -> Array:
     owners = np.concatenate([core[0], np.repeat(np.arange(new_links + 1, nodes), new_links)])
     fixed = core.shape[1]
     earlier_links = fixed + np.maximum(0, owners - new_links - 1) * new_links
-    copied = bits.below(
-        2 * earlier_links, len(owners)
-    )  # an even end is a link's owner, an odd one its target
+    # An even end is a link's owner, an odd one its target.
+    copied = bits.below(2 * earlier_links, len(owners))
     copied[:fixed] = 2 * np.arange(fixed) + 1
     while True:
         ends = copied.copy()
-        while len(open_ := np.flatnonzero((ends % 2 == 1) & (ends >= 2 * fixed))):
-            ends[open_] = ends[ends[open_] // 2]
+        while len(unresolved := np.flatnonzero((ends % 2 == 1) & (ends >= 2 * fixed))):
+            ends[unresolved] = ends[ends[unresolved] // 2]
         targets = np.where(ends % 2 == 0, owners[ends // 2], core[1][np.minimum(ends // 2, fixed - 1)])
         pairs = np.array([owners, targets])
-        if not len(faulty := _faulty(pairs, nodes)):
+        faulty = _faulty(pairs, nodes)
+        if not len(faulty):
             return pairs
         copied[faulty] = bits.below(2 * earlier_links[faulty], len(faulty))
 

@@ -15,14 +15,16 @@ def adjacency(dataset: Dataset, directed: bool = False, weighted: bool = False) 
 
     Contacts count as weight, and a link given both ways has their mean.
     """
-    ends, shape = (dataset.source, dataset.target), (dataset.facts.nodes,) * 2
+    ends = (dataset.source, dataset.target)
+    shape = (dataset.facts.nodes,) * 2
     is_directed = directed and not dataset.facts.is_symmetric
     if not weighted:
         present = sparse.csr_array((np.ones(len(dataset.source), bool), ends), shape)
         return present if is_directed else present + present.T
-    weights = sparse.csr_array(
-        (dataset.weight if len(dataset.weight) else np.ones(len(dataset.source)), ends), shape
-    )
+    if len(dataset.weight):
+        weights = sparse.csr_array((dataset.weight, ends), shape)
+    else:
+        weights = sparse.csr_array((np.ones(len(dataset.source)), ends), shape)
     if is_directed:
         return weights
     present = sparse.csr_array((np.ones(weights.nnz), weights.indices, weights.indptr), shape)
@@ -43,7 +45,8 @@ def components_of(dataset: Dataset) -> Array:
     def find() -> Array:
         present = np.ones(len(dataset.source), bool)
         matrix = sparse.csr_array((present, (dataset.source, dataset.target)), (dataset.facts.nodes,) * 2)
-        return np.asarray(csgraph.connected_components(matrix, directed=False)[1])
+        _, component = csgraph.connected_components(matrix, directed=False)
+        return np.asarray(component)
 
     return dataset.derived("components", find)
 

@@ -31,7 +31,8 @@ def _by_distance(matrix: Any) -> Seats:
     down, across = np.zeros((2, nodes))
     down[main], across[main] = _coordinates(matrix[main][:, main])
     rest = np.flatnonzero(component != component[main[0]])
-    down[rest], across[rest] = down.max() + 1 + component[rest], across.max() + 1 + component[rest]
+    down[rest] = down.max() + 1 + component[rest]
+    across[rest] = across.max() + 1 + component[rest]
     side = math.ceil(math.sqrt(nodes))
     row, column = np.empty((2, nodes), np.int32)
     row[np.argsort(down, kind="stable")] = np.arange(nodes) // side
@@ -49,7 +50,8 @@ def _coordinates(matrix: Any) -> Array:
     centred = np.square(distances)
     centred -= centred.mean(axis=0)
     centred -= centred.mean(axis=1, keepdims=True)
-    return np.asarray(np.linalg.eigh(centred @ centred.T)[1][:, -2:].T @ centred)
+    _, axes = np.linalg.eigh(centred @ centred.T)
+    return np.asarray(axes[:, -2:].T @ centred)
 
 
 def _by_group(group: Array) -> Seats:
@@ -59,10 +61,10 @@ def _by_group(group: Array) -> Seats:
     widths = -(-sizes // height) + 1
     side = max(math.ceil(math.sqrt(widths.sum() * (height + 1))), height) + 1
     rank = np.empty(len(group), np.int64)
-    rank[np.argsort(group, kind="stable")] = np.arange(len(group)) - np.repeat(
-        np.cumsum(sizes) - sizes, sizes
-    )
-    starts, used = [], 0
+    group_starts = np.cumsum(sizes) - sizes
+    rank[np.argsort(group, kind="stable")] = np.arange(len(group)) - np.repeat(group_starts, sizes)
+    starts = []
+    used = 0
     for width in widths.tolist():  # along one long line, which is folded at every `side`
         if used % side + width - 1 > side >= width:
             used += -used % side
