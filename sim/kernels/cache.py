@@ -50,7 +50,8 @@ class _CheckedFiles:
 
     def load(self, key: Any) -> Any:
         content = self._path(key).read_bytes()
-        checksum, body = content[:CHECKSUM_BYTES], content[CHECKSUM_BYTES:]
+        checksum = content[:CHECKSUM_BYTES]
+        body = content[CHECKSUM_BYTES:]
         if hashlib.sha256(body).digest() != checksum:
             return None
         saved_key, compiled = serialize.loads(body)
