@@ -86,8 +86,10 @@ class Collected(ABC):
         """Of the first runs; by default, of all that can be read."""
 
     def _reach(self, point: Point, runs: int) -> None:
-        if runs > (before := self.count(point)):
-            self._counts[point], self.total_runs = runs, self.total_runs + runs - before
+        before = self.count(point)
+        if runs > before:
+            self._counts[point] = runs
+            self.total_runs += runs - before
 
 
 class Counts(Collected):
@@ -107,10 +109,12 @@ class Counts(Collected):
             if len(outcomes) > len(early.get(chunk.first, ())):
                 early[chunk.first] = outcomes
             for first in sorted(early):
-                if first > (count := self.count(point)):
+                count = self.count(point)
+                if first > count:
                     self._early[point] = early
                     break
-                if len(fresh := early.pop(first)[count - first :]):
+                fresh = early.pop(first)[count - first :]
+                if len(fresh):
                     self._extend(point, fresh)
                     self._reach(point, count + len(fresh))
 
@@ -130,7 +134,8 @@ class CollectedOutcomes(Counts):
 
     def __init__(self, model: Reducer, dtype: np.dtype[Any]) -> None:
         super().__init__()
-        self._model, self.dtype = model, dtype
+        self._model = model
+        self.dtype = dtype
         self._pieces: dict[Point, list[Array]] = {}
         self._tallies: dict[Point, Tally] = {}
 
@@ -146,7 +151,8 @@ class CollectedOutcomes(Counts):
         """The last one is kept, and added to."""
         runs = self.count(point) if runs is None else runs
         tally = self._tallies.get(point, Tally())
-        tally = tally if tally.runs <= runs else Tally()
+        if tally.runs > runs:
+            tally = Tally()
         if tally.runs < runs:
             fresh = self._since(point, tally.runs)[: runs - tally.runs]
             tally += self._model.tally(point, fresh, tally.runs)
@@ -156,7 +162,8 @@ class CollectedOutcomes(Counts):
     def _since(self, point: Point, run: int) -> Array:
         """Only the pieces that hold these are joined, or a long search would copy all at each stage."""
         pieces = self._pieces[point]
-        first, start = len(pieces), self.count(point)
+        first = len(pieces)
+        start = self.count(point)
         while start > run:
             first -= 1
             start -= len(pieces[first])

@@ -32,7 +32,9 @@ class CollectedTallies(Collected):
         return runs if self._has_goals else OPEN_ENDED
 
     def has(self, point: Point, runs: int) -> bool:
-        return runs in self._reached.get(point, ()) if self._has_goals else self.count(point) >= runs
+        if self._has_goals:
+            return runs in self._reached.get(point, ())
+        return self.count(point) >= runs
 
     def add(self, chunk: Chunk) -> None:
         for point, tally in zip(chunk.points, chunk.tallies, strict=True):
@@ -46,7 +48,9 @@ class CollectedTallies(Collected):
         return uncovered(max(start, base), end, [(one.first, one.end - one.first) for one in stretches])
 
     def tally(self, point: Point, runs: int | None = None) -> Tally:
-        return self._longest[point] if runs in (None, self.count(point)) else self._reached[point][runs or 0]
+        if runs is None or runs == self.count(point):
+            return self._longest[point]
+        return self._reached[point][runs]
 
     def chunks(self) -> Iterator[Chunk]:
         """Everything here, in an order that does not depend on how it came."""

@@ -62,11 +62,14 @@ def pairs(x: Array, y: Array) -> Array:
 
 def pairs_by_bin(values: Array, bins: Array, count: int) -> Array:
     """The sums of a pair for each bin: a value that lies in it, and 1 for being there."""
-    totals, squares, wide = np.zeros(count, np.int64), np.zeros((2, count), np.int64), values.astype(np.int64)
+    totals = np.zeros(count, np.int64)
+    squares = np.zeros((2, count), np.int64)
+    wide = values.astype(np.int64)
     np.add.at(totals, bins, wide)
     for part, half in zip(squares, np.divmod(wide * wide, 1 << 31), strict=True):  # so that neither overflows
         np.add.at(part, bins, half)
-    (high, low), members = squares.astype(object), np.bincount(bins, minlength=count)
+    high, low = squares.astype(object)
+    members = np.bincount(bins, minlength=count)
     return np.stack([totals, members, (high << 31) + low, totals, members], axis=-1)
 
 
@@ -113,7 +116,8 @@ def _size_powers(sizes: Array, counts: Array) -> Array:
     and the digits' products with those of s³ are summed in 64 bits.
     """
     small = int(sizes.searchsorted(CUBE_FITS_BELOW))
-    s, weights = sizes[:small], counts[:small]
+    s = sizes[:small]
+    weights = counts[:small]
     parts = np.array([s, s * s, s * s * s], "<i8").view("<u2").reshape(3, small, 4)
     digits = parts.transpose(0, 2, 1).astype(np.int64, order="C").reshape(12, small)
     times_cube = DIGIT_PLACES @ ((digits[8:] * weights) @ digits.T)
@@ -124,7 +128,9 @@ def _size_powers(sizes: Array, counts: Array) -> Array:
 
 
 def _integer_powers(values: Array, counts: Array, highest: int) -> Array:
-    values, term, totals = values.astype(object), counts.astype(object), []
+    values = values.astype(object)
+    term = counts.astype(object)
+    totals = []
     for _ in range(highest):
         term = term * values
         totals.append(term.sum())
@@ -137,7 +143,9 @@ def _float_sum(values: Array) -> Exact:
     for start in range(0, len(values), CACHED_VALUES):
         rest = values[start : start + CACHED_VALUES]
         while (largest := _largest(rest)) > 0:
-            pivot = 2.0 ** (math.frexp(largest)[1] + len(rest).bit_length() + 1)
+            _, exponent = math.frexp(largest)
+            pivot = 2.0 ** (exponent + len(rest).bit_length() + 1)
             leading = (rest + pivot) - pivot
-            total, rest = total + Fraction(float(leading.sum())), rest - leading
+            total += Fraction(float(leading.sum()))
+            rest = rest - leading
     return total

@@ -27,7 +27,8 @@ Version 1 has one lead for all caps, and no guard.
 """
 STAGED_FIELDS = [("stage", "u1"), ("stopped", "?")]
 """How many caps a run reached, and whether it was stopped at the last of them."""
-PILOT_RUNS, FIRST_PILOT_RUN = 256, 1 << 62
+PILOT_RUNS = 256
+FIRST_PILOT_RUN = 1 << 62
 SHORTEST_LEAD, FEWEST_MAJOR = 16, 12
 """The fewest runs in a lead, and past its cap in it, so that the error itself is sound."""
 LONGEST_LEAD = 1 << 14
@@ -69,10 +70,12 @@ class Stages:
     def marked(self, outcomes: Array, caps: Array) -> Array:
         """A stopped run has its cap for a size, and zero for everything else."""
         names = list(outcomes.dtype.names or ())
-        marked, stopped = np.zeros(len(outcomes), staged_dtype(outcomes.dtype)), outcomes["size"] >= caps
+        marked = np.zeros(len(outcomes), staged_dtype(outcomes.dtype))
+        stopped = outcomes["size"] >= caps
         marked[names] = outcomes
         marked[stopped] = 0
-        marked["size"], marked["stopped"] = np.minimum(outcomes["size"], caps), stopped
+        marked["size"] = np.minimum(outcomes["size"], caps)
+        marked["stopped"] = stopped
         marked["stage"] = np.searchsorted(self.caps, marked["size"], "right")
         return marked
 
@@ -83,7 +86,8 @@ def staged_dtype(plain: np.dtype[Any]) -> np.dtype[Any]:
 
 def weights(outcomes: Array) -> Array:
     """Each run's weight among all runs of its point. They average 1, and a stopped run's is 0."""
-    stage, stopped = outcomes["stage"], outcomes["stopped"]
+    stage = outcomes["stage"]
+    stopped = outcomes["stopped"]
     reached = np.bincount(stage)[::-1].cumsum()[::-1]
     went_on = reached - np.bincount(stage[stopped], minlength=len(reached))
     return np.where(stopped, 0.0, np.cumprod(reached / np.maximum(went_on, 1))[stage])
@@ -92,7 +96,8 @@ def weights(outcomes: Array) -> Array:
 def with_weights(outcomes: Array) -> Array:
     names = list(outcomes.dtype.names or ())
     weighted = np.empty(len(outcomes), [*((name, outcomes.dtype[name]) for name in names), ("weight", "<f8")])
-    weighted[names], weighted["weight"] = outcomes, weights(outcomes)
+    weighted[names] = outcomes
+    weighted["weight"] = weights(outcomes)
     return weighted
 
 
@@ -158,7 +163,8 @@ def _from_pilot(sizes_of: SizesOf, nodes: int, is_even: bool, is_guarded: bool) 
     sizes = sizes_of(FIRST_PILOT_RUN, np.full(PILOT_RUNS, cap))
     while True:
         took_off = sizes >= cap
-        minor, share = sizes[~took_off], float(took_off.mean())
+        minor = sizes[~took_off]
+        share = float(took_off.mean())
         first_cap = max(LOWEST_CAP, 2 * int(minor.max(initial=0)))
         if took_off.sum() < FEWEST_MAJOR or 6 * first_cap > share * nodes:
             return Stages()
@@ -167,7 +173,9 @@ def _from_pilot(sizes_of: SizesOf, nodes: int, is_even: bool, is_guarded: bool) 
         cap = first_cap + first_cap // 2
         sizes = np.where(took_off, sizes_of(FIRST_PILOT_RUN, np.where(took_off, cap, 1)), sizes)
     # On a random graph a major outbreak's variance is N·P·(1 − P)·χ², and on a lattice less.
-    stride = ADDED_VARIANCE * share * nodes / float(minor.mean()) ** 2 if len(minor) and is_even else 0.0
+    stride = 0.0
+    if len(minor) and is_even:
+        stride = ADDED_VARIANCE * share * nodes / float(minor.mean()) ** 2
     guard = 0.0
     if stride < share * PILOT_RUNS / FINISHED_IN_PILOT:  # then it pays to measure that variance
         chosen = took_off & (took_off.cumsum() <= FINISHED_IN_PILOT)

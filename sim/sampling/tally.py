@@ -44,7 +44,8 @@ class Tally:
         if "stage" not in (outcomes.dtype.names or ()):
             layers = [Layer(len(outcomes), 0, reduce(outcomes))]
         else:
-            layers, stopped = [], outcomes["stopped"]
+            layers = []
+            stopped = outcomes["stopped"]
             for stage in range(int(outcomes["stage"].max()) + 1):
                 is_here = outcomes["stage"] == stage
                 ended = outcomes[is_here & ~stopped]
