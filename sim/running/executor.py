@@ -69,7 +69,9 @@ def _simulate(job: Job, batch: Batch, deadline: float, stop: Array) -> Chunk:
         stages = choose_stages(model, points[0], job.seed, stop, job.staging_version)
     elif stages is None and job.staging == "marks":
         stages = Stages()
-    done, parts, tallies = 0, [], [Tally()] * len(points)
+    done = 0
+    parts = []
+    tallies = [Tally()] * len(points)
     at_once = RUNS_AT_ONCE // len(points) + 1
     while done < len(runs) and not stop[0]:
         outcomes = _some_runs(model, points, job.seed, runs[done : done + at_once], stages, stop)
@@ -81,11 +83,19 @@ def _simulate(job: Job, batch: Batch, deadline: float, stop: Array) -> Chunk:
         done += outcomes.shape[1]
         if time.perf_counter() > deadline:
             break
-    outcomes = (
-        np.concatenate(parts, axis=1, dtype=parts[0].dtype) if parts else no_outcomes(len(points), done)
+    if parts:
+        outcomes = np.concatenate(parts, axis=1, dtype=parts[0].dtype)
+    else:
+        outcomes = no_outcomes(len(points), done)
+    return Chunk(
+        points=points,
+        first=runs.start,
+        outcomes=outcomes,
+        seconds=time.perf_counter() - began,
+        tallies=() if job.keeps_outcomes else tuple(tallies),
+        goal=goal,
+        stages=stages,
     )
-    summary = () if job.keeps_outcomes else tuple(tallies)
-    return Chunk(points, runs.start, outcomes, time.perf_counter() - began, summary, goal, stages)
 
 
 def _some_runs(

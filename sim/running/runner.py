@@ -17,6 +17,7 @@ from episweep.sim.store.writer import RunWriter
 
 POLL_SECONDS = 0.05
 REPORT_SECONDS = 0.5
+LONGEST_REPORT_SECONDS = 2.0
 JOBS_PER_WORKER = 2
 """One running and one waiting, so that no worker waits for this loop."""
 OVERRUN = 3
@@ -28,9 +29,8 @@ class Runner:
         self._writer = writer
         self._executor = executor
         preset = writer.preset
-        self._scheduler = Scheduler(
-            plan, writer.collected, preset.outcomes.itemsize if preset.keep == "all" else 0
-        )
+        bytes_per_run = preset.outcomes.itemsize if preset.keep == "all" else 0
+        self._scheduler = Scheduler(plan, writer.collected, bytes_per_run)
         assert preset.seed is not None
         model = preset.simulator.with_data(tuple(source.bare() for source in preset.data))
         self._job = Job(model, preset.seed, batches=(), time_limit=0.0, keeps_outcomes=preset.keep == "all")
@@ -43,13 +43,15 @@ class Runner:
         self._running: dict[Future[list[Chunk]], list[tuple[Urgency, Batch]]] = {}
         self._done: queue.SimpleQueue[Future[list[Chunk]]] = queue.SimpleQueue()
         self._share = Share(writer.manifest.fraction_done, writer.work_seconds)
-        self._throughput, self._usage = Throughput(writer.collected.total_runs), UsageMeter(writer.folder)
+        self._throughput = Throughput(writer.collected.total_runs)
+        self._usage = UsageMeter(writer.folder)
         self._had_workers_at = time.monotonic()
         self._next_report = 0.0
 
     def run(self, should_stop: Callable[[], bool]) -> bool:
         """True if the plan is finished, False if it was stopped first."""
-        preset, scheduler = self._writer.preset, self._scheduler
+        preset = self._writer.preset
+        scheduler = self._scheduler
         went_wrong = True
         try:
             self._executor.start(preset.simulator, self._writer.folder)
@@ -103,8 +105,10 @@ class Runner:
         return True
 
     def _report(self, workers: int) -> None:
-        now, runs = time.monotonic(), self._writer.collected.total_runs
-        left, work_done = self._scheduler.work_left(), self._writer.work_seconds
+        now = time.monotonic()
+        runs = self._writer.collected.total_runs
+        left = self._scheduler.work_left()
+        work_done = self._writer.work_seconds
         is_known = workers and work_done > 0 and not self._scheduler.is_catching_up
         if is_known:
             self._share.advance(work_done, left.likely)
@@ -128,4 +132,5 @@ class Runner:
             )
         )
         # Reports on a very large sweep are spaced out, to stay under 5% of this thread's time.
-        self._next_report = now + min(max(REPORT_SECONDS, 20 * (time.monotonic() - now)), 2.0)
+        report_took = time.monotonic() - now
+        self._next_report = now + min(max(REPORT_SECONDS, 20 * report_took), LONGEST_REPORT_SECONDS)

@@ -24,7 +24,23 @@ GUESS_WEIGHT = 4
 
 TIMED_DOUBT, GUESSED_DOUBT = 1.2, 3.0
 """By what factor an estimate of work may be off, either way."""
-Urgency = tuple[int, int]
+
+
+class Urgency(NamedTuple):
+    """The lower, the sooner."""
+
+    track: int
+    position: int
+    """Among the demands of the track's stage."""
+
+
+class _Queued(NamedTuple):
+    """Batches are taken in the order of these fields."""
+
+    is_long: bool
+    urgency: Urgency
+    serial: int
+    batch: Batch
 
 
 class WorkLeft(NamedTuple):
@@ -63,7 +79,8 @@ class Scheduler:
     def __init__(self, plan: Plan, collected: Collected, bytes_per_run: int) -> None:
         self.collected = collected
         self.findings: dict[int, Reportable] = {}
-        self._is_piloted, self._bytes_per_run = plan.is_piloted, bytes_per_run
+        self._is_piloted = plan.is_piloted
+        self._bytes_per_run = bytes_per_run
         self._tracks = dict(enumerate(plan.tracks(collected)))
         self._ready = list(reversed(self._tracks))
         self._outlooks: dict[int, _Outlook] = {}
@@ -73,7 +90,7 @@ class Scheduler:
         self._waiting: defaultdict[Group, list[tuple[int, int]]] = defaultdict(list)
         """Each with its track and its runs."""
         self._accounts: dict[Group, _Account] = {}
-        self._queue: list[tuple[bool, Urgency, int, Batch]] = []
+        self._queue: list[_Queued] = []
         self._serial = count()
         self._timed_seconds = self._guessed_seconds = 0.05
         self.is_catching_up = True
@@ -94,7 +111,8 @@ class Scheduler:
         except StopIteration as end:
             del self._tracks[track]
             self._note(track, end.value, later=0.0)
-            if (outlook := self._outlooks.pop(track)).spent and not outlook.is_resumed:
+            outlook = self._outlooks.pop(track)
+            if outlook.spent and not outlook.is_resumed:
                 self._ended_guesses += outlook.first_guess
                 self._ended_seconds += outlook.spent
             return True
@@ -103,9 +121,8 @@ class Scheduler:
             if not self._is_met(points, runs):
                 self._unmet[track] += 1
                 self._waiting[points].append((track, runs))
-                self._claim(
-                    (track, position), points, runs, self._accounts.setdefault(points, _Account(cost))
-                )
+                account = self._accounts.setdefault(points, _Account(cost))
+                self._claim(Urgency(track, position), points, runs, account)
         if not self._unmet[track]:
             self._outlooks[track].is_resumed |= self.is_catching_up
             self._ready.append(track)
@@ -113,20 +130,23 @@ class Scheduler:
 
     def take(self, seconds: float, idle_workers: int) -> list[tuple[Urgency, Batch]]:
         """The most urgent batches that fill a job, or a fair share if work is short."""
-        room = max(
-            min(seconds, self._queued_seconds(seconds * idle_workers) / idle_workers), seconds * SMALLEST_JOB
-        )
+        fair_share = self._queued_seconds(seconds * idle_workers) / idle_workers
+        room = max(min(seconds, fair_share), seconds * SMALLEST_JOB)
         taken: list[tuple[Urgency, Batch]] = []
         enough = room - seconds * SMALLEST_JOB
         while self._queue and room > 0:
             # Keeping tracks apart lets the first ones finish first, so that results come in steadily.
-            if taken and room <= enough and self._queue[0][1][0] != taken[-1][0][0]:
-                break
+            if taken and room <= enough:
+                last_urgency, _ = taken[-1]
+                if self._queue[0].urgency.track != last_urgency.track:
+                    break
             _, urgency, _, batch = heapq.heappop(self._queue)
-            account, runs = self._accounts[batch.points], batch.runs
+            account = self._accounts[batch.points]
+            runs = batch.runs
             cost = self._cost(account)
             # The first to take a point runs its pilot. The time limit cuts that job; the rest is shared.
-            most = len(runs) if self._is_piloted and not account.stages else math.ceil(room / cost)
+            needs_pilot = self._is_piloted and not account.stages
+            most = len(runs) if needs_pilot else math.ceil(room / cost)
             if self._bytes_per_run:
                 most = min(most, 1 + BATCH_BYTES // (len(batch.points) * self._bytes_per_run))
             self._push(urgency, batch._replace(runs=runs[most:]))
@@ -141,7 +161,7 @@ class Scheduler:
             self._push(urgency, batch._replace(runs=batch.runs[done:]))
             if done:
                 self._accept(replace(chunks[index], points=batch.points))  # copies are slow as keys
-                if outlook := self._outlooks.get(urgency[0]):
+                if outlook := self._outlooks.get(urgency.track):
                     outlook.spent += chunks[index].seconds
 
     def seconds_of(self, batch: Batch) -> float:
@@ -149,12 +169,14 @@ class Scheduler:
 
     def work_left(self) -> WorkLeft:
         """By each point's own timing, as far as it has any, or else by the plan's guess."""
-        timed, guessed = 0.0, sum(map(self._later_seconds, self._outlooks.values()))
+        timed = 0.0
+        guessed = sum(map(self._later_seconds, self._outlooks.values()))
         for points in self._waiting:
             account = self._accounts[points]
             seconds = self._cost(account) * account.owed
             trust = account.timed_runs / (account.timed_runs + GUESS_WEIGHT)
-            timed, guessed = timed + trust * seconds, guessed + (1 - trust) * seconds
+            timed += trust * seconds
+            guessed += (1 - trust) * seconds
         return WorkLeft(
             least=timed / TIMED_DOUBT + guessed / GUESSED_DOUBT,
             likely=timed + guessed,
@@ -170,8 +192,10 @@ class Scheduler:
 
     def _accept(self, chunk: Chunk) -> None:
         self.collected.add(chunk)
-        points, account = chunk.points, self._accounts[chunk.points]
-        account.owed, account.stages = account.owed - chunk.count, chunk.stages
+        points = chunk.points
+        account = self._accounts[chunk.points]
+        account.owed -= chunk.count
+        account.stages = chunk.stages
         account.timed_runs += chunk.count
         account.timed_seconds += chunk.seconds
         self._timed_seconds += chunk.seconds
@@ -203,7 +227,7 @@ class Scheduler:
     def _push(self, urgency: Urgency, batch: Batch) -> None:
         if batch.runs:
             is_long = self.seconds_of(batch) > PROBE_SECONDS
-            heapq.heappush(self._queue, (is_long, urgency, next(self._serial), batch))
+            heapq.heappush(self._queue, _Queued(is_long, urgency, next(self._serial), batch))
 
     def _cost(self, account: _Account) -> float:
         guess = account.guess * self._timed_seconds / self._guessed_seconds
@@ -211,8 +235,8 @@ class Scheduler:
 
     def _queued_seconds(self, enough: float) -> float:
         total = 0.0
-        for *_, batch in self._queue:
-            total += self.seconds_of(batch)
+        for queued in self._queue:
+            total += self.seconds_of(queued.batch)
             if total >= enough:
                 break
         return total
