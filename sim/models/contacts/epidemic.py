@@ -37,7 +37,8 @@ class Lists(NamedTuple):
 
 
 def simulate(point: ContactsPoint, dataset: Dataset, request: Request) -> int:
-    clock, nodes = clock_of(dataset), dataset.facts.nodes
+    clock = clock_of(dataset)
+    nodes = dataset.facts.nodes
     window = clock.ticks(clock.window(point.cycle))
     all_times = dataset.derived("times", lambda: dataset.time.astype(float))
     listed = int(np.searchsorted(all_times, window))
@@ -48,21 +49,29 @@ def simulate(point: ContactsPoint, dataset: Dataset, request: Request) -> int:
     paired = listed if is_dense else 0
     places = dataset.derived("places", lambda: np.arange(nodes, dtype=np.int32))
     illness = outbreaks.illness_of(
-        point, dataset, places, "", clock.ticks(point.latent_period), clock.ticks(point.infectious_period)
+        point,
+        dataset,
+        places,
+        digest="",
+        latent=clock.ticks(point.latent_period),
+        period=clock.ticks(point.infectious_period),
     )
     arrival = scratch("contacts_arrival", nodes, np.float64, fill=math.inf)
     rules = kernel.Rules(
-        illness,
-        TIMINGS[point.timing],
-        *lists,
-        dataset.derived((_by_pair, paired), lambda: _by_pair(dataset, paired)),
-        all_times[:listed],
-        window,
-        point.cycle > 0,
-        _gap_tables(point.p),
-        arrival,
-        scratch("contacts_next_entry", nodes, np.int32),
-        scratch("contacts_shortlist", nodes, np.int32),
+        illness=illness,
+        timing=TIMINGS[point.timing],
+        starts=lists.starts,
+        partners=lists.partners,
+        values=lists.values,
+        onward=lists.onward,
+        by_pair=dataset.derived((_by_pair, paired), lambda: _by_pair(dataset, paired)),
+        all_times=all_times[:listed],
+        window=window,
+        repeats=point.cycle > 0,
+        gaps=_gap_tables(point.p),
+        arrival=arrival,
+        next_entry=scratch("contacts_next_entry", nodes, np.int32),
+        shortlist=scratch("contacts_shortlist", nodes, np.int32),
     )
     digest = dataset.derived("contacts", lambda: digest_of(dataset.source, dataset.target, dataset.time))
     key = point.stream_key([request.seed, digest], without=("graph",))
@@ -84,7 +93,8 @@ def simulate(point: ContactsPoint, dataset: Dataset, request: Request) -> int:
 
 def last_film(point: ContactsPoint, dataset: Dataset, size: int) -> Film:
     """The run that this thread has just simulated. Its time counts from the first case."""
-    cases, clock = _workspace(dataset).cases[:size].copy(), clock_of(dataset)
+    cases = _workspace(dataset).cases[:size].copy()
+    clock = clock_of(dataset)
     times = np.array([cases["time"], cases["end"]]) / clock.ticks_per_unit
     began = float(times[0, 0])
     infections = Cases(marked=np.zeros(size, bool), person=cases["place"], infector=cases["infector"])
@@ -108,7 +118,8 @@ def _by_contact(dataset: Dataset, listed: int) -> Lists:
     matrix = sparse.csr_array(
         (ends[:, ::-1].ravel(), ends.ravel(), rows), (listed, dataset.facts.nodes)
     ).tocsc()
-    starts, onward = matrix.indptr.astype(np.int64), np.empty(2 * listed, np.int32)
+    starts = matrix.indptr.astype(np.int64)
+    onward = np.empty(2 * listed, np.int32)
     times = dataset.derived("times", lambda: dataset.time.astype(float))
     kernel.find_onward(ends, times[:listed], starts.copy(), starts.copy(), onward)
     return Lists(starts, matrix.data, times[matrix.indices], onward)
@@ -119,10 +130,13 @@ def _by_pair(dataset: Dataset, listed: int) -> kernel.Pairs:
         return kernel.Pairs(np.empty(0, np.int64), np.empty(0, kernel.PAIR), np.empty(0), 1.0)
     keys = dataset.source[:listed].astype(np.int64) << 32 | dataset.target[:listed]
     order = np.argsort(keys, kind="stable")
-    times, firsts = dataset.time[order].astype(float), np.flatnonzero(np.diff(keys[order], prepend=-1))
+    times = dataset.time[order].astype(float)
+    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     ends = dataset.source[order[firsts]], dataset.target[order[firsts]]
-    pairs, owners = np.empty(2 * len(firsts), kernel.PAIR), np.concatenate(ends)
-    pairs["partner"], pairs["first"] = np.concatenate(ends[::-1]), np.tile(firsts, 2)
+    pairs = np.empty(2 * len(firsts), kernel.PAIR)
+    owners = np.concatenate(ends)
+    pairs["partner"] = np.concatenate(ends[::-1])
+    pairs["first"] = np.tile(firsts, 2)
     pairs["count"] = np.tile(np.diff(firsts, append=listed), 2)
     pairs["latest"] = times[pairs["first"] + pairs["count"] - 1]
     slice_ticks = int(dataset.time[listed - 1]) // kernel.SLICES + 1
@@ -137,8 +151,8 @@ def _by_link(dataset: Dataset, listed: int) -> Lists:
     counts = sparse.csr_array((np.ones(listed), ends), (dataset.facts.nodes,) * 2)
     counts = counts + counts.T
     return Lists(
-        counts.indptr.astype(np.int64),
-        counts.indices.astype(np.int32),
-        np.concatenate([[0], np.cumsum(counts.data)]),
-        np.empty(0, np.int32),
+        starts=counts.indptr.astype(np.int64),
+        partners=counts.indices.astype(np.int32),
+        values=np.concatenate([[0], np.cumsum(counts.data)]),
+        onward=np.empty(0, np.int32),
     )

@@ -53,7 +53,8 @@ class Contacts(DataModel[ContactsPoint]):
         return self.source(point.graph).facts.nodes
 
     def clock(self, graph: str) -> Clock:
-        if (clock := self.source(graph).facts.clock) is None:
+        clock = self.source(graph).facts.clock
+        if clock is None:
             raise ParameterError(
                 "graph",
                 f'{graph} has no times. Use model = "network", or name a column "time" under [input].',
@@ -68,24 +69,24 @@ class Contacts(DataModel[ContactsPoint]):
         return self.source(point.graph).facts.digest, times, point.p, point.disease(self.nodes(point))
 
     def cautions(self, point: ContactsPoint) -> list[str]:
-        clock, illness = self.clock(point.graph), point.latent_period + point.infectious_period
-        is_cut = point.cycle and point.timing != "static" and clock.cuts_a_night(point.cycle)
-        cautions = {
-            "the illness is long against a recording that does not repeat, so the data's end sets the "
-            "result: give a cycle": not point.cycle and illness > LONG_ILLNESS * clock.window(0),
-            f"the cycle cuts out a night, or part of a day: {clock.whole_days()}": is_cut,
-            "the cycle is shorter than the recording, whose later contacts are left out": (
-                0 < point.cycle <= clock.span
-            ),
-            f"the infectious period is shorter than one step of the data, {clock.spoken(clock.resolution)}": (
-                point.infectious_period < clock.resolution
-            ),
-        }
-        cautions[RESONANCE] = point.timing != "static" and clock.resonates(
-            point.latent_period, point.infectious_period
-        )
-        applying = [caution for caution, applies in cautions.items() if applies]
-        return [*applying, *_emptiness(clock, point.cycle)]
+        clock = self.clock(point.graph)
+        illness = point.latent_period + point.infectious_period
+        cautions = []
+        if not point.cycle and illness > LONG_ILLNESS * clock.window(0):
+            cautions.append(
+                "the illness is long against a recording that does not repeat, so the data's end sets the "
+                "result: give a cycle"
+            )
+        if point.cycle and point.timing != "static" and clock.cuts_a_night(point.cycle):
+            cautions.append(f"the cycle cuts out a night, or part of a day: {clock.whole_days()}")
+        if 0 < point.cycle <= clock.span:
+            cautions.append("the cycle is shorter than the recording, whose later contacts are left out")
+        if point.infectious_period < clock.resolution:
+            step = clock.spoken(clock.resolution)
+            cautions.append(f"the infectious period is shorter than one step of the data, {step}")
+        if point.timing != "static" and clock.resonates(point.latent_period, point.infectious_period):
+            cautions.append(RESONANCE)
+        return cautions + _emptiness(clock, point.cycle)
 
     def sums(self, point: ContactsPoint, outcomes: Array) -> Sums:
         share = outcomes["start"] / self.clock(point.graph).window(point.cycle)
@@ -102,10 +103,21 @@ class Contacts(DataModel[ContactsPoint]):
     def warm_up(self) -> None:
         from episweep.sim.models.contacts import epidemic
 
-        facts = Facts("", 2, 1, 1, 0, "", contacts=1, clock=Clock(1, 1, 0, 0, 0))
-        one, none = np.ones(1, np.int32), np.empty(0)
-        pair = Dataset(np.arange(2), one - 1, one, none, np.zeros(1, np.int64), none, facts)
-        point, out = self.point({"graph": "", "p": 0.0}), np.empty(1, self.outcomes)
+        clock = Clock(ticks_per_unit=1, resolution=1, span=0, longest_pause=0, origin=0)
+        facts = Facts(
+            digest="", nodes=2, links=1, mean_degree=1, excess_degree=0, summary="", contacts=1, clock=clock
+        )
+        pair = Dataset(
+            names=np.arange(2),
+            source=np.zeros(1, np.int32),
+            target=np.ones(1, np.int32),
+            weight=np.empty(0),
+            time=np.zeros(1, np.int64),
+            group=np.empty(0),
+            facts=facts,
+        )
+        point = self.point({"graph": "", "p": 0.0})
+        out = np.empty(1, self.outcomes)
         epidemic.simulate(point, pair, Request(seed=0, first=0, out=out, stop=np.zeros(1, np.uint8)))
 
     def check(self, point: ContactsPoint, method: str | None) -> None:

@@ -65,9 +65,8 @@ def last_film(point: NetworkPoint, dataset: Dataset, size: int) -> Film:
         infector=cases["infector"] - kernel.BY_MOBILE * is_by_mobile,
     )
     times = np.array([cases["time"], cases["end"]])
-    return outbreaks.film_of(
-        dataset, point, infections, times, mark="by mobile link" if 0 < point.phi < 1 else ""
-    )
+    mark = "by mobile link" if 0 < point.phi < 1 else ""
+    return outbreaks.film_of(dataset, point, infections, times, mark=mark)
 
 
 def _workspace(layout: Layout) -> Workspace:

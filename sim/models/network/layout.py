@@ -63,13 +63,18 @@ def _lay_out(matrix: Any, weighted: bool) -> Layout:
     from episweep.sim.models.network.kernel import add_up_weights
 
     nodes = matrix.shape[0]
-    partners, own_weights = matrix.indices, matrix.data
-    if weighted and (order := _order_for_sums(matrix)) is not None:
-        partners, own_weights = partners[order], own_weights[order]
+    partners = matrix.indices
+    own_weights = matrix.data
+    order = _order_for_sums(matrix) if weighted else None
+    if order is not None:
+        partners = partners[order]
+        own_weights = own_weights[order]
     places = (matrix.indptr[:-1] + np.arange(nodes)).astype(np.int32)
-    is_end, links = np.ones(nodes + matrix.nnz, bool), np.empty(nodes + matrix.nnz, np.int32)
+    is_end = np.ones(nodes + matrix.nnz, bool)
+    links = np.empty(nodes + matrix.nnz, np.int32)
     is_end[places] = False
-    links[places], links[is_end] = np.diff(matrix.indptr), places[partners]
+    links[places] = np.diff(matrix.indptr)
+    links[is_end] = places[partners]
     weights = np.zeros(len(links) if weighted else 0)
     if weighted:
         weights[is_end] = own_weights

@@ -18,6 +18,9 @@ from episweep.sim.models.on_data.request import Request
 from episweep.sim.sampling.exact_sums import Sums, outbreak_sums
 from episweep.sim.traits import Migration, Roles
 
+BYTES_PER_MOBILE_END = 16
+"""What each end needs besides, if links can be mobile."""
+
 
 class Network(DataModel[NetworkPoint]):
     name = "network"
@@ -52,7 +55,9 @@ class Network(DataModel[NetworkPoint]):
     )
 
     def nodes(self, point: NetworkPoint) -> int:
-        return point.N or 0 if point.is_generated else self.source(point.graph).facts.nodes
+        if point.is_generated:
+            return point.N or 0
+        return self.source(point.graph).facts.nodes
 
     def may_have_communities(self, point: NetworkPoint) -> bool:
         return not point.is_generated
@@ -67,11 +72,9 @@ class Network(DataModel[NetworkPoint]):
         return np.full(len(sizes), is_touched)
 
     def links(self, point: NetworkPoint) -> int:
-        return (
-            round(self.nodes(point) * (point.degree or 0) / 2)
-            if point.is_generated
-            else self.source(point.graph).facts.links
-        )
+        if point.is_generated:
+            return round(self.nodes(point) * (point.degree or 0) / 2)
+        return self.source(point.graph).facts.links
 
     def dataset(self, point: NetworkPoint, seed: int) -> Dataset:
         if not point.is_generated:
@@ -91,11 +94,9 @@ class Network(DataModel[NetworkPoint]):
         else:
             facts = self.source(point.graph).facts
             network = facts.digest, point.directed and not facts.is_symmetric, point.weighted
-        timing = (
-            (point.rewire_every, point.latent_period, point.infectious_period)
-            if point.phi and point.rewire_every
-            else ()
-        )
+        timing: tuple[float, ...] = ()
+        if point.phi and point.rewire_every:
+            timing = point.rewire_every, point.latent_period, point.infectious_period
         return network, point.phi, timing, point.T, point.disease(self.nodes(point))
 
     def sums(self, point: NetworkPoint, outcomes: Array) -> Sums:
@@ -117,16 +118,22 @@ class Network(DataModel[NetworkPoint]):
             raise ParameterError(
                 "phi", f"{name} links cannot be paired afresh. Set phi = 0, or {name} = false."
             )
-        _check_data(point, source.facts) if source else _check_family(point)
+        if source:
+            _check_data(point, source.facts)
+        else:
+            _check_family(point)
         self.check_disease(point, source)
 
     def memory(self, point: NetworkPoint) -> int:
-        return BYTES_PER_NODE * self.nodes(point) + 2 * self.links(point) * (
-            BYTES_PER_END + 16 * (point.phi > 0)
-        )
+        bytes_per_end = BYTES_PER_END
+        if point.phi > 0:
+            bytes_per_end += BYTES_PER_MOBILE_END
+        return BYTES_PER_NODE * self.nodes(point) + 2 * self.links(point) * bytes_per_end
 
     def shared_memory(self, point: NetworkPoint) -> int:
-        return 30 * self.nodes(point) + (90 if point.is_generated else 50) * self.links(point)
+        bytes_per_node = 30
+        bytes_per_link = 90 if point.is_generated else 50
+        return bytes_per_node * self.nodes(point) + bytes_per_link * self.links(point)
 
     def film(self, point: NetworkPoint, seed: int, run: int) -> Film:
         from episweep.sim.models.network import epidemic
@@ -143,7 +150,8 @@ def _check_data(point: NetworkPoint, facts: Facts) -> None:
 
 
 def _check_family(point: NetworkPoint) -> None:
-    nodes, degree = point.N or 0, point.degree or 0
+    nodes = point.N or 0
+    degree = point.degree or 0
     if point.weighted:
         raise ParameterError("weighted", "a generated network has no weights. Set it to false.")
     if degree > (nodes - 1) / 2:

@@ -63,7 +63,8 @@ class DataModel(Model[D]):
 
     def check_disease(self, point: D, source: DataSource | None) -> None:
         nodes = self.nodes(point)
-        if point.first_cases > (free := nodes - point.immune(nodes)):
+        free = nodes - point.immune(nodes)
+        if point.first_cases > free:
             raise ParameterError(
                 "first_cases" if free else "immune_share",
                 f"only {free:,} of the {nodes:,} nodes are not immune, too few for the first cases.",
@@ -74,7 +75,9 @@ class DataModel(Model[D]):
         if source is None:
             if not (name.isdecimal() and str(int(name)) == name and int(name) < nodes):
                 raise ParameterError("first_case", f"a generated network's nodes are named 0 to {nodes - 1}.")
-        elif (dataset := source.load()).derived(("node", name), lambda: dataset.node_named(name)) is None:
+            return
+        dataset = source.load()
+        if dataset.derived(("node", name), lambda: dataset.node_named(name)) is None:
             known = dataset.names_of(np.arange(min(nodes, 5000)))
             raise ParameterError(
                 "first_case", f"{source.label} has no node '{name}'. {suggest(name, known)[:200]}"

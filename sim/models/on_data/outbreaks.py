@@ -35,20 +35,28 @@ def illness_of(
     point: Disease, dataset: Dataset, places: Array, digest: str, latent: float, period: float
 ) -> infection.Illness:
     """`digest` tells these places from others. The periods are given in the kernel's unit of time."""
-    nodes, name = dataset.facts.nodes, point.first_case
+    nodes = dataset.facts.nodes
+    name = point.first_case
     immune = point.immune(nodes)
-    degrees, cuts = np.empty(0, np.int32), np.array([[0, nodes, 0]] * 2)
+    degrees = np.empty(0, np.int32)
+    cuts = np.array([[0, nodes, 0]] * 2)
     if immune and point.immunise == "degree":
         degrees = dataset.derived(("by place", digest), lambda: _by_place(degrees_of(dataset), places))
         cuts = dataset.derived(("cuts", immune), lambda: _cuts(degrees_of(dataset), immune))
-    named = (
-        infection.NOBODY
-        if name is None
-        else dataset.derived(("node", name), lambda: dataset.node_named(name))
-    )
+    named: int | None = infection.NOBODY
+    if name is not None:
+        named = dataset.derived(("node", name), lambda: dataset.node_named(name))
     assert named is not None
     return infection.Illness(
-        latent, period, point.shape, point.first_cases, named, places, immune, degrees, cuts
+        latent=latent,
+        period=period,
+        shape=point.shape,
+        first_cases=point.first_cases,
+        named=named,
+        places=places,
+        immune=immune,
+        degrees=degrees,
+        cuts=cuts,
     )
 
 
@@ -71,7 +79,8 @@ def film_of(
     timeline: Timeline | None = None,
 ) -> Film:
     """`times` has a row for the infections, and one for the recoveries."""
-    seats, nodes = seats_of(dataset), dataset.facts.nodes
+    seats = seats_of(dataset)
+    nodes = dataset.facts.nodes
     start, end = times
     if point.latent_period:
         changes = Changes.in_turn(start, start + point.latent_period, end)
@@ -80,13 +89,14 @@ def film_of(
         changes = Changes.in_turn(start, end)
         legend = Legend(mark=mark)
     seating = Seating(seats.row[cases.person], seats.column[cases.person])
+    tick = float(f"{max(end.max(), 1e-9) / FRAMES:.1g}")
     return Film(
         changes=changes,
         legend=legend,
         cases=cases,
         people=People(nodes - point.immune(nodes), dataset.names_of),
         square=Square(seats.side, (seating,), seats=seats),
-        timeline=replace(timeline or Timeline(), tick=float(f"{max(end.max(), 1e-9) / FRAMES:.1g}")),
+        timeline=replace(timeline or Timeline(), tick=tick),
     )
 
 

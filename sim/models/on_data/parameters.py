@@ -8,7 +8,8 @@ from pydantic import Field
 from episweep.sim.data.limits import MOST_NODES
 from episweep.sim.point import Point
 
-LONGEST_TIME, FASTEST_RATE = 10**12, 10**15
+LONGEST_TIME = 10**12
+FASTEST_RATE = 10**15
 
 
 class OnData(Point):

@@ -50,8 +50,16 @@ def film(point: SmallWorldPoint, seed: int, run: int, duration: int) -> Film:
 def _rules(point: SmallWorldPoint) -> kernel.Rules:
     period = point.infectious_period
     escape = (1.0 - point.p) ** np.arange(period + 1)
-    gaps, moves = gap_tables(point.p), np.array([1, -1, point.L + 2, -point.L - 2])
-    return kernel.Rules(point.L, period, point.rewire_every, point.shortcuts, point.p, gaps, moves, escape)
+    return kernel.Rules(
+        side=point.L,
+        period=period,
+        rewire_every=point.rewire_every,
+        shortcuts=point.shortcuts,
+        p=point.p,
+        gaps=gap_tables(point.p),
+        moves=np.array([1, -1, point.L + 2, -point.L - 2]),
+        escape=escape,
+    )
 
 
 def _workspace(point: SmallWorldPoint, steps_kept: int) -> kernel.Workspace:

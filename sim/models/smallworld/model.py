@@ -46,12 +46,8 @@ class SmallWorld(Model[SmallWorldPoint]):
 
     def equivalence_key(self, point: SmallWorldPoint) -> object:
         moves = point.shortcuts and point.rewire_every
-        return (
-            point.L,
-            point.T,
-            point.shortcuts,
-            (point.rewire_every, point.infectious_period) if moves else (),
-        )
+        timing = (point.rewire_every, point.infectious_period) if moves else ()
+        return point.L, point.T, point.shortcuts, timing
 
     def nodes(self, point: SmallWorldPoint) -> int:
         return point.nodes
@@ -71,7 +67,8 @@ class SmallWorld(Model[SmallWorldPoint]):
         from episweep.sim.models.smallworld import epidemic
 
         out = np.empty((1, count), self.outcomes)
-        return out[:, : epidemic.simulate(points[0], seed, first, caps, out[0], stop)]
+        done = epidemic.simulate(points[0], seed, first, caps, out[0], stop)
+        return out[:, :done]
 
     def warm_up(self) -> None:
         self.simulate([self.point({"L": 3, "T": 0.0})], 0, 0, 1, np.zeros(1, np.uint8))
@@ -120,7 +117,8 @@ class NewmanZiff(SmallWorld):
         from episweep.sim.models.smallworld import newman_ziff
 
         out = np.empty((len(points), count), self.outcomes)
-        return out[:, : newman_ziff.simulate(points, seed, first, out, stop)]
+        done = newman_ziff.simulate(points, seed, first, out, stop)
+        return out[:, :done]
 
     def check(self, point: SmallWorldPoint, method: str | None) -> None:
         if point.rewire_every:

@@ -30,7 +30,8 @@ def simulate(points: Sequence[SmallWorldPoint], seed: int, first: int, out: Arra
     links = 2 * network.nodes + network.shortcuts
     starts, offsets, weights = _binomial_windows(links, tuple(point.T for point in points))
     opened = int(max(starts + np.diff(offsets)))
-    key, state = network.stream_key(seed, without=("T", "p")), rng.new_state()
+    key = network.stream_key(seed, without=("T", "p"))
+    state = rng.new_state()
     ends = scratch("newman_ziff_ends", links, np.int64)
     parent = scratch("newman_ziff_parent", network.nodes, np.int32)
     squares = scratch("newman_ziff_squares", opened, np.float64)
@@ -50,7 +51,8 @@ def simulate(points: Sequence[SmallWorldPoint], seed: int, first: int, out: Arra
 @lru_cache(maxsize=8)
 def _binomial_windows(links: int, transmissibilities: tuple[float, ...]) -> tuple[Array, Array, Array]:
     """For each T: the first likely number of open links, and where its weights lie in one array."""
-    starts, windows = [], []
+    starts = []
+    windows = []
     for T in transmissibilities:
         reach = TAIL_WIDTHS * (links * T * (1 - T)) ** 0.5 + 30
         counts = np.arange(max(0, int(links * T - reach)), min(links, int(links * T + reach)) + 1)

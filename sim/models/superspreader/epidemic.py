@@ -34,11 +34,11 @@ def simulate(
     point: SuperspreaderPoint, seed: int, first: int, out: Array, stop: Array, chain: Array | None = None
 ) -> int:
     disease = kernel.Disease(
-        (point.lambda_ordinary, point.lambda_super),
-        point.super_share,
-        point.first_is_super,
-        point.t0,
-        point.t_end,
+        rates=(point.lambda_ordinary, point.lambda_super),
+        super_share=point.super_share,
+        first_is_super=point.first_is_super,
+        t0=point.t0,
+        t_end=point.t_end,
     )
     ward = kernel.Ward(
         patients=scratch("superspreader_patients", point.people, kernel.PATIENT),
@@ -93,17 +93,18 @@ def film(point: SuperspreaderPoint, seed: int, run: int, out: Array) -> Film:
     chain = np.empty(LONGEST_CHAIN, kernel.CASE)
     simulate(point, seed, run, out, np.zeros(1, np.uint8), chain)
     cases = chain[: out["infections"][0] + 1]
-    person, block = cases["person"], 0
+    person = cases["person"]
+    block = 0
     if point.network == "groups":
-        block, across = _side_for(point.group_size), _side_for(point.groups)
-        side, seatings = block * across, []
+        block = _side_for(point.group_size)
+        across = _side_for(point.groups)
+        side = block * across
+        seatings = []
         for name, seats in _seats(point, cases).items():
             group, place = np.divmod(seats, point.group_size)
-            seatings.append(
-                Seating(
-                    group // across * block + place // block, group % across * block + place % block, name
-                )
-            )
+            row = group // across * block + place // block
+            column = group % across * block + place % block
+            seatings.append(Seating(row, column, name))
     else:
         side = _side_for(point.people)
         lines = np.divmod(person, side)
@@ -129,7 +130,8 @@ def _seats(point: SuperspreaderPoint, cases: Array) -> dict[str, Array]:
     """Each case's seat in both groupings. A seat that the run never needed is drawn now, among those left."""
     if point.is_fresh:
         return {"seats when infected": cases["seat"]}
-    known, seats = contacts_of(point), {}
+    known = contacts_of(point)
+    seats = {}
     for turn, name in enumerate("AB"):
         stamp = known.groupings[turn]["stamp"]
         seat_of = known.seat_of[turn]["value"].copy()

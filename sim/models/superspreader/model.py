@@ -74,8 +74,8 @@ class Superspreader(Model[SuperspreaderPoint]):
     def equivalence_key(self, point: SuperspreaderPoint) -> object:
         other_groups = point.groups - point.risky_groups
         places: Counter[object] = Counter()
-        places[point.T_l, point.degrees[0]] += other_groups
-        places[point.T_h, point.degrees[1]] += point.risky_groups
+        places[point.T_l, point.degrees.usual] += other_groups
+        places[point.T_h, point.degrees.risky] += point.risky_groups
         first_rates, later_rates = (
             _mixture(point.lambda_ordinary, point.lambda_super, share)
             for share in (point.first_is_super, point.super_share)
@@ -92,8 +92,11 @@ class Superspreader(Model[SuperspreaderPoint]):
         return np.asarray(can_overflow & (sizes >= fewest_seats))
 
     def sums(self, point: SuperspreaderPoint, outcomes: Array) -> Sums:
-        offspring, caused, course = outcomes["offspring"], outcomes["caused"], outcomes["patients"]
-        patients, by_degree = offspring.sum(axis=(1, 2)), outcomes["by_degree"]
+        offspring = outcomes["offspring"]
+        caused = outcomes["caused"]
+        course = outcomes["patients"]
+        patients = offspring.sum(axis=(1, 2))
+        by_degree = outcomes["by_degree"]
         by_kind_and_both = np.concatenate([offspring, offspring.sum(axis=1, keepdims=True)], axis=1)
         return {
             "infections": powers(outcomes["infections"]),
@@ -118,7 +121,8 @@ class Superspreader(Model[SuperspreaderPoint]):
         from episweep.sim.models.superspreader import epidemic
 
         out = np.zeros(min(count, RUNS_PER_CALL), self.outcomes)
-        return out[None, : epidemic.simulate(points[0], seed, first, out, stop)]
+        done = epidemic.simulate(points[0], seed, first, out, stop)
+        return out[None, :done]
 
     def are_major(self, point: SuperspreaderPoint, seed: int, first: int, count: int) -> Array:
         """Whether they have not died out by the end."""
@@ -138,10 +142,14 @@ class Superspreader(Model[SuperspreaderPoint]):
             raise ParameterError(
                 "t_end", f"people × t_end is past the limit of {MOST_PERSON_TIME:.0e}. Lower either."
             )
-        {"groups": _check_groups, "lattice": _check_lattice, "scalefree": _check_scale_free}[point.network](
-            point
-        )
-        for name in ("risky_groups", "risky_degree", "sigma") * (point.network != "groups"):
+        if point.network == "groups":
+            _check_groups(point)
+            return
+        if point.network == "lattice":
+            _check_lattice(point)
+        else:
+            _check_scale_free(point)
+        for name in ("risky_groups", "risky_degree", "sigma"):
             if getattr(point, name):
                 raise ParameterError(
                     name, f'the {point.network} network has no groups. Set it to 0, or network = "groups".'
@@ -196,14 +204,14 @@ def _check_lattice(point: SuperspreaderPoint) -> None:
         )
     if math.isqrt(point.groups) ** 2 != point.groups:
         raise ParameterError("groups", "the lattice is square, so this must be a square number, such as 100.")
-    if point.degrees[0] != point.group_size - 1:
+    if point.degrees.usual != point.group_size - 1:
         raise ParameterError("degree", "on the lattice it follows from group_size. Set it to 0.")
 
 
 def _check_scale_free(point: SuperspreaderPoint) -> None:
-    if point.degrees[0] % 2 or point.degrees[0] >= point.people:
+    if point.degrees.usual % 2 or point.degrees.usual >= point.people:
         raise ParameterError(
             "degree",
-            f"on the scale-free network it is twice the links per new node, not {point.degrees[0]}. Use an "
-            f"even number below {point.people:,}.",
+            f"on the scale-free network it is twice the links per new node, not {point.degrees.usual}. Use "
+            f"an even number below {point.people:,}.",
         )

@@ -1,6 +1,6 @@
 """The parameters of the superspreader model, and the bins of its outcomes."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -15,6 +15,13 @@ DEGREE_BINS = 6
 """On the scale-free network: from the least degree, doubling each time; the last bin is open."""
 OBSERVED_SUPERSPREADER = 10
 """A superspreader, as observed, infects more people than this."""
+
+
+class Degrees(NamedTuple):
+    """Outside risky groups, and in them."""
+
+    usual: int
+    risky: int
 
 
 class SuperspreaderPoint(Point):
@@ -64,15 +71,14 @@ class SuperspreaderPoint(Point):
         return self.groups * self.group_size
 
     @property
-    def degrees(self) -> tuple[int, int]:
-        """Outside risky groups, and in them."""
+    def degrees(self) -> Degrees:
         usual = self.degree or self.group_size - 1
-        return usual, self.risky_degree or usual
+        return Degrees(usual, self.risky_degree or usual)
 
     @property
     def new_links(self) -> int:
         """Per new node of the scale-free network."""
-        return self.degrees[0] // 2 if self.network == "scalefree" else 0
+        return self.degrees.usual // 2 if self.network == "scalefree" else 0
 
     @property
     def risky_chance(self) -> float:

@@ -48,7 +48,8 @@ def last_film(point: SynergyPoint, size: int) -> Film:
     row, column = (
         (line + (point.L // 2 - line[0]) // 2 * 2) % point.L for line in np.divmod(cases["node"], point.L)
     )
-    times, offsets = cases["time"].copy(), point.geometry.display_offsets()
+    times = cases["time"].copy()
+    offsets = point.geometry.display_offsets()
     return Film(
         changes=Changes.in_turn(times, times + 1),
         legend=Legend(mark="by new bond"),
@@ -61,7 +62,8 @@ def last_film(point: SynergyPoint, size: int) -> Film:
 
 @lru_cache(maxsize=64)
 def layout_of(point: SynergyPoint) -> network.Layout:
-    geometry, steps = point.geometry, np.empty((2, 0, 2), np.int32)
+    geometry = point.geometry
+    steps = np.empty((2, 0, 2), np.int32)
     if point.makes_bonds and (point.r_max or point.r_min > 1):
         steps = steps_in_range(point.lattice, point.L, point.r_min, point.r_max)
     return network.Layout(

@@ -32,22 +32,35 @@ class Geometry:
         return self.degree // 2
 
     def display_offsets(self) -> Array | None:
+        if not any(self.parity):
+            return None
         kinds = np.tensordot(self.parity, np.indices((2, 2)), 1) % 2
-        return (kinds[..., None] - 0.5) * np.divide(self.shift, self.spacing) if any(self.parity) else None
+        return np.asarray((kinds[..., None] - 0.5) * np.divide(self.shift, self.spacing))
 
 
 _ALONG_ROW = ((0, 1), (0, -1))
 GEOMETRIES = {
-    "square": Geometry(((*_ALONG_ROW, (1, 0), (-1, 0)),) * 2, (0, 0), (1, 1), (0, 0)),
+    "square": Geometry(
+        moves=((*_ALONG_ROW, (1, 0), (-1, 0)),) * 2,
+        parity=(0, 0),
+        spacing=(1, 1),
+        shift=(0, 0),
+    ),
     "triangular": Geometry(
-        ((*_ALONG_ROW, (1, 0), (-1, -1), (1, -1), (-1, 0)), (*_ALONG_ROW, (1, 1), (-1, 0), (1, 0), (-1, 1))),
-        (1, 0),
-        (ROOT3 / 2, 1),
-        (0, 0.5),
+        moves=(
+            (*_ALONG_ROW, (1, 0), (-1, -1), (1, -1), (-1, 0)),
+            (*_ALONG_ROW, (1, 1), (-1, 0), (1, 0), (-1, 1)),
+        ),
+        parity=(1, 0),
+        spacing=(ROOT3 / 2, 1),
+        shift=(0, 0.5),
     ),
     # The bonds between rows belong to nobody, so a third of the bonds never move.
     "honeycomb": Geometry(
-        ((*_ALONG_ROW, (-1, 0)), (*_ALONG_ROW, (1, 0))), (1, 1), (1.5, ROOT3 / 2), (0.5, 0)
+        moves=((*_ALONG_ROW, (-1, 0)), (*_ALONG_ROW, (1, 0))),
+        parity=(1, 1),
+        spacing=(1.5, ROOT3 / 2),
+        shift=(0.5, 0),
     ),
 }
 
@@ -59,7 +72,8 @@ def steps_in_range(lattice: str, side: int, r_min: float, r_max: float) -> Array
     reach = int(r_max / min(geometry.spacing)) + 1 if r_max else side
     line = np.arange(max(-reach, -(side // 2)), min(reach + 1, side - side // 2), dtype=np.int32)
     steps = np.stack(np.meshgrid(line, line, indexing="ij"), axis=-1).reshape(-1, 2)
-    periods, by_kind = side * np.array(geometry.spacing), []
+    periods = side * np.array(geometry.spacing)
+    by_kind = []
     for kind in (0, 1):
         change = ((kind + steps @ geometry.parity) % 2 - kind)[:, None]
         apart = np.abs(steps * geometry.spacing + change * np.array(geometry.shift))

@@ -60,8 +60,12 @@ class Synergy(Model[SynergyPoint]):
     ) -> Array:
         from episweep.sim.models.synergy import epidemic
 
-        out, exposure = np.empty(count, _OUTCOMES), np.empty((0, 2, DEGREE_CLASSES), np.int32)
-        return out[None, : epidemic.simulate(points[0], seed, first, caps, out, exposure, stop)]
+        out = np.empty(count, _OUTCOMES)
+        exposure = np.empty((0, 2, DEGREE_CLASSES), np.int32)
+        done = epidemic.simulate(
+            points[0], seed=seed, first=first, caps=caps, out=out, exposure=exposure, stop=stop
+        )
+        return out[None, :done]
 
     def warm_up(self) -> None:
         self.simulate([self.point({"L": 4, "alpha": 0.0})], 0, 0, 1, np.zeros(1, np.uint8))
@@ -107,7 +111,8 @@ class SynergyWithExposure(Synergy):
     )
 
     def sums(self, point: SynergyPoint, outcomes: Array) -> Sums:
-        helpers, bystanders = outcomes["helpers"], outcomes["bystanders"]
+        helpers = outcomes["helpers"]
+        bystanders = outcomes["bystanders"]
         return {
             **super().sums(point, outcomes),
             "exposure": pairs(helpers, bystanders),
@@ -125,10 +130,14 @@ class SynergyWithExposure(Synergy):
     ) -> Array:
         from episweep.sim.models.synergy import epidemic
 
-        plain, exposure = np.empty(count, _OUTCOMES), np.zeros((count, 2, DEGREE_CLASSES), np.int32)
-        out = np.empty(epidemic.simulate(points[0], seed, first, caps, plain, exposure, stop), self.outcomes)
-        out[[name for name, _ in _OUTCOMES]] = plain[: len(out)]
-        out["bystanders"], out["helpers"] = exposure[: len(out)].transpose(1, 0, 2)
+        plain = np.empty(count, _OUTCOMES)
+        exposure = np.zeros((count, 2, DEGREE_CLASSES), np.int32)
+        done = epidemic.simulate(
+            points[0], seed=seed, first=first, caps=caps, out=plain, exposure=exposure, stop=stop
+        )
+        out = np.empty(done, self.outcomes)
+        out[[name for name, _ in _OUTCOMES]] = plain[:done]
+        out["bystanders"], out["helpers"] = exposure[:done].transpose(1, 0, 2)
         return out[None]
 
 
@@ -148,7 +157,8 @@ def _check_range(point: SynergyPoint) -> None:
             f"a range other than 1 to unlimited may be at most {WIDEST_TABLE:,} nodes across. Narrow it.",
         )
     in_range = steps_in_range(point.lattice, point.L, point.r_min, point.r_max).shape[1]
-    if in_range <= point.geometry.degree * (point.r_min <= 1):
+    neighbours_in_range = point.geometry.degree if point.r_min <= 1 else 0
+    if in_range <= neighbours_in_range:
         span = f"{point.r_min:g} to {point.r_max:g}" if point.r_max else f"{point.r_min:g} or more"
         raise ParameterError(
             "r_max" if point.r_max else "r_min",
