@@ -11,7 +11,7 @@ from collections import defaultdict, deque
 from concurrent.futures import Future
 from contextlib import AsyncExitStack, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from distributed import Client, KilledWorker, Scheduler, Security
 from distributed.client import FutureCancelledError
@@ -50,6 +50,12 @@ MOST_DEATHS = 3
 """Jobs in a row that Dask may give up on because they seem to kill their workers."""
 
 
+class _FinishedJob(NamedTuple):
+    at: float
+    address: str
+    runs: int
+
+
 class DaskExecutor(Executor):
     job_seconds = SHORTEST_JOB
 
@@ -57,8 +63,10 @@ class DaskExecutor(Executor):
         self._settings = settings
         self._sweep = uuid.uuid4().hex
         self._threads: dict[str, int] = {}
-        self._finished: deque[tuple[float, str, int]] = deque()
-        self._status, self._doubt, self._paused = "connecting to the Dask scheduler", "", 0
+        self._finished: deque[_FinishedJob] = deque()
+        self._status = "connecting to the Dask scheduler"
+        self._doubt = ""
+        self._paused = 0
         self._jobs: SlurmJobs | None = None
         self._jobs_ended = threading.Event()
         self._loads: defaultdict[str, float] = defaultdict(float)
@@ -80,7 +88,8 @@ class DaskExecutor(Executor):
 
     def start(self, model: Model[Any], folder: Path) -> None:
         self._folder = folder
-        self._engine, self._datasets = model.migration.engine, [source.load() for source in model.data]
+        self._engine = model.migration.engine
+        self._datasets = [source.load() for source in model.data]
         self._thread.start()
 
     def workers(self) -> int:
@@ -93,30 +102,32 @@ class DaskExecutor(Executor):
 
     def warning(self) -> str:
         lateness = time.monotonic() - min(self._due.copy().values(), default=math.inf)
-        found = [
-            f"a job is {lateness:.0f} s late: a huge outbreak, or a hung worker, which Dask will drop"
-            if lateness > OVERDUE_SECONDS and self._threads
-            else "",
-            f"Dask has paused {self._paused} of the workers, as they are short of memory"
-            if self._paused
-            else "",
-            self._jobs.refusal if self._jobs else "",
-            "" if self._joined else self._doubt,
-        ]
+        found = []
+        if lateness > OVERDUE_SECONDS and self._threads:
+            found.append(
+                f"a job is {lateness:.0f} s late: a huge outbreak, or a hung worker, which Dask will drop"
+            )
+        if self._paused:
+            found.append(f"Dask has paused {self._paused} of the workers, as they are short of memory")
+        if self._jobs:
+            found.append(self._jobs.refusal)
+        if not self._joined:
+            found.append(self._doubt)
         return "; ".join(filter(None, found))
 
     def machines(self) -> tuple[Machine, ...]:
         now = time.monotonic()
-        while self._finished and self._finished[0][0] < now - RATE_SECONDS:
+        while self._finished and self._finished[0].at < now - RATE_SECONDS:
             self._finished.popleft()
-        runs = dict.fromkeys(threads := self._threads, 0)
+        threads = self._threads
+        runs = dict.fromkeys(threads, 0)
         for _, address, done in self._finished.copy():
             runs[address] = runs.get(address, 0) + done
         return tuple(
             Machine(
-                address.rpartition("/")[2],
-                threads[address],
-                runs[address] / min(RATE_SECONDS, now - self._joined[address] + 0.5),
+                name=address.rpartition("/")[2],
+                threads=threads[address],
+                runs_per_second=runs[address] / min(RATE_SECONDS, now - self._joined[address] + 0.5),
             )
             for address in threads
         )
@@ -136,10 +147,12 @@ class DaskExecutor(Executor):
         self._loop = asyncio.get_running_loop()
         try:
             async with AsyncExitStack() as stack:
-                target, security = self._settings, None
+                target = self._settings
+                security = None
                 if isinstance(target, Slurm):
                     scheduler = await self._start_slurm(with_site_defaults(target), stack)
-                    target, security = ExistingScheduler(scheduler.address), scheduler.security
+                    target = ExistingScheduler(scheduler.address)
+                    security = scheduler.security
                 connecting = asyncio.ensure_future(self._connect(target, security or _security(target)))
                 while not connecting.done() and not self._closing.is_set():
                     await asyncio.wait([connecting], timeout=POLL_SECONDS)
@@ -154,7 +167,8 @@ class DaskExecutor(Executor):
     async def _start_slurm(self, settings: Slurm, stack: AsyncExitStack) -> Scheduler:
         keys = stack.enter_context(private_folder(settings))
         scheduler = await stack.enter_async_context(private_scheduler(settings, keys))
-        self._doubt, ending = doubt_about(settings, scheduler.ip), threading.Event()
+        self._doubt = doubt_about(settings, scheduler.ip)
+        ending = threading.Event()
         jobs = self._jobs = SlurmJobs(settings, self._folder, keys, lambda: bool(scheduler.workers))
 
         def keep_up() -> None:
@@ -211,7 +225,9 @@ class DaskExecutor(Executor):
             stack.push_async_callback(withdraw)
 
     async def _watch(self) -> None:
-        client, address, jobs = self._client, self._client.scheduler.address, self._jobs
+        client = self._client
+        address = self._client.scheduler.address
+        jobs = self._jobs
         while not self._closing.is_set():
             try:
                 if client.status != "running":
@@ -256,12 +272,13 @@ class DaskExecutor(Executor):
         finally:
             del self._due[id(job)]
         self._deaths = 0
-        self._finished.append((time.monotonic(), address, sum(chunk.count for chunk in chunks)))
+        self._finished.append(_FinishedJob(time.monotonic(), address, sum(chunk.count for chunk in chunks)))
         return list(chunks)
 
     async def _send(self, job: Job) -> Any:
         """A task names no worker, even loosely: if that one died while alone, Dask would hold it for ever."""
-        arguments, threads = (job, self._engine, self._sweep), self._threads
+        arguments = (job, self._engine, self._sweep)
+        threads = self._threads
         if job.seconds < TINY_JOB:
             self._direct_until = time.monotonic() + DIRECT_SECONDS
         if threads and time.monotonic() < self._direct_until and job.seconds < DIRECT_SECONDS:

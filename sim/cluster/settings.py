@@ -43,7 +43,8 @@ class Slurm:
     def mebibytes(self) -> int:
         """As Slurm counts: a G is 1024 M, however it is spelt."""
         number, unit = re.findall(r"([\d.]+) ?(\w)", self.memory)[0]
-        return math.ceil(float(number) * (1 << 10 * "MGT".index(unit.upper())))
+        mebibytes_per_unit: int = 1024 ** "MGT".index(unit.upper())
+        return math.ceil(float(number) * mebibytes_per_unit)
 
 
 ClusterSettings = ExistingScheduler | Slurm

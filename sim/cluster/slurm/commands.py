@@ -7,7 +7,9 @@ from collections.abc import Collection, Sequence
 
 from episweep.sim.errors import EpisweepError
 
-SUBMIT_SECONDS, QUERY_SECONDS, CANCEL_SECONDS = 30.0, 15.0, 8.0
+SUBMIT_SECONDS = 30.0
+QUERY_SECONDS = 15.0
+CANCEL_SECONDS = 8.0
 _MEDDLING = re.compile(
     r"SQUEUE_|SCANCEL_|SLURM_(MEM_|CPUS?_|TRES_|CLUSTERS)"
     r"|SBATCH_(JOB_NAME|OUTPUT|ERROR|TIMELIMIT|MEM_|ARRAY|WAIT|CLUSTERS|REQUEUE)"
@@ -22,7 +24,8 @@ class SlurmFailure(EpisweepError):
 def submit(script: str, given: Collection[str]) -> str:
     """The job's id. `given` are the options that the script sets, and the environment therefore must not."""
     printed = _call(["sbatch", script], SUBMIT_SECONDS, [f"SBATCH_{option.upper()}" for option in given])
-    if not (match := re.search(r"(?:batch job |^)(\d+)\b", printed, re.MULTILINE)):
+    match = re.search(r"(?:batch job |^)(\d+)\b", printed, re.MULTILINE)
+    if not match:
         raise SlurmFailure(f"sbatch gave no job id: {printed.strip()[:200]}")
     return match[1]
 
@@ -46,12 +49,17 @@ def states(ids: Collection[str]) -> dict[str, str]:
 
 def cancel(name: str, ids: Sequence[str]) -> None:
     """By name too, for a job whose id never reached us. The name also guards an id that Slurm has reused."""
+    selections: list[Sequence[str]] = []
+    if ids:
+        selections.append(ids)
+    selections.append([f"--user={os.getuid()}"])
     failures = []
-    for which in [*([ids] if ids else []), [f"--user={os.getuid()}"]]:
+    for selection in selections:
         try:
-            _call(["scancel", f"--name={name}", *which], CANCEL_SECONDS)
+            _call(["scancel", f"--name={name}", *selection], CANCEL_SECONDS)
         except SlurmFailure as failure:
-            failures += [] if _ALREADY_GONE.search(str(failure)) else [failure]
+            if not _ALREADY_GONE.search(str(failure)):
+                failures.append(failure)
     if failures:
         raise SlurmFailure(
             f"Slurm jobs may be left ({', '.join(ids[-200:]) or 'with no id yet'}), since they could not be "

@@ -22,7 +22,9 @@ def cancel_leftovers(folder: Path) -> None:
     """Raises SlurmFailure, and keeps the note, if that fails. A copy of a live run cancels nothing."""
     try:
         note = json.loads(read_bytes(folder / files.JOBS))
-        name, ids, keys = str(note["name"]), [str(int(one)) for one in note["ids"]], Path(note["keys"])
+        name = str(note["name"])
+        ids = [str(int(one)) for one in note["ids"]]
+        keys = Path(note["keys"])
     except (OSError, ValueError, LookupError, TypeError):
         return
     if re.fullmatch(r"episweep-[0-9a-f]+", name) and not current_holder(keys):

@@ -32,12 +32,17 @@ _MISTAKE = re.compile(
 class SlurmJobs:
     def __init__(self, settings: Slurm, run: Path, keys: Path, has_workers: Callable[[], bool]) -> None:
         self.name = f"episweep-{secrets.token_hex(4)}"
-        self.status, self.refusal = "submitting Slurm jobs", ""
+        self.status = "submitting Slurm jobs"
+        self.refusal = ""
         self.failure: Exception | None = None
-        self._settings, self._run, self._keys, self._has_workers = settings, run, keys, has_workers
+        self._settings = settings
+        self._run = run
+        self._keys = keys
+        self._has_workers = has_workers
         self._submitted: list[str] = []
         self._queued: list[str] = []
-        self._failed_starts, self._retry_seconds = 0, FIRST_RETRY_SECONDS
+        self._failed_starts = 0
+        self._retry_seconds = FIRST_RETRY_SECONDS
         self._next_poll = self._next_submission = 0.0
 
     def keep_up(self, address: str, ip: str, is_over: Callable[[], bool]) -> None:
@@ -84,7 +89,8 @@ class SlurmJobs:
             return
         self._submitted.append(number)
         self._queued.append(number)
-        self.refusal, self._retry_seconds = "", FIRST_RETRY_SECONDS
+        self.refusal = ""
+        self._retry_seconds = FIRST_RETRY_SECONDS
         note_jobs(self._run, self.name, self._submitted, self._keys)
 
     def _poll(self) -> None:

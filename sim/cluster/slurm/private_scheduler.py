@@ -48,11 +48,10 @@ async def private_scheduler(settings: Slurm, keys: Path) -> AsyncIterator[Schedu
             RetryingFile(keys / role, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600) as file,
         ):
             file.write(security.get_tls_config_for_role("worker")[role].encode())
-    where = (
-        {"interface": settings.interface}
-        if settings.interface
-        else {"host": settings.host or socket.gethostname()}
-    )
+    if settings.interface:
+        where = {"interface": settings.interface}
+    else:
+        where = {"host": settings.host or socket.gethostname()}
     try:
         scheduler = await Scheduler(
             **where,
