@@ -105,7 +105,8 @@ class Figure:
 
     def drawable(self) -> "Figure":
         """Without the values that the axes cannot show, and the series that this leaves empty."""
-        kept, lost = [], 0
+        kept = []
+        lost = 0
         for series in self.series:
             if series.x and _is_drawable(series, self.log_x, self.log_y):
                 kept.append(series)
@@ -115,14 +116,16 @@ class Figure:
                 for place, (x, y) in enumerate(zip(series.x, series.y, strict=True))
                 if _fits(x, self.log_x) and _fits(y, self.log_y)
             ]
-            lost += len(series.x) - len(places) if series.style == "points" else 0
+            if series.style == "points":
+                lost += len(series.x) - len(places)
             if places:
                 kept.append(series.at(places))
         figure = replace(self, series=tuple(kept))
         if not lost:
             return figure
         reason = "zero or less on a log axis, or no value" if self.log_x or self.log_y else "no value"
-        return figure.omitting(Omission(f"Not shown: {lost} point{'s' * (lost > 1)} with {reason}."))
+        noun = "points" if lost > 1 else "point"
+        return figure.omitting(Omission(f"Not shown: {lost} {noun} with {reason}."))
 
 
 def _is_drawable(series: Series, log_x: bool, log_y: bool) -> bool:
@@ -142,17 +145,19 @@ def _floats(values: Iterable[float | None]) -> tuple[float, ...]:
 def points(
     label: str, x: Iterable[float], y: Iterable[float | None], error: Iterable[float | None], colour: int
 ) -> Series:
-    return Series(label, _floats(x), _floats(y), _floats(error), "points", colour)
+    return Series(
+        label=label, x=_floats(x), y=_floats(y), error=_floats(error), style="points", colour=colour
+    )
 
 
 def line(label: str, x: Iterable[float], y: Iterable[float], colour: int, style: Style = "line") -> Series:
     x = _floats(x)
-    return Series(label, x, _floats(y), (0.0,) * len(x), style, colour)
+    return Series(label=label, x=x, y=_floats(y), error=(0.0,) * len(x), style=style, colour=colour)
 
 
 def estimates(label: str, x: Iterable[float], y: Iterable[Estimate], colour: int) -> Series:
     values, errors = values_and_errors(y)
-    return points(label, x, values, errors, colour)
+    return points(label, x=x, y=values, error=errors, colour=colour)
 
 
 def measured(

@@ -7,7 +7,8 @@ from episweep.analysis.figure import describe, evenly, grouped
 from episweep.sim.aliases import Row, Value
 from episweep.sim.preset import Preset
 
-VALUES_TRIED, AMPLE_SIZE = 5, 4096
+VALUES_TRIED = 5
+AMPLE_SIZE = 4096
 
 
 @dataclass(frozen=True)
@@ -31,20 +32,21 @@ def parameters_with_no_effect(preset: Preset) -> list[NoEffect]:
         others = [other for other in preset.parameters if other != name]
         tried = {name: tuple(evenly(sorted(preset.parameters[name]), VALUES_TRIED))}
         corners = replace(preset, parameters={**preset.parameters, **tried}).corners(others)
-        verdicts = [
-            (values, len({repr(preset.simulator.equivalence_key(_point(preset, row))) for row in rows}) == 1)
-            for values, rows in grouped(corners, others)
-        ]
+        verdicts = []
+        for values, rows in grouped(corners, others):
+            keys = {repr(preset.simulator.equivalence_key(_point(preset, row))) for row in rows}
+            verdicts.append((values, len(keys) == 1))
         reason = preset.simulator.wording.needs.get(name, "its values all mean the same")
         found += [NoEffect(name, where, reason) for where in _where_without_effect(preset, others, verdicts)]
     return found
 
 
-def _point(preset: Preset, row: Row) -> object:
+def _point(preset: Preset, values: Mapping[str, Value]) -> object:
     """A search is judged in the middle of its axis, and on a large lattice if it chooses its own."""
     model = preset.simulator
     ample = {model.roles.size: AMPLE_SIZE} if model.roles.size else {}
-    return model.point({**ample, **({model.axis: 0.5} if preset.is_search else {}), **row})
+    middle = {model.axis: 0.5} if preset.is_search else {}
+    return model.point({**ample, **middle, **values})
 
 
 def _where_without_effect(preset: Preset, others: list[str], verdicts: list[tuple[Row, bool]]) -> list[Row]:

@@ -30,7 +30,9 @@ def at_the_edge(axis: str, end: float) -> str:
 def as_sentence(note: str) -> str:
     """Names keep their case."""
     first = note.split()[0]
-    return (note[0].upper() + note[1:] if first.rstrip(":,") in _OPENINGS else note) + "."
+    if first.rstrip(":,") in _OPENINGS:
+        note = note[0].upper() + note[1:]
+    return note + "."
 
 
 _OPENINGS = {

@@ -34,11 +34,9 @@ class Record:
 
     def noted(self, *notes: str | None) -> Self:
         """A note that it has already is not repeated."""
-        return (
-            replace(self, notes=tuple(dict.fromkeys(filter(None, self.notes + notes))))
-            if any(notes)
-            else self
-        )
+        if not any(notes):
+            return self
+        return replace(self, notes=tuple(dict.fromkeys(filter(None, self.notes + notes))))
 
     def results(self) -> dict[str, Any]:
         named = {column.name: getattr(self, column.name) for column in fields(self)}
@@ -95,10 +93,10 @@ class Finding(Record):
         for column in fields(cls):
             name = cls.NAME if column.name == "threshold" else column.name
             if name in row and column.name not in _NOT_COLUMNS:
-                is_estimate = Estimate in (column.type, *get_args(column.type))
-                saved[column.name] = (
-                    Estimate(row[name], row.get(f"{name}_se", math.nan)) if is_estimate else row[name]
-                )
+                if Estimate in (column.type, *get_args(column.type)):
+                    saved[column.name] = Estimate(row[name], row.get(f"{name}_se", math.nan))
+                else:
+                    saved[column.name] = row[name]
         return replace(cls.at(model, settings), notes=tuple(notes_of(row)), **saved)
 
     @property

@@ -72,7 +72,9 @@ class Results(Generic[S, F]):
         self.study = study
         sources = self.model.simulating.sum_sources
         self.lost = {*lost_outcomes, *(name for name in sources if set(sources[name]) & set(lost_outcomes))}
-        self._saved_findings, self._state, self._engine = findings, state, engine
+        self._saved_findings = findings
+        self._state = state
+        self._engine = engine
         self.thresholds_asked = preset.searches or None
         """None where a grid decides how many there are."""
         self._partial = None if state == "finished" else f"partial: the sweep is {state}"
@@ -141,7 +143,9 @@ class Results(Generic[S, F]):
         """The settings that tell one threshold from another."""
         findings = self.findings if findings is None else findings
         threshold = self.preset.threshold
-        names = [*self.curve_names, *(["cutoff"] if threshold and not threshold.follows_L else [])]
+        names = list(self.curve_names)
+        if threshold and not threshold.follows_L:
+            names.append("cutoff")
         return [name for name in names if all(name in finding.settings for finding in findings)]
 
     @cached_property
@@ -178,7 +182,10 @@ class Results(Generic[S, F]):
         return filter(None, map(self.figure, keys))
 
     def figure(self, key: str) -> Figure | None:
-        if key not in self.study.figures or not (figure := self.study.figures[key](self)):
+        if key not in self.study.figures:
+            return None
+        figure = self.study.figures[key](self)
+        if not figure:
             return None
         caveats = (*map(as_sentence, self.caveats), *figure.caveats)
         return replace(figure, caveats=caveats, explanation=self.study.explanations[key])
@@ -196,7 +203,8 @@ class Results(Generic[S, F]):
 
     def sliced(self, chosen: Mapping[str, Value]) -> Self:
         """Only what has these values, for figures. The fits stay those of the whole run."""
-        parameters, threshold = self.preset.parameters, self.preset.threshold
+        parameters = self.preset.parameters
+        threshold = self.preset.threshold
         listed = {name: value for name, value in chosen.items() if value in parameters.get(name, ())}
         narrow = replace(self.preset, parameters={**parameters, **{name: (listed[name],) for name in listed}})
         if threshold and chosen.get("cutoff") in threshold.cutoff:
@@ -209,8 +217,11 @@ class Results(Generic[S, F]):
         part = copy(self)
         for name in ("figures", "points", "thresholds", "fit_rows"):
             part.__dict__.pop(name, None)
-        part.preset, part.caveats, part.summaries = narrow, self.caveats, having(self.summaries, chosen)
-        part.findings, part.found = having(self.findings, listed), having(self.found, listed)
+        part.preset = narrow
+        part.caveats = self.caveats
+        part.summaries = having(self.summaries, chosen)
+        part.findings = having(self.findings, listed)
+        part.found = having(self.found, listed)
         part.thresholds_asked = narrow.searches or None
         part.fitted = having(self.fitted, listed)
         return part
@@ -258,15 +269,13 @@ class Results(Generic[S, F]):
         return finding
 
     def _flaw(self, point: Point, tally: Tally) -> str | None:
-        engine, model = self._engine, self.model
+        engine = self._engine
+        model = self.model
         if engine is None or engine not in model.migration.corrections:
             return None
-        is_touched = model.may_have_changed(engine, point, np.array([tally.largest])).any()
-        return (
-            f"may be biased: in engine {engine}, {model.migration.corrections[engine]}"
-            if is_touched
-            else None
-        )
+        if not model.may_have_changed(engine, point, np.array([tally.largest])).any():
+            return None
+        return f"may be biased: in engine {engine}, {model.migration.corrections[engine]}"
 
     def _unguarded(self, point: Point, sample: Sample) -> str | None:
         if self.preset.staging_version == 1 and sample.stopped and self.model.may_have_communities(point):
@@ -278,7 +287,9 @@ class Results(Generic[S, F]):
             return self.curve_names.index(name) - len(self.curve_names)
         onset = f"{self.model.axis}_onset"
         first = ["cutoff", self.threshold_name, f"{self.threshold_name}_se", onset, f"{onset}_se"]
-        return first.index(name) if name in first else len(first) + (name == "note")
+        if name in first:
+            return first.index(name)
+        return len(first) + 1 if name == "note" else len(first)
 
     def _summarise(self, point: Point, tally: Tally) -> S:
         sample = Sample(tally, self.lost)

@@ -114,7 +114,8 @@ class Study(ABC, Generic[S, F]):
         """A threshold with what is known against it. An end of the search's range is never one."""
         if not finding.threshold.is_known or not preset.is_search:
             return finding
-        value, error = finding.threshold.value, finite(finding.threshold.error) or 0.0
+        value = finding.threshold.value
+        error = finite(finding.threshold.error) or 0.0
         lowest, highest = self.axis_range
         if lowest + 2 * error < value < highest - 2 * error:
             return finding
