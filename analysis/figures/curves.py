@@ -73,9 +73,13 @@ def along_axis(
     for colour, (values, curve) in enumerate(grouped(shown, names)):
         if theory and is_along_axis and (line := theory(curve, colour)):
             series.append(line)
-        series.append(measured(results.study.label(values) or "simulated", curve, x, statistic, colour))
-    note = f"{frame.note} {theory_note * any(one.style != 'points' for one in series)}".strip()
-    return replace(frame, x_label=x, series=tuple(series), note=note, omissions=selection.omissions)
+        series.append(
+            measured(results.study.label(values) or "simulated", curve, x=x, y=statistic, colour=colour)
+        )
+    note = frame.note
+    if any(one.style != "points" for one in series):
+        note += f" {theory_note}"
+    return replace(frame, x_label=x, series=tuple(series), note=note.strip(), omissions=selection.omissions)
 
 
 def _without_probes(results: Results[S], selection: Selection) -> list[S]:
@@ -100,12 +104,16 @@ def of_statistic(
     results: OutbreakResults, statistic: Statistic, key: str, title: str, log_y: bool = False, note: str = ""
 ) -> Figure | None:
     """A column of the points, along the axis."""
-    frame = Figure(key, title, "", statistic.label, (), log_y=log_y, note=note)
+    frame = Figure(
+        key=key, title=title, x_label="", y_label=statistic.label, series=(), log_y=log_y, note=note
+    )
     return along_axis(results, attrgetter(statistic.name), frame)
 
 
 def mean_size(results: OutbreakResults, theory: TheoryLine | None = None) -> Figure | None:
-    frame = Figure("size", "Mean outbreak size", "", MEAN_SIZE.label, (), log_y=True)
+    frame = Figure(
+        key="size", title="Mean outbreak size", x_label="", y_label=MEAN_SIZE.label, series=(), log_y=True
+    )
     note = "Lines: the theory for an infinite lattice, below its threshold."
     return along_axis(results, attrgetter(MEAN_SIZE.name), frame, theory, note)
 
@@ -126,28 +134,27 @@ def major_share(results: OutbreakResults) -> Figure | None:
 def size_distribution(results: OutbreakResults) -> Figure | None:
     if results.model.simulating.shares_runs or "histogram" in results.lost:
         return None
-    selection, axis = Selection(results.model.roles.size), results.model.axis
+    selection = Selection(results.model.roles.size)
+    axis = results.model.axis
     rows = _without_probes(results, Selection(results.model.roles.size))
     names = varying(rows, results.curve_names)
-    series, reasons = [], set()
+    series = []
+    reasons = set()
     for colour, (values, curve) in enumerate(grouped(selection.thin(rows, names, 4), names)):
         summary, reason = _most_telling(results, curve)
         reasons.add(reason)
         label = results.study.label({**values, axis: float(f"{summary[axis]:.4g}")})
-        series.append(
-            estimates(label, *summary.sample.size_distribution(*_size_range(results, summary)), colour).about(
-                summary
-            )
-        )
-    note = (
-        f"For each curve, at its point {', or else '.join(sorted(reasons - {''}))}." if any(reasons) else ""
-    )
+        sizes, densities = summary.sample.size_distribution(*_size_range(results, summary))
+        series.append(estimates(label, sizes, densities, colour).about(summary))
+    note = ""
+    if any(reasons):
+        note = f"For each curve, at its point {', or else '.join(sorted(reasons - {''}))}."
     return Figure(
-        "distribution",
-        "Distribution of outbreak sizes",
-        "size s",
-        "P(s)",
-        tuple(series),
+        key="distribution",
+        title="Distribution of outbreak sizes",
+        x_label="size s",
+        y_label="P(s)",
+        series=tuple(series),
         log_x=True,
         log_y=True,
         note=note,

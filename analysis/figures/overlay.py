@@ -58,16 +58,17 @@ def _merged(figures: Mapping[str, Figure], letters: Sequence[str]) -> tuple[Seri
                 groups.append([own])
             else:
                 twins.append(own)
-    merged, shared = [], 0
+    merged = []
+    shared = 0
     for first, *others in groups:
         if others:
-            x, y = zip(
-                *sorted(
-                    {x: y for one in (first, *others) for x, y in zip(one.x, one.y, strict=True)}.items()
-                ),
-                strict=True,
+            heights = {x: y for one in (first, *others) for x, y in zip(one.x, one.y, strict=True)}
+            x, y = zip(*sorted(heights.items()), strict=True)
+            merged.append(
+                line(
+                    first.label, x, y, colour=SHARED_COLOURS[shared % len(SHARED_COLOURS)], style=first.style
+                )
             )
-            merged.append(line(first.label, x, y, SHARED_COLOURS[shared % len(SHARED_COLOURS)], first.style))
             shared += 1
         else:
             label = first.label and f"{letters[first.owner]}: {first.label}"
@@ -80,7 +81,8 @@ def _is_twin(one: Series, other: Series) -> bool:
     is_alike = (one.label, one.style) == (other.label, other.style) and one.owner != other.owner
     if not is_alike or one.style == "points" or not (one.x and other.x):
         return False
-    x, y = np.array(one.x), np.array(one.y)
+    x = np.array(one.x)
+    y = np.array(one.y)
     theirs = np.interp(x, other.x, other.y, left=np.nan, right=np.nan)
     both = np.isfinite(y) & np.isfinite(theirs)
     if not both.any():

@@ -19,11 +19,13 @@ class Selection:
         values = {name: sorted({row[name] for row in rows}) for name in names}
         curves = list({tuple(row[name] for name in names): row for row in rows}.values())
         keep = {name: min(most, len(choices)) for name, choices in values.items()}
-        while _count(curves, names, chosen := _choice(values, keep, self._size)) > most:
+        chosen = _choice(values, keep, self._size)
+        while _count(curves, names, chosen) > most:
             keep[max(keep, key=keep.__getitem__)] -= 1
+            chosen = _choice(values, keep, self._size)
         shown = [row for row in rows if all(row[name] in chosen[name] for name in names)]
-        if not shown:  # in a sparse table, values chosen apart may have no row in common
-            chosen = {name: [rows[-1][name]] for name in names} if rows else chosen
+        if rows and not shown:  # in a sparse table, values chosen apart may have no row in common
+            chosen = {name: [rows[-1][name]] for name in names}
             shown = [row for row in rows if all(row[name] in chosen[name] for name in names)]
         present = {name: sorted({row[name] for row in shown}) for name in names}
         cut = {name: present[name] for name in names if len(present[name]) < len(values[name])}
@@ -35,9 +37,8 @@ class Selection:
     def choose(self, name: str, values: Sequence[Value], chosen: Sequence[Value]) -> None:
         """Note that of a parameter's values only the chosen ones are shown."""
         if set(values) - set(chosen):
-            self.leave_out(
-                f"Only {_listed({name: chosen})} {'are' if len(chosen) > 1 else 'is'} shown.", name
-            )
+            verb = "are" if len(chosen) > 1 else "is"
+            self.leave_out(f"Only {_listed({name: chosen})} {verb} shown.", name)
 
     def leave_out(self, sentence: str, *parameters: str) -> None:
         self.omissions += (Omission(sentence, parameters),)
