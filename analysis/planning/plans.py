@@ -32,6 +32,19 @@ class Work(NamedTuple):
     runs: float
 
 
+class _Sought(NamedTuple):
+    """Which threshold a search is for."""
+
+    fixed: Row
+    cutoff: float | None
+
+
+class _Round(NamedTuple):
+    rank: float
+    """The lowest goes first."""
+    demand: Demand
+
+
 def plan_for(preset: Preset) -> Plan:
     study = get_study(preset.model)
 
@@ -40,7 +53,7 @@ def plan_for(preset: Preset) -> Plan:
             return [_grid(preset)]
         coarseness = _coarseness(preset)
         searches = sorted(
-            _searches(preset), key=lambda search: sum(coarseness[item] for item in search[0].items())
+            _searches(preset), key=lambda search: sum(coarseness[item] for item in search.fixed.items())
         )
         return [_search(Search(preset, study, collected, fixed, cutoff)) for fixed, cutoff in searches]
 
@@ -54,7 +67,8 @@ def is_piloted(preset: Preset) -> bool:
 
 
 def estimate_work(preset: Preset) -> Work:
-    study, model = get_study(preset.model), preset.simulator
+    study = get_study(preset.model)
+    model = preset.simulator
     stride = max(1, preset.size // SAMPLED_COMBINATIONS)
     while any(math.gcd(stride, len(values)) > 1 for values in preset.parameters.values()):
         stride += 1  # or some values would never be sampled
@@ -72,7 +86,8 @@ def estimate_work(preset: Preset) -> Work:
 
 def _cost(preset: Preset, point: Point) -> float:
     """A guess at a grid's seconds per run."""
-    study, model = get_study(preset.model), preset.simulator
+    study = get_study(preset.model)
+    model = preset.simulator
     full = study.cost(preset, point)
     if preset.sampling == "full":
         return full
@@ -80,7 +95,8 @@ def _cost(preset: Preset, point: Point) -> float:
     others = {name: value for name, value in point.values().items() if name not in model.axis_names}
     least, most = (study.cost(preset, model.point({**others, model.axis: end})) for end in study.axis_range)
     # A share P of the outbreaks take off, and each reaches about that share of the nodes.
-    taking_off, nodes = math.sqrt(max(0.0, full - least) / max(most - least, 1e-12)), model.nodes(point)
+    taking_off = math.sqrt(max(0.0, full - least) / max(most - least, 1e-12))
+    nodes = model.nodes(point)
     finished = max(FEWEST_MAJOR / preset.runs, taking_off / LONGEST_STRIDE)
     if model.may_have_communities(point) and taking_off:
         guard = guard_for(min(1.0, taking_off), taking_off * nodes, nodes)
@@ -92,15 +108,16 @@ def _cost(preset: Preset, point: Point) -> float:
 
 def _search(search: Search[Any]) -> Track:
     study = get_study(search.preset.model)
-    finding: Finding = study.reviewed(search.preset, (yield from study.search(search)))
+    found = yield from study.search(search)
+    finding: Finding = study.reviewed(search.preset, found)
     return finding
 
 
-def _searches(preset: Preset) -> Iterator[tuple[Row, float | None]]:
+def _searches(preset: Preset) -> Iterator[_Sought]:
     assert preset.threshold
     for fixed in preset.combinations():
         for cutoff in preset.cutoffs(fixed) or (None,):
-            yield fixed, cutoff
+            yield _Sought(fixed, cutoff)
 
 
 def _grid(preset: Preset) -> Track:
@@ -112,16 +129,17 @@ def _grid(preset: Preset) -> Track:
     """
     assert preset.runs
     coarseness = _coarseness(preset)
-    rounds: list[tuple[float, Demand]] = []
+    rounds: list[_Round] = []
     for values, points in _groups(preset):
         cost = _cost(preset, points[-1])
         delay = 1.5 ** sum(coarseness[item] for item in values.items())
         runs = max(FIRST_LOOK_RUNS, int(FIRST_LOOK_SECONDS / cost))
         while runs < preset.runs and preset.sampling == "full":
-            rounds.append((runs * cost * delay, Demand(points, runs, cost)))
+            rounds.append(_Round(runs * cost * delay, Demand(points, runs, cost)))
             runs *= GROWTH
-        rounds.append((preset.runs * cost * delay, Demand(points, preset.runs, cost)))
-    yield Stage([demand for _, demand in sorted(rounds, key=lambda item: item[0])])
+        rounds.append(_Round(preset.runs * cost * delay, Demand(points, preset.runs, cost)))
+    rounds.sort(key=lambda one: one.rank)
+    yield Stage([one.demand for one in rounds])
     return None
 
 
@@ -141,5 +159,6 @@ def _coarseness(preset: Preset) -> dict[tuple[str, object], int]:
         levels = (len(values) - 1).bit_length()
         for index, value in enumerate(values):
             is_end = index in (0, len(values) - 1)
-            depths[name, value] = 0 if is_end else max(0, levels - (index & -index).bit_length() - 1)
+            lowest_bit = index & -index
+            depths[name, value] = 0 if is_end else max(0, levels - lowest_bit.bit_length() - 1)
     return depths

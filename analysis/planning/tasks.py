@@ -22,14 +22,20 @@ def count_states(rows: list[Row]) -> str:
 
 
 def _points(results: Results) -> list[Row]:
-    preset, name = results.preset, get_study(results.preset.model).headline
+    preset = results.preset
+    name = get_study(results.preset.model).headline
     assert preset.runs
     simulated = {tuple(one[key] for key in preset.parameters): one for one in results.summaries}
     rows = []
     for values in preset.combinations():
         summary = simulated.get(tuple(values.values()))
         runs = summary.runs if summary else 0
-        state = DONE if runs >= preset.runs else "begun" if runs else WAITING
+        if runs >= preset.runs:
+            state = DONE
+        elif runs:
+            state = "begun"
+        else:
+            state = WAITING
         estimate = columns(name, getattr(summary, name, MISSING))
         rows.append(values | {"state": state, **estimate, "outbreaks": runs, "target": preset.runs})
     return rows
@@ -48,19 +54,24 @@ def _searches(results: Results) -> list[Row]:
             row = values | {"cutoff": cutoff}
             if finding := findings.get((*values.values(), cutoff)):
                 rows.append(row | _standing(finding, preset.threshold))
+            elif tuple(values[key] for key in shared) in begun:
+                rows.append(row | {"state": "locating"})
             else:
-                rows.append(
-                    row | {"state": "locating" if tuple(values[key] for key in shared) in begun else WAITING}
-                )
+                rows.append(row | {"state": WAITING})
     return rows
 
 
 def _standing(finding: Finding, wanted: Threshold) -> Row:
     name, estimate = finding.headline()
     precision = wanted.precision_near(finite(finding.threshold.value) or 1.0)
-    state = DONE if estimate.is_known else "not found"
+    if {STILL_RUNNING, STOPPED_SHORT} & set(finding.notes):
+        state = "refining"
+    elif estimate.is_known:
+        state = DONE
+    else:
+        state = "not found"
     return {
-        "state": "refining" if {STILL_RUNNING, STOPPED_SHORT} & set(finding.notes) else state,
+        "state": state,
         **columns(name, estimate),
         "error/target": finite(round(finding.targeted_error() / precision, 2)),
         "outbreaks": finding.runs,
