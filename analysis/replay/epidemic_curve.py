@@ -17,9 +17,12 @@ from episweep.sim.film import Film
 from episweep.sim.model import Model
 from episweep.sim.point import Point
 
-MOST_OUTBREAKS, FEWEST_OUTBREAKS, CASES = 100, 10, 5_000_000
-"""Between these numbers, outbreaks are replayed until they have had so many cases."""
-MOST_TRIES, TRIES_AT_ONCE = 20_000, 50
+MOST_OUTBREAKS = 100
+FEWEST_OUTBREAKS = 10
+CASES = 5_000_000
+"""Between those numbers, outbreaks are replayed until they have had so many cases."""
+MOST_TRIES = 20_000
+TRIES_AT_ONCE = 50
 STEPS = 100
 BAND = (0.1, 0.9)
 RARE = 0.05
@@ -43,8 +46,10 @@ class EpidemicCurve:
 
     def rarity(self, label: str) -> list[str]:
         """A note, if these outbreaks are the exceptions."""
+        if len(self.peaks) >= RARE * self.tries:
+            return []
         count = f"only {len(self.peaks)} of {self.tries:,} outbreaks took off"
-        return [f"for {label} {count}, so the curve is of rare cases"] * (len(self.peaks) < RARE * self.tries)
+        return [f"for {label} {count}, so the curve is of rare cases"]
 
     def median(self, quantity: int) -> list[Estimate]:
         return [_median(values) for values in self.counts[:, quantity].T]
@@ -73,7 +78,11 @@ class EpidemicCurve:
 
 def course_at(model: Model[Any], point: Point, seed: int) -> EpidemicCurve | None:
     """Over the sweep's own first major outbreaks; None if there is none."""
-    curves, peaks, step, cases, tries = [], [], 0.0, 0, MOST_TRIES
+    curves = []
+    peaks = []
+    step = 0.0
+    cases = 0
+    tries = MOST_TRIES
     for run in _major_runs(model, point, seed):
         film = model.film(point, seed, run)
         step = step or _step_for(film)
@@ -82,7 +91,8 @@ def course_at(model: Model[Any], point: Point, seed: int) -> EpidemicCurve | Non
         heights = film.infectious(film.onsets)
         peaks.append((heights.max(), film.onsets[heights.argmax()]))
         cases += len(film.start)
-        if len(curves) >= (FEWEST_OUTBREAKS if cases > CASES else MOST_OUTBREAKS):
+        enough = FEWEST_OUTBREAKS if cases > CASES else MOST_OUTBREAKS
+        if len(curves) >= enough:
             tries = run + 1
             break
     if not curves:
@@ -98,11 +108,13 @@ def course_figure(courses: Mapping[str, EpidemicCurve | None], where: str, unit:
     """By label."""
     series: list[Series] = []
     for index, (label, course) in enumerate(courses.items()):
-        for place, name in enumerate(QUANTITIES if course else ()):
-            assert course
-            colour, (values, errors) = COLOURS[index][place], zip(*course.median(place), strict=True)
+        if not course:
+            continue
+        for place, name in enumerate(QUANTITIES):
+            colour = COLOURS[index][place]
+            values, errors = zip(*course.median(place), strict=True)
             series += [
-                replace(line("", course.times, edge, colour, "dashed"), is_edge=True)
+                replace(line("", course.times, edge, colour, style="dashed"), is_edge=True)
                 for edge in course.band(place)
             ]
             series.append(replace(line(join_labels(label, name), course.times, values, colour), error=errors))
@@ -113,8 +125,17 @@ def course_figure(courses: Mapping[str, EpidemicCurve | None], where: str, unit:
         if one
     ]
     missing = (as_sentence(no_majors(label)) for label, course in courses.items() if not course)
-    note, time = " ".join([*peaks, LEGEND]), f"time ({unit})" if unit else "time"
-    frame = Figure("course", f"Epidemic curve, {where}", time, "cases", tuple(series), log_y=True, note=note)
+    note = " ".join([*peaks, LEGEND])
+    time = f"time ({unit})" if unit else "time"
+    frame = Figure(
+        key="course",
+        title=f"Epidemic curve, {where}",
+        x_label=time,
+        y_label="cases",
+        series=tuple(series),
+        log_y=True,
+        note=note,
+    )
     return replace(frame, caveats=tuple(missing))
 
 
@@ -135,7 +156,8 @@ def _step_for(film: Film) -> float:
     if math.isfinite(film.timeline.horizon):
         return film.timeline.horizon / STEPS
     step = float(f"{film.duration / STEPS:.1g}")
-    return max(1.0, step) if np.all(film.start % 1 == 0) and len(film.start) > 1 else step
+    is_discrete = np.all(film.start % 1 == 0) and len(film.start) > 1
+    return max(1.0, step) if is_discrete else step
 
 
 def _median(values: Array) -> Estimate:

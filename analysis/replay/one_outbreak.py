@@ -9,8 +9,10 @@ from episweep.analysis.figure import Figure, Panel, Series, points
 from episweep.sim.aliases import Array, Value
 from episweep.sim.film import Film
 
-MOMENTS, FRONT_POINTS = 6, 300
+MOMENTS = 6
+FRONT_POINTS = 300
 PANEL_CODES = {"ground": 0, "shaded": 1, "lit": 2}
+EMPTY_SEAT = 3
 
 
 @dataclass(frozen=True)
@@ -25,21 +27,31 @@ class Replay:
 
 def snapshots(film: Film, title: str) -> Figure:
     """As Fig. 2 of Ochab and Góra (2011). A terminal gets each moment's infectious nodes, on one square."""
-    seating, panels, fronts = film.square.seatings[0], [], []
+    seating = film.square.seatings[0]
+    panels = []
+    fronts = []
     for colour, share in enumerate(np.linspace(0, 1, MOMENTS + 2)[1:-1].tolist()):
         time = round(share * film.duration / film.timeline.tick) * film.timeline.tick
-        states = np.full((film.square.side, film.square.side), 3 if film.square.seats else 0, np.uint8)
+        background = EMPTY_SEAT if film.square.seats else PANEL_CODES["ground"]
+        states = np.full((film.square.side, film.square.side), background, np.uint8)
         if film.square.seats:
-            states[film.square.seats.row, film.square.seats.column] = 0
-        codes = np.array([PANEL_CODES[state.appearance] for state in film.legend.states])[
-            film.states_at(time)
-        ]
+            states[film.square.seats.row, film.square.seats.column] = PANEL_CODES["ground"]
+        code_of_state = np.array([PANEL_CODES[state.appearance] for state in film.legend.states])
+        codes = code_of_state[film.states_at(time)]
         states[seating.row[: len(codes)], seating.column[: len(codes)]] = codes
         panels.append(Panel(f"t = {time:.6g}", states))
-        rows, columns = (axis[:: 1 + len(axis) // FRONT_POINTS] for axis in np.nonzero(states == 2))
+        front = np.nonzero(states == PANEL_CODES["lit"])
+        rows, columns = (axis[:: 1 + len(axis) // FRONT_POINTS] for axis in front)
         fronts.append(dots(panels[-1].title, columns, film.square.side - 1 - rows, colour))
-    return Figure("snapshots", title, "column", "row", tuple(fronts), panels=tuple(panels))
+    return Figure(
+        key="snapshots",
+        title=title,
+        x_label="column",
+        y_label="row",
+        series=tuple(fronts),
+        panels=tuple(panels),
+    )
 
 
 def dots(label: str, x: Array, y: Array, colour: int) -> Series:
-    return points(label, x, y, [0.0] * len(x), colour)
+    return points(label, x=x, y=y, error=[0.0] * len(x), colour=colour)
