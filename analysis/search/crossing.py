@@ -19,7 +19,9 @@ from episweep.analysis.statistics.estimators import Estimate, format_estimate
 
 FLANK_DISTANCE = 0.9
 """The outer flanks begin about this far from the crossing in log mean size."""
-FIRST_RUNS, FIRST_FLANK_RUNS, FLANK_SHARE = 512, 192, 1 / 10
+FIRST_RUNS = 512
+FIRST_FLANK_RUNS = 192
+FLANK_SHARE = 1 / 10
 SLOPE_PRECISION = 0.15
 """An error along the axis is only as good as the slope, so a search goes on until it has that too."""
 ROUGHEST_SLOPE = 0.35
@@ -31,8 +33,10 @@ USUAL_WINDOW, WIDEST_WINDOW = 34, 60
 """In errors along the axis. The first is just wide enough to give the slope."""
 WIDEST_SHARE = 0.6
 """Of the value on the axis. Across more than this, a plateau could pass for a slope at any precision."""
-NARROWEST_WINDOW, MOST_WIDENING = 2e-5, 1.5
-MOST_MOVES, CONFIRMING_GROWTH = 40, 1.2
+NARROWEST_WINDOW = 2e-5
+MOST_WIDENING = 1.5
+MOST_MOVES = 40
+CONFIRMING_GROWTH = 1.2
 CENTRAL_REACH = 0.2
 """Points within this share of the window from its centre count as central."""
 CERTAIN = 3
@@ -101,7 +105,8 @@ class _Window:
 
     def shift(self, x: float) -> None:
         """To x. If that is an end, the crossing lies beyond it, and each shift in a row goes further."""
-        beyond = ((x >= self.high) - (x <= self.low)) * self.width / 2 * self.shifts_in_a_row
+        direction = (x >= self.high) - (x <= self.low)
+        beyond = direction * self.width / 2 * self.shifts_in_a_row
         self.put(x + beyond, self.width)
         self.moves += 1
         self.shifts_in_a_row += 1
@@ -113,7 +118,8 @@ class _Look:
     def __init__(
         self, curve: Curve, window: _Window, level: float, place: float | None, chance: float
     ) -> None:
-        self._window, self._level = window, level
+        self._window = window
+        self._level = level
         self.readings = Readings(curve.samples(), window.low, window.high)
         self.fit = self.readings.parabola()
         self.fits = self.readings.are_followed_by(self.fit, chance)
@@ -173,7 +179,8 @@ def refine(
         may_move = window.moves < MOST_MOVES and not search.must_stop(central_runs)
         look = _Look(curve, window, level, place, MISFIT_CHANCE if may_move else LAST_MISFIT_CHANCE)
         fresh_runs = 0
-        if place is None and (reason := out_of_reach(curve, level)):
+        reason = out_of_reach(curve, level) if place is None else None
+        if reason:
             return search.report(None, reason)
         if not look.fits and may_move and window.width > search.precision / 2:
             window.narrow(look.readings.interpolated(level) if place is None else place)
@@ -183,15 +190,15 @@ def refine(
         if may_move and not window.holds(look.x) and look.is_told_from_the_middle():
             window.shift(look.x)
             continue
-        row = (
-            finding(look.fit, Estimate(look.x, look.error))
-            if look.is_placed
-            else _bracketed(search, curve, level)
-        )
+        if look.is_placed:
+            result = finding(look.fit, Estimate(look.x, look.error))
+        else:
+            result = _bracketed(search, curve, level)
         shortfall = math.inf if central_runs == FIRST_RUNS else look.shortfall(search.precision)
-        factor = search.growth(search.precision * shortfall, central_runs, row if look.is_confirmed else None)
+        confirmed = result if look.is_confirmed else None
+        factor = search.growth(search.precision * shortfall, central_runs, confirmed)
         if factor is None:
-            return row
+            return result
         if 1.5 < factor < MOST_GROWTH:  # this round would be the last, but for the one that confirms it
             factor /= CONFIRMING_GROWTH
         if look.is_placed and look.slope_shortfall > max(1, look.error / search.precision):
@@ -230,13 +237,16 @@ def what_was_reached(curve: Curve, end: float, level: float, side: str) -> str:
 def _bracketed(search: Search[F], curve: Curve, level: float) -> F:
     """With no fit to go by: between the nearest points that are certainly below and above the level."""
     readings = Readings(curve.samples(), *search.range)
-    scores, middle = readings.scores(level), readings.interpolated(level)
-    low = max(readings.x[(scores < -CERTAIN) & (readings.x <= middle)], default=search.range[0])
-    high = min(readings.x[(scores > CERTAIN) & (readings.x >= middle)], default=search.range[1])
-    least, most = search.value(low), search.value(high)
+    scores = readings.scores(level)
+    middle = readings.interpolated(level)
+    lowest, highest = search.range
+    low = max(readings.x[(scores < -CERTAIN) & (readings.x <= middle)], default=lowest)
+    high = min(readings.x[(scores > CERTAIN) & (readings.x >= middle)], default=highest)
+    least = search.value(low)
+    most = search.value(high)
     if low < high and most - least < WIDEST_BRACKET * (most + least) / 2 and np.any(scores > CERTAIN):
         return search.measured(Estimate((low + high) / 2, (high - low) / math.sqrt(12)))
     span = f"from {search.model.axis} = {least:.3g} to {most:.3g}"
-    if low > search.range[0] and np.any(scores > CERTAIN):
+    if low > lowest and np.any(scores > CERTAIN):
         return search.report(None, f"no crossing was placed within the budget, but it lies {span}: {GO_ON}")
     return search.report(None, f"no crossing: the mean size cannot be told from the level, {span}")

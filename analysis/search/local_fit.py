@@ -21,7 +21,8 @@ class LocalFit:
     """
 
     def __init__(self, x: Array, runs: Array, means: Array, errors: Array, degree: int) -> None:
-        self.low, self.high = float(x.min()), float(x.max())
+        self.low = float(x.min())
+        self.high = float(x.max())
         design = polynomial.polyvander(self._scaled(x), degree)
         solver = np.linalg.solve(design.T * runs @ design, design.T * runs)
         self._coefficients = solver @ np.log(means)
@@ -29,10 +30,12 @@ class LocalFit:
             fitted = np.exp(design @ self._coefficients)
             self._coefficients = self._coefficients + solver @ np.clip(means / fitted - 1, -1, 1)
         self._spread = solver * (errors / fitted)
-        # A point that missed the long tail has too small an error, so none counts as less than the fit's.
         self.fitted = fitted
-        self._design, self._runs = design, runs
-        self._residuals, self._relative_errors = means / fitted - 1, errors / fitted
+        self._design = design
+        self._runs = runs
+        self._residuals = means / fitted - 1
+        self._relative_errors = errors / fitted
+        # A point that missed the long tail has too small an error, so none counts as less than the fit's.
         self._misses = means - fitted, errors * np.maximum(1, fitted / means)
 
     @property
@@ -67,12 +70,19 @@ class LocalFit:
 
     def crossing(self, level: float) -> float:
         """Where the fit meets the level, or the end of its range beyond which it does."""
-        low, high = self.low, self.high
+        low = self.low
+        high = self.high
         for _ in range(60):
             middle = (low + high) / 2
-            is_above = self._powers(middle) @ self._coefficients > math.log(level)
-            low, high = (low, middle) if is_above else (middle, high)
-        return self.low if low == self.low else self.high if high == self.high else low
+            if self._powers(middle) @ self._coefficients > math.log(level):
+                high = middle
+            else:
+                low = middle
+        if low == self.low:
+            return self.low
+        if high == self.high:
+            return self.high
+        return low
 
     def _combine(self, basis: Array) -> Estimate:
         return Estimate(float(basis @ self._coefficients), float(np.linalg.norm(basis @ self._spread)))

@@ -54,7 +54,8 @@ class _Root:
 
 
 def mean_field_search(search: Search[F], side: int, small_side: int) -> Steps[F]:
-    large, small = search.curve(side), search.curve(small_side)
+    large = search.curve(side)
+    small = search.curve(small_side)
     size = NEAREST_SIZE * small.nodes ** (2 / 3)
     is_given = search.model.roles.size in search.fixed
     advice = "with so few shortcuts, leave L out" if is_given else larger_lattice(side)
@@ -70,7 +71,8 @@ def mean_field_search(search: Search[F], side: int, small_side: int) -> Steps[F]
     far = min(far, tidy(near - 1e-4))
     work = FIRST_WORK * size
     while True:
-        window = (near, tidy((near + far) / 2), far)
+        middle = tidy((near + far) / 2)
+        window = (near, middle, far)
         yield large.ask(dict.fromkeys(window, 512))
         runs = {x: work * share / large.mean(x).value for x, share in zip(window, SHARES, strict=True)}
         yield search.stage(large.demands(runs) + small.demands({near: SMALL_SHARE * runs[near]}))
@@ -82,16 +84,15 @@ def mean_field_search(search: Search[F], side: int, small_side: int) -> Steps[F]
             continue
         is_sure = root.statistical < 2 * search.precision
         if is_sure and root.systematic > search.precision / 3 and near - far > 2 * (root.value - near):
-            far = window[1]
+            far = middle
             continue
         target = search.precision * math.sqrt(max(0.25, 1 - (root.systematic / search.precision) ** 2))
         target = max(target, root.systematic / 2)  # beyond this, more runs would hardly change the error
-        row = search.measured(root.estimate)
-        factor = search.growth(
-            root.statistical if work > FIRST_WORK * size else math.inf, large.runs[near], row, target
-        )
+        finding = search.measured(root.estimate)
+        error = root.statistical if work > FIRST_WORK * size else math.inf
+        factor = search.growth(error, large.runs[near], finding, target)
         if factor is None:
-            return row if root.systematic < root.value - near else search.report(None, too_small)
+            return finding if root.systematic < root.value - near else search.report(None, too_small)
         work *= factor
 
 
@@ -99,22 +100,22 @@ def _extrapolate(readings: list[tuple[Curve, float]]) -> _Root | None:
     x = np.array([x for _, x in readings])
     means, errors = np.array([curve.mean(x) for curve, x in readings]).T
     crowding = np.array([curve.sample(x).weighted_size().value / curve.nodes for curve, x in readings])
-    near, width = x.max(), np.ptp(x)
+    near = x.max()
+    width = np.ptp(x)
     z = (x - near) / width
     design = np.column_stack([z**0, z, z**2, crowding / crowding.max()])
     coefficients, covariance = linear_fit(design, 1 / means, np.maximum(errors, 1e-12) / means**2)
     # A curvature that is low by chance puts the root too low and its error too; so try a higher one as well.
     more_curved = coefficients + 2 * covariance[2] / math.sqrt(covariance[2, 2])
-    root, further = _first_root(coefficients), _first_root(more_curved)
+    root = _first_root(coefficients)
+    further = _first_root(more_curved)
     if root is None or further is None:
         return None
-    slope, basis = -(coefficients[1] + 2 * coefficients[2] * root), np.array([1, root, root**2, 0])
+    slope = -(coefficients[1] + 2 * coefficients[2] * root)
+    basis = np.array([1, root, root**2, 0])
     statistical = max(math.sqrt(basis @ covariance @ basis) / slope, (further - root) / 2)
-    cubic_term = (
-        0.5
-        * (max(abs(more_curved[2]), abs(coefficients[2])) / slope) ** 2
-        * abs(float(np.prod(root - z[:3])))
-    )
+    curvature = max(abs(more_curved[2]), abs(coefficients[2]))
+    cubic_term = 0.5 * (curvature / slope) ** 2 * abs(float(np.prod(root - z[:3])))
     return _Root(near + width * root, width * statistical, width * cubic_term)
 
 

@@ -16,7 +16,8 @@ from episweep.analysis.statistics.estimators import Estimate
 
 SHOULDER = 0.8
 """A peak must fall to this share of its top, or to a dip, on both sides. The fit's window ends there."""
-LOW_SHOULDER, NARROW_PEAK = 0.6, 8
+LOW_SHOULDER = 0.6
+NARROW_PEAK = 8
 """A peak that is narrower than so many precisions needs few runs, if its window goes further down."""
 WIDEST_WINDOW = math.log(20)
 SHARE_OF_THE_HIGHEST = 0.7
@@ -36,7 +37,8 @@ def peak_search(
     """`start` is a value on the axis at which few cases are expected."""
     curve = search.curve()
     highest, *lower = yield from survey(curve, math.log(start))
-    if reason := (yield from why_no_threshold(curve)):
+    reason = yield from why_no_threshold(curve)
+    if reason:
         return Peaks(search.report(None, reason), [])
     if not highest.height:
         return Peaks(search.report(None, "no peak: all outbreaks have the same size"), [])
@@ -71,16 +73,16 @@ def _is_at_the_end(search: Search[F], hill: Hill) -> bool:
 
 
 def _shape(search: Search[F], hill: Hill, open_ends: list[float]) -> str:
-    near = _near_the_top(hill)
-    if open_ends and near[-1] - near[0] < math.log(3):
+    low, high = _near_the_top(hill)
+    if open_ends and high - low < math.log(3):
         end = f"{search.model.axis} = {search.value(open_ends[0]):g}"
         return f"is still near its greatest at the end of the range, {end}"
     return f"is flat, near {hill.height:.2g} {_stretch(search, hill)}"
 
 
 def _stretch(search: Search[F], hill: Hill) -> str:
-    near = _near_the_top(hill)
-    return f"from {search.model.axis} = {search.value(near[0]):.2g} to {search.value(near[-1]):.2g}"
+    low, high = _near_the_top(hill)
+    return f"from {search.model.axis} = {search.value(low):.2g} to {search.value(high):.2g}"
 
 
 def _near_the_top(hill: Hill) -> list[float]:
@@ -108,5 +110,8 @@ def _shoulder(hill: Hill, way: int, share: float) -> float:
     below = np.flatnonzero((heights < level) & (heights + errors < hill.height))
     if not len(below):
         return float(x[-1])
-    pair = [below[0], below[0] - 1]
-    return float(np.interp(level, heights[pair], x[pair])) if heights[pair[1]] > level else float(x[pair[1]])
+    outer = below[0]
+    inner = outer - 1
+    if heights[inner] > level:
+        return float(np.interp(level, heights[[outer, inner]], x[[outer, inner]]))
+    return float(x[inner])

@@ -53,7 +53,8 @@ class _Mismatch:
     """How far three sizes are from the law: a sum of their log mean sizes in which a and b cancel."""
 
     def __init__(self, fits: dict[int, LocalFit], exponent: float) -> None:
-        self._fits, sides = list(fits.values()), np.array(list(fits), float)
+        self._fits = list(fits.values())
+        sides = np.array(list(fits), float)
         self._weights = np.cross(sides**-exponent, np.ones(3))
         self._weights /= self._weights[-1]
         self._expected = float(self._weights @ (SIZE_EXPONENT * np.log(sides)))
@@ -67,16 +68,19 @@ class _Mismatch:
 
     def root(self) -> float:
         """Within the largest lattice's range, or else the end of it that is nearer."""
-        low, high = self._fits[-1].low, self._fits[-1].high
+        low = self._fits[-1].low
+        high = self._fits[-1].high
         for _ in range(40):
             middle = (low + high) / 2
-            low, high = (low, middle) if self.at(middle).value > 0 else (middle, high)
+            if self.at(middle).value > 0:
+                high = middle
+            else:
+                low = middle
         return low
 
     def _sum(self, estimates: Array) -> Estimate:
-        return Estimate(
-            float(self._weights @ estimates[:, 0]), float(np.linalg.norm(self._weights * estimates[:, 1]))
-        )
+        values, errors = estimates.T
+        return Estimate(float(self._weights @ values), float(np.linalg.norm(self._weights * errors)))
 
 
 def planar_search(search: Search[F], sides: Sequence[int], may_converge_slowly: bool = False) -> Steps[F]:
@@ -93,7 +97,8 @@ def planar_search(search: Search[F], sides: Sequence[int], may_converge_slowly: 
     centre = tidy((low + high) / 2)
     width = max(high - low, centre / 12) / 2 * (sides[1] / sides[-1]) ** WINDOW_EXPONENT
     width = max(width, min(2.5 * search.precision, centre / 12))  # a rough search needs its slope cheaply
-    runs, moves = float(FIRST_RUNS), 0
+    runs = float(FIRST_RUNS)
+    moves = 0
     confirms = search.preset.search_version > 1
     tried = centre
     while moves < MOST_MOVES and lowest < centre < highest:
@@ -107,10 +112,12 @@ def planar_search(search: Search[F], sides: Sequence[int], may_converge_slowly: 
         slope = mismatch.slope(root)
         error = mismatch.at(root).error / slope.value if slope.value > 0 else math.inf
         if abs(root - centre) > width / 2 and abs(mismatch.at(centre).value) > 2 * mismatch.at(centre).error:
-            centre, moves = tidy(np.clip(root, lowest, highest)), moves + 1
+            centre = tidy(np.clip(root, lowest, highest))
+            moves += 1
             continue
         shift = _slow_shift(fits, root, slope.value) if may_converge_slowly and slope.value > 0 else 0.0
-        row = search.report(Estimate(root, total := math.hypot(error, shift)), search.shortfall(total))
+        total_error = math.hypot(error, shift)
+        finding = search.report(Estimate(root, total_error), search.shortfall(total_error))
         target = max(search.precision, shift / 2) if shift else search.precision
         largest = fits[sides[-1]]
         is_bracketed = mismatch.at(largest.low).value < 0 < mismatch.at(largest.high).value
@@ -126,9 +133,9 @@ def planar_search(search: Search[F], sides: Sequence[int], may_converge_slowly: 
             tried = tidy(root)
             yield search.stage(_at_the_root(curves, centre, tried))
             continue
-        factor = search.growth(worst, int(runs), row if is_inside else None, target)
+        factor = search.growth(worst, int(runs), finding if is_inside else None, target)
         if factor is None:
-            return row
+            return finding
         runs *= factor
     if centre in (lowest, highest):
         return search.report(None, out_of_range(search, centre))
@@ -142,20 +149,23 @@ def planar_search(search: Search[F], sides: Sequence[int], may_converge_slowly: 
 def _measure(
     curves: dict[int, Curve], centre: float, width: float, runs: float
 ) -> Steps[dict[int, LocalFit]]:
-    sides, search = list(curves), next(iter(curves.values())).search
+    sides = list(curves)
+    search = next(iter(curves.values())).search
     lowest, highest = search.study.axis_range
     yield search.stage(demand for curve in curves.values() for demand in curve.demands({centre: 64}))
     fewest = max(64.0, *(curve.runs_to_see_the_tail(centre) for curve in curves.values()))
-    demands, windows = [], {}
+    demands = []
+    windows = {}
     for side, curve in curves.items():
         ratio = sides[-1] / side
         reach = width * ratio**WINDOW_EXPONENT
-        windows[side] = low, high = tidy(max(lowest, centre - reach)), tidy(min(highest, centre + reach))
+        low = tidy(max(lowest, centre - reach))
+        high = tidy(min(highest, centre + reach))
+        windows[side] = (low, high)
         # Runs of a smaller lattice are cheaper; the smallest only gives the correction.
         count = runs * ratio ** (SIZE_EXPONENT / 2) * (0.4 if side == sides[0] else 1)
-        demands += curve.demands(
-            {centre: max(fewest, count), **dict.fromkeys((low, high), max(fewest, FLANK_SHARE * count))}
-        )
+        flank_runs = max(fewest, FLANK_SHARE * count)
+        demands += curve.demands({centre: max(fewest, count), low: flank_runs, high: flank_runs})
     yield search.stage(demands)
     return {side: LocalFit.of(curve, *windows[side]) for side, curve in curves.items()}
 
@@ -176,7 +186,8 @@ def _do_not_fit(fits: dict[int, LocalFit]) -> bool:
 def _slow_shift(fits: dict[int, LocalFit], root: float, slope: float) -> float:
     slower = _Mismatch(fits, SLOW_CORRECTION_EXPONENT)
     small, middle = list(fits)[:2]
-    first, second = fits[small].log_mean(root), fits[middle].log_mean(root)
+    first = fits[small].log_mean(root)
+    second = fits[middle].log_mean(root)
     correction = second.value - first.value - SIZE_EXPONENT * math.log(middle / small)
     if abs(correction) < 2 * math.hypot(first.error, second.error):
         return 0.0

@@ -15,7 +15,7 @@ from episweep.analysis.statistics.named import (
     Statistic,
 )
 from episweep.analysis.statistics.sample import Sample
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Row, Value
 from episweep.sim.plan import Demand, Stage
 from episweep.sim.point import Point
 from episweep.sim.preset import Preset
@@ -66,9 +66,14 @@ class Search(Generic[F]):
         self, preset: Preset, study: Guide, collected: Collected, fixed: Row, cutoff: float | None
     ) -> None:
         assert preset.threshold and preset.threshold.precision
-        self.preset, self.collected, self.fixed, self.cutoff = preset, collected, fixed, cutoff
-        self.method, self._wanted = preset.threshold.method, preset.threshold
-        self.model, self.study = preset.simulator, study
+        self.preset = preset
+        self.collected = collected
+        self.fixed = fixed
+        self.cutoff = cutoff
+        self.method = preset.threshold.method
+        self._wanted = preset.threshold
+        self.model = preset.simulator
+        self.study = study
         lowest, highest = (
             tidy(math.log(end)) if study.is_axis_logarithmic else end for end in study.axis_range
         )
@@ -154,7 +159,8 @@ class Search(Generic[F]):
         extended passes through the same stages as one that asked for more from the start.
         """
         needed = (error / (target or self.precision)) ** 2 if math.isfinite(error) else unknown_factor
-        least, most = self.preset.runs or 0, self._most_runs if math.isfinite(error) else MOST_RUNS
+        least = self.preset.runs or 0
+        most = self._most_runs if math.isfinite(error) else MOST_RUNS
         if runs >= least and (needed <= 1 or runs >= most or self.is_spent):
             return None
         factor = 2.0 if needed <= 1 else min(MOST_GROWTH, 1.15 * needed)
@@ -172,8 +178,11 @@ class Search(Generic[F]):
     def shortfall(self, error: float) -> str | None:
         if error > self.precision and self.is_spent:
             return OUT_OF_WORK
-        advice = f"a larger {size}" if (size := self.model.roles.size) else 'keep = "summary"'
-        return None if error <= self.precision else f"short of the asked precision: {advice} may help"
+        if error <= self.precision:
+            return None
+        size = self.model.roles.size
+        advice = f"a larger {size}" if size else 'keep = "summary"'
+        return f"short of the asked precision: {advice} may help"
 
     def measured(self, estimate: Estimate) -> F:
         self.near = estimate.value
@@ -183,11 +192,12 @@ class Search(Generic[F]):
 class Curve:
     """Outbreak sizes along the axis, with the other parameters fixed. It reads only what it asked for."""
 
-    def __init__(self, search: Search[Any], fixed: Row) -> None:
+    def __init__(self, search: Search[Any], fixed: Mapping[str, Value]) -> None:
         self.search = search
         self.runs: dict[float, int] = {}
         self._fixed = fixed
-        self._points: dict[float, tuple[Point, float]] = {}
+        self._points: dict[float, Point] = {}
+        self._costs: dict[float, float] = {}
         self._samples: dict[float, Sample] = {}
         self._work: dict[float, float] = {}
         self.nodes = search.model.nodes(self.point(search.range[0]))
@@ -197,11 +207,12 @@ class Curve:
         if x not in self._points:
             search = self.search
             point = search.model.point({**self._fixed, search.model.axis: search.value(x)})
-            self._points[x] = point, search.study.cost(search.preset, point)
-        return self._points[x][0]
+            self._costs[x] = search.study.cost(search.preset, point)
+            self._points[x] = point
+        return self._points[x]
 
     def cost(self, x: float) -> float:
-        return self._points[x][1]
+        return self._costs[x]
 
     def demands(self, runs: Mapping[float, float]) -> list[Demand]:
         """Raise these points' runs to at least the given totals."""
@@ -235,8 +246,10 @@ class Curve:
 
     def sample(self, x: float) -> Sample:
         if x not in self._samples or self._samples[x].runs != self.runs[x]:
-            search, point = self.search, self.point(x)
-            self._samples[x] = sample = Sample(search.collected.tally(point, self.runs[x]))
+            search = self.search
+            point = self.point(x)
+            sample = Sample(search.collected.tally(point, self.runs[x]))
+            self._samples[x] = sample
             self._work[x] = search.study.work_per_run(search.preset, point, sample)
         return self._samples[x]
 
@@ -265,7 +278,8 @@ class Level:
 
     def trusts_high(self, sample: Sample, nodes: int) -> bool:
         """A few runs can all miss the rare outbreaks that die out."""
-        return sample.runs >= 8 / (1 - self.value / nodes if self.statistic is MEAN_SIZE else 1)
+        spared_share = 1 - self.value / nodes if self.statistic is MEAN_SIZE else 1
+        return sample.runs >= 8 / spared_share
 
     def trusts_low(self, sample: Sample, nodes: int) -> bool:
         """A few runs can all miss the rare large outbreaks, and then value and error are both too low."""
@@ -283,10 +297,8 @@ def compare(curve: Curve, x: float, level: Level) -> Steps[int]:
         yield curve.ask({x: runs})
         sample = curve.sample(x)
         value, error = level.statistic.estimate(sample, curve.nodes)
-        trusts_high, trusts_low = (
-            level.trusts_high(sample, curve.nodes),
-            level.trusts_low(sample, curve.nodes),
-        )
+        trusts_high = level.trusts_high(sample, curve.nodes)
+        trusts_low = level.trusts_low(sample, curve.nodes)
         if value > 30 * high or (trusts_high and value - 3 * error > high):
             return 1
         if trusts_low and value + 4 * error < low:
@@ -300,25 +312,27 @@ def compare(curve: Curve, x: float, level: Level) -> Steps[int]:
 
 def locate(curve: Curve, level: Level) -> Steps[float]:
     """Bisect for the level. The point given has runs; it is an end of the range if the level lies beyond."""
-    lowest, highest = low, high = curve.search.range
+    lowest, highest = curve.search.range
+    low = lowest
+    high = highest
     for _ in range(18):
         middle = tidy((low + high) / 2)
         side = yield from compare(curve, middle, level)
         if side == 0:
             return middle
-        low, high = (low, middle) if side > 0 else (middle, high)
-        if (
-            high == highest
-            and high - low < (highest - lowest) / 50
-            and (yield from compare(curve, high, level)) < 0
-        ):
-            return high
-        if (
-            low == lowest
-            and high - low < (highest - lowest) / 50
-            and (yield from compare(curve, low, level)) > 0
-        ):
-            return low
+        if side > 0:
+            high = middle
+        else:
+            low = middle
+        is_narrow = high - low < (highest - lowest) / 50
+        if is_narrow and high == highest:
+            side = yield from compare(curve, high, level)
+            if side < 0:
+                return high
+        if is_narrow and low == lowest:
+            side = yield from compare(curve, low, level)
+            if side > 0:
+                return low
     jump = tidy((low + high) / 2)
     yield curve.ask({jump: curve.runs[middle]})
     return jump

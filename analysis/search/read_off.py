@@ -12,7 +12,8 @@ from episweep.sim.aliases import Array
 
 REACH = 1.2
 """Points this close to the cutoff, in log mean size, are used."""
-DEGREE, FEWEST_TO_FIT = 4, 8
+DEGREE = 4
+FEWEST_TO_FIT = 8
 
 
 def _usable(curve: Sequence[OutbreakSummary], axis: str) -> tuple[Array, Array, Array, Array]:
@@ -56,7 +57,9 @@ def read_off(
     # Noise can cross more than once: take the rise that leaves the fewest runs on the wrong side.
     left = int(rises[np.argmin(np.cumsum(np.where(means < cutoff, -runs, runs))[rises])])
     is_near = np.abs(np.log(means / cutoff)) < REACH
-    start, end, pair = left, left + 2, slice(left, left + 2)
+    start = left
+    end = left + 2
+    pair = slice(left, left + 2)
     while start and is_near[start - 1] and is_near[start]:
         start -= 1
     while end < len(x) and is_near[end] and is_near[end - 1]:
@@ -84,5 +87,6 @@ def read_off(
     if start < left and end > left + 2 and np.all(np.diff(means[left - 1 : left + 3]) > 0):
         _, cubic = fitted(left - 1, left + 3, 3)
         if x[left] <= cubic.value <= x[left + 1] and cubic.error < math.inf:
-            found, cruder = cubic, found.value
+            cruder = found.value
+            found = cubic
     return Estimate(found.value, math.hypot(found.error, found.value - cruder))

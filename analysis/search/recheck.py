@@ -13,8 +13,10 @@ from episweep.analysis.statistics.sample import Sample
 
 NEAR_THE_LEVEL = 1.25
 """In log mean size: as far as a search's flanks reach."""
-MAIN_SHARE, FEWEST_MAIN_RUNS = 0.1, 256
-FAR_TOO_WIDE, FLATTER = 2.6, 0.65
+MAIN_SHARE = 0.1
+FEWEST_MAIN_RUNS = 256
+FAR_TOO_WIDE = 2.6
+FLATTER = 0.65
 MOST_BEND = 3
 """A curve whose slope changes by less than this factor around a crossing is taken to be smooth there."""
 REPEAT = "repeat it with --set search_version=2"
@@ -42,7 +44,8 @@ def is_unconfirmed(
     if len(readings.x) < 4:
         return False
     claimed = readings.parabola().slope(place(found.value))
-    local = LocalFit(readings.x, readings.runs, readings.means, readings.errors, 3).slope(place(found.value))
+    cubic = LocalFit(readings.x, readings.runs, readings.means, readings.errors, degree=3)
+    local = cubic.slope(place(found.value))
     is_too_wide = math.log(main[-1] / main[0]) > FAR_TOO_WIDE * WIDEST_SHARE
     is_certain = claimed.value - local.value > CERTAIN * local.error
     return local.value < FLATTER * claimed.value and (is_too_wide or is_certain)
@@ -54,7 +57,8 @@ def looseness(samples: Mapping[float, Sample], found: Estimate, level: float, ax
     readings = Readings(usable, 0, math.inf)
     if len(readings.x) < 2:
         return None
-    x, scores = readings.x, readings.scores(level)
+    x = readings.x
+    scores = readings.scores(level)
     left = int(max(np.flatnonzero((scores < -CERTAIN) & (x <= found.value)), default=0))
     right = int(min(np.flatnonzero((scores > CERTAIN) & (x >= found.value)), default=len(x) - 1))
     reach = max(found.value - x[left], x[right] - found.value)

@@ -15,7 +15,8 @@ from episweep.analysis.search.probe import Curve, F, Search, Steps, tidy
 from episweep.analysis.statistics.estimators import Estimate, is_misfit, linear_fit, values_and_errors
 from episweep.sim.aliases import Array
 
-POINTS, TESTED_DEGREE, DEGREE = 11, 4, 6
+POINTS = 11
+TESTED_DEGREE, DEGREE = 4, 6
 """A misfit that is too slight to be seen would still bias the first degree's top, so the second places it."""
 FIRST_RUNS, FEWEST_RUNS = 1024, 64
 MISFIT_CHANCE, LAST_MISFIT_CHANCE = 0.01, 1e-4
@@ -23,7 +24,9 @@ MISFIT_CHANCE, LAST_MISFIT_CHANCE = 0.01, 1e-4
 ERRORS_DEEP, ENDS_DEEP = 2, 3
 """A place is a rival to the top unless it lies so many errors below it. The window's ends must be lower."""
 MOST_LOPSIDED = 1.5
-NARROWING, GROWTH_PER_MOVE, MOST_MOVES = 0.75, 1.2, 16
+NARROWING = 0.75
+GROWTH_PER_MOVE = 1.2
+MOST_MOVES = 16
 WORST_POINT = 0.25
 """A variability with a larger relative error is biased low, and is left out."""
 SECOND_ORDER = 2
@@ -102,14 +105,18 @@ def find_summit(
     inside = [runs for x, runs in curve.runs.items() if low <= x <= high]
     runs = max(FIRST_RUNS, int(np.median(inside)) // 3 if inside else 0)
     window = _Window.balanced(search, low, near, high)
-    widest, moves = window.width, 0
+    widest = window.width
+    moves = 0
     while True:
         yield curve.ask_within_budget(_allotted(curve, window, runs), fewest=FEWEST_RUNS)
         top = _fit(curve, window)
         if top.fits and math.isfinite(top.error):
             yield curve.ask_within_budget({tidy(_unstretched(top.place)): runs / 2}, fewest=FEWEST_RUNS)
             top = _fit(curve, window)
-        while not top.fits and not search.must_stop(runs) and (thin := _thin_points(curve, window)):
+        while not top.fits and not search.must_stop(runs):
+            thin = _thin_points(curve, window)
+            if not thin:
+                break
             yield curve.ask_within_budget({x: 2 * curve.runs[x] for x in thin})
             top = _fit(curve, window)
         if moves < MOST_MOVES and not search.must_stop(runs):
@@ -122,12 +129,12 @@ def find_summit(
         if not top.nearly_fits:
             return None
         estimate = top.estimate()
-        row = search.measured(estimate) if math.isfinite(top.error) else None
-        factor = search.growth(estimate.error, runs, row, unknown_factor=2)
+        finding = search.measured(estimate) if math.isfinite(top.error) else None
+        factor = search.growth(estimate.error, runs, finding, unknown_factor=2)
         if factor is None:
-            return row
+            return finding
         runs = math.ceil(runs * factor)
-        if row is None and window.width < NARROWING**1.5 * widest:
+        if finding is None and window.width < NARROWING**1.5 * widest:
             window = window.towards(top.place, window.width / NARROWING)
 
 
@@ -183,7 +190,10 @@ def _readings(curve: Curve, window: _Window) -> tuple[Array, Array, Array]:
     runs = np.array([curve.runs[x] for x in places])
     z = (2 * np.array(list(map(stretched, places))) - window.low - window.high) / window.width
     is_usable = (heights > 0) & (errors > 0) & (runs >= FEWEST_RUNS)
-    z, heights, errors, runs = z[is_usable], heights[is_usable], errors[is_usable], runs[is_usable]
+    z = z[is_usable]
+    heights = heights[is_usable]
+    errors = errors[is_usable]
+    runs = runs[is_usable]
     if len(z) < POINTS - 2:
         return z, np.log(heights), errors / heights
     variances = runs * (errors / heights) ** 2

@@ -18,14 +18,16 @@ from episweep.sim.aliases import Array
 
 STEP, NARROWEST_STEP = math.log(2) / 2, 1e-3
 FEWEST_RUNS, USUAL_RUNS = 16, 1024
-CASES_PER_LOOK, CHEAP_WORK = 200_000, 250_000
+CASES_PER_LOOK = 200_000
+CHEAP_WORK = 250_000
 SURVEYED_IN_FULL = 100_000
 """Up to so many nodes the survey goes to the end of the axis, for the sake of the size curve."""
 SURVEY_GROWTH = 2.5
 """The most that the mean size grows from one point to the next."""
 FINE, ROUGH = 0.02, 0.12
 """Relative errors: where they come cheaply, and near the top at any cost."""
-SHARE_OF_BUDGET, SHARE_PER_POINT = 0.4, 0.002
+SHARE_OF_BUDGET = 0.4
+SHARE_PER_POINT = 0.002
 DIP, DIP_ERRORS = 0.9, 3.5
 """Two peaks are told apart by a dip to this share of the lower one, which is so many errors deep."""
 
@@ -80,7 +82,9 @@ def _has_dip_between(profile: Hill, lower: int, higher: int) -> bool:
 
 def _profile(samples: Mapping[float, Sample]) -> Hill:
     """A point may have missed a rare large outbreak that an earlier one met, so its error allows for one."""
-    places, largest, estimates = sorted(samples), 0, []
+    places = sorted(samples)
+    largest = 0
+    estimates = []
     for x in places:
         sample = samples[x]
         largest = max(largest, sample.largest)
@@ -91,7 +95,8 @@ def _profile(samples: Mapping[float, Sample]) -> Hill:
 
 def _with_one_more(sample: Sample, size: int) -> float:
     """The variability, had there been one more outbreak of this size."""
-    mean, variability = sample.mean_size().value, sample.variability().value
+    mean = sample.mean_size().value
+    variability = sample.variability().value
     total = sample.runs * mean + size
     squares = sample.runs * mean**2 * (1 + variability**2) + size**2
     return math.sqrt(max(0.0, (sample.runs + 1) * squares / total**2 - 1))
@@ -100,7 +105,8 @@ def _with_one_more(sample: Sample, size: int) -> float:
 def survey(curve: Curve, start: float) -> Steps[list[Hill]]:
     """`start` is a place at which few cases are expected."""
     lowest, highest = curve.search.range
-    ladder = [*(tidy(highest - STEP * step) for step in range(int((highest - lowest) / STEP))), lowest][::-1]
+    steps = int((highest - lowest) / STEP)
+    ladder = [lowest, *(tidy(highest - STEP * step) for step in reversed(range(steps)))]
     first = min(range(len(ladder)), key=lambda step: abs(ladder[step] - start))
     yield from _look(curve, [ladder[first]])
     while first and curve.mean(ladder[first]).value > 1.1 * curve.first_cases:
@@ -172,7 +178,9 @@ def _rough_points(curve: Curve, profile: Hill) -> list[float]:
         runs = curve.runs[x]
         is_cheap = runs * curve.work_per_run(x) < CHEAP_WORK
         may_be_top = min(height + 2 * error, _ceiling(curve, x)) > 0.8 * profile.height
-        wants_more = error > FINE * max(height, 0.5) if is_cheap else may_be_top and error > ROUGH * height
+        could_be_finer = error > FINE * max(height, 0.5)
+        is_rough_top = may_be_top and error > ROUGH * height
+        wants_more = could_be_finer if is_cheap else is_rough_top
         if wants_more and runs < MOST_PROBING_RUNS:
             rough.append(x)
     return rough
