@@ -19,16 +19,23 @@ from episweep.sim.sampling.tally import Layer, Tally
 
 Squares = Callable[[Array], tuple[Exact, Exact]]
 """From one of a layer's sums, Σy and Σy² of some quantity y."""
+_X, _Y, _XX, _XY, _YY = range(5)
+"""The places of Σx, Σy, Σx², Σxy and Σy² in the sums of a pair."""
 
 
 class Sample:
     def __init__(self, tally: Tally, lost: Collection[str] = ()) -> None:
         """An estimate from a sum that is `lost`, or that the model does not keep, is MISSING."""
-        self.runs, self.largest, self.largest_run = tally.runs, tally.largest, tally.largest_run
+        self.runs = tally.runs
+        self.largest = tally.largest
+        self.largest_run = tally.largest_run
         self.stopped = sum(layer.stopped for layer in tally.layers)
         self._layers: list[Layer] = []
-        for layer in tally.layers:  # a cap that stopped nobody divides nothing
-            self._layers.append(layer if layer.stopped or not self._layers else self._layers.pop() + layer)
+        for layer in tally.layers:
+            if layer.stopped or not self._layers:
+                self._layers.append(layer)
+            else:  # a cap that stopped nobody divides nothing
+                self._layers[-1] = self._layers[-1] + layer
         self._names = tally.layers[0].sums.keys() - lost
 
     @property
@@ -49,7 +56,7 @@ class Sample:
 
     def mean_of_first(self, name: str, *index: int) -> Estimate:
         """⟨x⟩, from the sums of a pair."""
-        return self._mean(name, lambda sums: (sums[index][0], sums[index][2]))
+        return self._mean(name, lambda sums: (sums[index][_X], sums[index][_XX]))
 
     def ratio(self, name: str, *index: int) -> Estimate:
         """⟨x⟩ / ⟨y⟩, from the sums of a pair."""
@@ -68,6 +75,7 @@ class Sample:
 
     def weighted_size(self) -> Estimate:
         """⟨s²⟩ / ⟨s⟩: the size of the outbreak that a random case belongs to."""
+        # As a pair with x = s² and y = s, its sums are those of s², s, s⁴, s³ and s².
         return self._ratio("size", lambda powers: powers[[1, 0, 3, 2, 1]])
 
     def variability(self) -> Estimate:
@@ -76,7 +84,8 @@ class Sample:
 
     @cached_property
     def _variability(self) -> Estimate:
-        first, second = self._moment(1), self._moment(2)
+        first = self._moment(1)
+        second = self._moment(2)
         if not second > first**2:
             return Estimate(0.0, 0.0) if self.runs > 1 and self.has("size") else MISSING
         value = math.sqrt(second - first**2) / first
@@ -107,15 +116,16 @@ class Sample:
     def _polynomial(self, coefficients: Sequence[float]) -> Estimate:
         """The mean of c₁s + c₂s² + …, which gives a function of moments its error (the delta method)."""
         exact = np.array([Fraction(0), *map(Fraction, coefficients)])
-        linear, square = exact[1:], np.convolve(exact, exact)[1:]
+        linear = exact[1:]
+        square = np.convolve(exact, exact)[1:]
         return self._mean(
             "size", lambda powers: (linear @ powers[: len(linear)], square @ powers[: len(square)])
         )
 
     def _ratio(self, name: str, pair_of: Callable[[Array], Array]) -> Estimate:
         """With the delta method's error."""
-        top = self._mean(name, lambda sums: (pair_of(sums)[0], pair_of(sums)[2])).value
-        bottom = self._mean(name, lambda sums: (pair_of(sums)[1], pair_of(sums)[4])).value
+        top = self._mean(name, lambda sums: (pair_of(sums)[_X], pair_of(sums)[_XX])).value
+        bottom = self._mean(name, lambda sums: (pair_of(sums)[_Y], pair_of(sums)[_YY])).value
         if not bottom > 0:
             return MISSING
         ratio = Fraction(top / bottom)
@@ -129,9 +139,12 @@ class Sample:
     def _mean(self, name: str, squares: Squares) -> Estimate:
         if name not in self._names:
             return MISSING
-        passed, mean, variance = 0, 0.0, 0.0
+        passed = 0
+        mean = 0.0
+        variance = 0.0
         for layer in reversed(self._layers):
-            ended, entered = layer.ended, layer.ended + passed
+            ended = layer.ended
+            entered = layer.ended + passed
             if not entered:
                 continue
             total, total_squares = squares(layer.sums[name])
