@@ -38,11 +38,13 @@ class TimeAxis(NamedTuple):
     @classmethod
     def of(cls, results: ContactsResults, name: str, longest: float) -> "TimeAxis":
         units = {source.facts.clock.unit_seconds for source in results.preset.data if source.facts.clock}
-        if len(units) != 1 or not (seconds := units.pop()):
+        seconds = units.pop() if len(units) == 1 else None
+        if not seconds:
             return cls(name, 1.0)
-        choices = (("days", DAY), ("h", 3600), ("min", 60))
-        unit, size = next((one for one in choices if longest * seconds >= 3 * one[1]), ("s", 1))
-        return cls(f"{name} ({unit})", seconds / size)
+        for unit, size in (("days", DAY), ("h", 3600), ("min", 60)):
+            if longest * seconds >= 3 * size:
+                return cls(f"{name} ({unit})", seconds / size)
+        return cls(f"{name} (s)", float(seconds))
 
     def period(self, record: Record) -> float:
         return float(record[PERIOD]) * self.factor
@@ -56,34 +58,43 @@ def against_period(results: ContactsResults) -> Figure | None:
     rows = [one for one in results.findings if one.threshold.is_known or one.onset.is_known]
     if PERIOD not in results.preset.swept or not (rows or results.preset.is_search):
         return None
-    axis, selection = _period_axis(results), Selection()
+    axis = _period_axis(results)
+    selection = Selection()
     names = [name for name in varying(rows, results.threshold_keys()) if name != PERIOD]
     groups = grouped(selection.thin(rows, names, MOST_CURVES), names)
     series = []
     for colour, (values, curve) in enumerate(groups):
         label = results.study.label(values)
         if found := [one for one in curve if one.threshold.is_known]:
-            series.append(measured(label or "simulated", found, axis.period, threshold_of, colour))
+            series.append(measured(label or "simulated", found, x=axis.period, y=threshold_of, colour=colour))
         onsets = [one for one in curve if one.onset.is_known]
         if onsets and (not found or 2 * len(groups) <= MOST_CURVES):
             own_colour = colour + len(groups) if found else colour
             name = join_labels(label, "onset")
-            series.append(measured(name, onsets, axis.period, attrgetter("onset"), own_colour))
+            series.append(measured(name, onsets, x=axis.period, y=attrgetter("onset"), colour=own_colour))
     frame = Figure(
-        "thresholds", "Epidemic threshold", axis.label, "p_c", tuple(series), log_x=True, log_y=True
+        key="thresholds",
+        title="Epidemic threshold",
+        x_label=axis.label,
+        y_label="p_c",
+        series=tuple(series),
+        log_x=True,
+        log_y=True,
     )
     has_onsets = any(one.label.endswith("onset") for one in series)
     return replace(frame, note=ONSET if has_onsets else "", omissions=selection.omissions)
 
 
 def ratio(results: ContactsResults) -> Figure | None:
-    parameters, fits = results.preset.parameters, results.fits_of(TimingFit)
+    parameters = results.preset.parameters
+    fits = results.fits_of(TimingFit)
     can_compare = "static" in parameters["timing"] and len(parameters["timing"]) > 1
     if PERIOD not in results.preset.swept or not (fits or (results.preset.is_search and can_compare)):
         return None
-    axis, selection = _period_axis(results), Selection()
+    axis = _period_axis(results)
+    selection = Selection()
     ends = [float(end(parameters[PERIOD])) * axis.factor for end in (min, max)]
-    series = [line("timing makes no difference", ends, [1, 1], 6, "dashed")]
+    series = [line("timing makes no difference", ends, [1, 1], colour=6, style="dashed")]
     names = [name for name in varying(fits, results.threshold_keys()) if name != PERIOD]
     columns = [column for column in RATIOS if any(getattr(fit, column) for fit in fits)]
     groups = grouped(selection.thin(fits, names, MOST_CURVES // max(2, len(columns))), names)
@@ -91,18 +102,26 @@ def ratio(results: ContactsResults) -> Figure | None:
         colour = list(RATIOS).index(column) if len(groups) == 1 else place
         if known := [fit for fit in curve if getattr(fit, column)]:
             name = join_labels(RATIOS[column], results.study.label(values))
-            series.append(measured(name, known, axis.period, attrgetter(column), colour))
+            series.append(measured(name, known, x=axis.period, y=attrgetter(column), colour=colour))
     note = "r is the static threshold over this timing's. Above 1, the timing helps the outbreak."
     if any(column.endswith("onset") for column in columns):
         note += f" {ONSET}"
     caveats = tuple(f"{note}." for note in all_notes(fits) if note.startswith(DISAGREEMENT))
-    frame = Figure("ratio", "How far timing shifts the threshold", axis.label, "r", tuple(series), log_x=True)
+    frame = Figure(
+        key="ratio",
+        title="How far timing shifts the threshold",
+        x_label=axis.label,
+        y_label="r",
+        series=tuple(series),
+        log_x=True,
+    )
     return replace(frame, note=note, caveats=caveats, omissions=selection.omissions)
 
 
 def _one_period(results: ContactsResults) -> tuple[ContactsResults, Selection]:
     """The longest, if the timings are being compared as well."""
-    selection, periods = Selection(), results.preset.parameters[PERIOD]
+    selection = Selection()
+    periods = results.preset.parameters[PERIOD]
     is_along_p = results.preset.is_search or "p" in results.preset.swept
     if len(periods) == 1 or "timing" not in results.preset.swept or not is_along_p:
         return results, selection
@@ -115,7 +134,8 @@ def at_one_period(
 ) -> Callable[[ContactsResults], Figure | None]:
     def of_slice(results: ContactsResults) -> Figure | None:
         part, selection = _one_period(results)
-        return (figure := make(part)) and figure.omitting(*selection.omissions)
+        figure = make(part)
+        return figure.omitting(*selection.omissions) if figure else None
 
     return of_slice
 
@@ -123,22 +143,31 @@ def at_one_period(
 def by_start(results: ContactsResults) -> Figure | None:
     """For each curve, at the point where outbreaks are of middling size."""
     results, selection = _one_period(results)
-    model, rows = results.model, [one for one in results.summaries if one.runs >= 10 * START_BINS]
+    model = results.model
+    rows = [one for one in results.summaries if one.runs >= 10 * START_BINS]
     assert isinstance(model, Contacts)
     if not rows or "by_start" in results.lost:
         return None
     windows = {one.point: model.clock(str(one["graph"])).window(float(one["cycle"])) for one in rows}
     axis = TimeAxis.of(results, "time of the first case", max(windows.values()))
-    names, series = varying(rows, results.curve_names), []
+    names = varying(rows, results.curve_names)
+    series = []
     for colour, (values, curve) in enumerate(grouped(selection.thin(rows, names, 3), names)):
         summary = _most_telling(curve, results.preset.is_search)
         label = results.study.label({**values, "p": float(f"{summary['p']:.3g}")})
         times = (np.arange(START_BINS) + 0.5) / START_BINS * windows[summary.point] * axis.factor
         sizes = [summary.sample.ratio("by_start", place) for place in range(START_BINS)]
         series.append(estimates(label, times, sizes, colour).about(summary))
-    title, note = "Outbreak size by the time of the first case", "Time counts from the first contact."
+    title = "Outbreak size by the time of the first case"
+    note = "Time counts from the first contact."
     return Figure(
-        "start", title, axis.label, "mean size", tuple(series), note=note, omissions=selection.omissions
+        key="start",
+        title=title,
+        x_label=axis.label,
+        y_label="mean size",
+        series=tuple(series),
+        note=note,
+        omissions=selection.omissions,
     )
 
 

@@ -11,7 +11,8 @@ from episweep.sim.models.contacts.parameters import ContactsPoint
 
 @dataclass(frozen=True, kw_only=True)
 class ContactsFinding(DataFinding):
-    NAME, ONSET = "p_c", "p_onset"
+    NAME = "p_c"
+    ONSET = "p_onset"
     point: ContactsPoint
     p_onset: Estimate | None = None
 

@@ -11,7 +11,8 @@ from episweep.sim.aliases import Row
 from episweep.sim.models.contacts.model import Contacts
 from episweep.sim.models.contacts.parameters import ContactsPoint
 
-CASE_WORK, TRANSMISSION_WORK = 2, 0.3
+CASE_WORK = 2
+TRANSMISSION_WORK = 0.3
 BURSTINESS = 3
 """About how many times more contacts a case has than anyone at any time."""
 
@@ -36,20 +37,22 @@ class ContactsStudy(DataStudy[ContactsFinding]):
 
     def rough_threshold(self, model: Contacts, point: ContactsPoint) -> float:
         """Twice what gives one transmission per case, since many go to the same few."""
-        facts, window = model.source(point.graph).facts, model.clock(point.graph).window(point.cycle)
+        facts = model.source(point.graph).facts
+        window = model.clock(point.graph).window(point.cycle)
         period = point.infectious_period if point.cycle else min(point.infectious_period, window / 3)
         return facts.nodes * window / (facts.contacts * period * max(1e-3, 1 - point.immune_share))
 
     def work_per_case(self, model: Contacts, point: ContactsPoint, outbreak: float) -> float:
         """The kernel follows transmissions, or else each pair if there are several to every partner."""
-        facts, window = model.source(point.graph).facts, model.clock(point.graph).window(point.cycle)
+        facts = model.source(point.graph).facts
+        window = model.clock(point.graph).window(point.cycle)
         laps = point.infectious_period / window if point.cycle else min(1, point.infectious_period / window)
         transmissions = BURSTINESS * point.p * laps * 2 * facts.contacts / facts.nodes
         return CASE_WORK + TRANSMISSION_WORK * min(transmissions, 2 * min(facts.excess_degree + 1, outbreak))
 
     def contrast(self, values: Row) -> dict[str, Row]:
-        timings = "recorded" if values["timing"] == "static" else values["timing"], "static"
-        return {timing: values | {"timing": timing} for timing in timings}
+        timed = "recorded" if values["timing"] == "static" else values["timing"]
+        return {timing: values | {"timing": timing} for timing in (timed, "static")}
 
     def fits(self, results: ContactsResults) -> list[TimingFit]:
         return timing_fits(results)
