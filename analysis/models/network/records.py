@@ -10,7 +10,8 @@ from episweep.sim.models.network.parameters import NetworkPoint
 
 @dataclass(frozen=True, kw_only=True)
 class NetworkFinding(DataFinding):
-    NAME, ONSET = "T_c", "T_onset"
+    NAME = "T_c"
+    ONSET = "T_onset"
     point: NetworkPoint
     rate_c: Estimate = MISSING
     T_onset: Estimate | None = None

@@ -16,8 +16,11 @@ from episweep.sim.models.network.model import Network
 from episweep.sim.models.network.parameters import NetworkPoint, rate_for
 from episweep.sim.preset import Preset
 
-PLAIN_WORK, WEIGHTED_WORK, MOBILE_WORK = 0.4, 0.5, 0.5
-"""Of one transmission, in cases."""
+# The work of one transmission, in cases.
+PLAIN_WORK = 0.4
+WEIGHTED_WORK = 0.5
+MOBILE_WORK = 0.5
+
 MOST_ATTEMPTS = 5
 """Per mobile end. With more, everybody is soon infected and the outbreak ends."""
 
@@ -57,14 +60,14 @@ class NetworkStudy(DataStudy[NetworkFinding]):
 
     def contrast(self, values: Row) -> dict[str, Row]:
         if values["phi"]:
-            rates = (
-                {"rewire_every": k} for k in (0.0, values["rewire_every"] or values["infectious_period"] / 4)
-            )
+            interval = values["rewire_every"] or values["infectious_period"] / 4
+            rates = ({"rewire_every": 0.0}, {"rewire_every": interval})
             return {self.label(rate): values | rate for rate in rates}
         if values["immune_share"]:
             return {"with immunity": values, "without": values | {"immune_share": 0.0}}
-        can_rewire = not values["weighted"] and not values["directed"]
-        return {"as given": values} | ({"links shuffled": values | {"phi": 1.0}} if can_rewire else {})
+        if values["weighted"] or values["directed"]:
+            return {"as given": values}
+        return {"as given": values, "links shuffled": values | {"phi": 1.0}}
 
     def reviewed(self, preset: Preset, finding: NetworkFinding) -> NetworkFinding:
         if finding.definition is None:  # or else it was saved with its estimates
@@ -77,12 +80,18 @@ class NetworkStudy(DataStudy[NetworkFinding]):
     def label(self, values: Mapping[str, Value]) -> str:
         rest = {name: value for name, value in values.items() if name != "rewire_every"}
         every = values.get("rewire_every")
-        rewiring = "" if every is None else f"rewired every {every:g}" if every else "static"
+        if every is None:
+            rewiring = ""
+        elif every:
+            rewiring = f"rewired every {every:g}"
+        else:
+            rewiring = "static"
         return f"{super().label(rest)} {rewiring}".strip()
 
 
 def _as_rate(finding: NetworkFinding) -> Estimate:
-    (T, error), point = finding.threshold, finding.point
+    T, error = finding.threshold
+    point = finding.point
     if not T < 1:
         return MISSING
     slope = (1 - T) ** (-1 - 1 / point.shape) / point.infectious_period

@@ -16,7 +16,8 @@ from episweep.sim.preset import Preset
 MOST_LINKS = 3_000_000
 """Beyond this, the eigenvalue would take longer than the search."""
 LARGEST_DENSE = 100
-MOST_STEPS, SETTLED = 25, 1e-6
+MOST_STEPS = 25
+SETTLED = 1e-6
 
 
 class Estimates(NamedTuple):
@@ -34,7 +35,8 @@ def estimates(preset: Preset, point: NetworkPoint) -> Estimates:
     """They know nothing of weights, directions or immunity by degree."""
     model = preset.simulator
     assert isinstance(model, Network)
-    susceptible, is_small = 1 - point.immune_share, model.links(point) <= MOST_LINKS
+    susceptible = 1 - point.immune_share
+    is_small = model.links(point) <= MOST_LINKS
     is_targeted = point.immune_share and point.immunise == "degree"
     if point.weighted or point.directed or is_targeted or preset.seed is None:
         return Estimates()
@@ -63,12 +65,15 @@ def nonbacktracking_eigenvalue(dataset: Dataset) -> float:
 
     from episweep.sim.data.graphs import adjacency, component_sizes, degrees_of
 
-    nodes, links = dataset.facts.nodes, dataset.facts.links
+    nodes = dataset.facts.nodes
+    links = dataset.facts.links
     if links < nodes and links + len(component_sizes(dataset)) == nodes:
         return math.nan
     neighbours = adjacency(dataset).astype(float)
-    if nodes > LARGEST_DENSE and (growth := _growth_of_walks(neighbours, degrees_of(dataset))):
-        return growth
+    if nodes > LARGEST_DENSE:
+        growth = _growth_of_walks(neighbours, degrees_of(dataset))
+        if growth:
+            return growth
     blocks = [
         [neighbours, sparse.diags_array(1.0 - degrees_of(dataset))],
         [sparse.eye_array(nodes), None],
@@ -96,7 +101,8 @@ def _growth_of_walks(neighbours: Any, degrees: Array) -> float | None:
         growth = float(longer.sum() / walks.sum())
         if np.abs(longer - growth * walks).max() < SETTLED * longer.max():
             return growth
-        shorter, walks = walks, longer
+        shorter = walks
+        walks = longer
     return None
 
 
@@ -105,5 +111,8 @@ def rough_excess_degree(model: Network, point: NetworkPoint) -> float:
     if not point.is_generated:
         return max(1.0, model.source(point.graph).facts.excess_degree)
     degree = point.degree or 0
-    by_family = {"erdos-renyi": degree, "barabasi-albert": degree / 4 * math.log(point.N or 1)}
-    return max(1.0, by_family.get(point.graph, degree - 1))
+    if point.graph == "erdos-renyi":
+        return max(1.0, degree)
+    if point.graph == "barabasi-albert":
+        return max(1.0, degree / 4 * math.log(point.N or 1))
+    return max(1.0, degree - 1)
