@@ -55,13 +55,14 @@ def size_at(samples: Mapping[float, Sample], place: Estimate) -> Estimate:
     right = int(np.searchsorted(values, place.value))
     if not 0 < right < len(values):
         return MISSING
-    pair = values[right - 1 : right + 1]
-    means, errors = values_and_errors(samples[value].mean_size() for value in pair)
-    share = math.log(place.value / pair[0]) / math.log(pair[1] / pair[0])
+    below = values[right - 1]
+    above = values[right]
+    means, errors = values_and_errors(samples[value].mean_size() for value in (below, above))
+    share = math.log(place.value / below) / math.log(above / below)
     weights = np.array([1 - share, share])
-    ends = values[max(0, right - 3)], values[min(len(values) - 1, right + 2)]
-    low, high = (samples[value].mean_size().value for value in ends)
-    slope = math.log(high / low) / (ends[1] - ends[0])
+    first = values[max(0, right - 3)]
+    last = values[min(len(values) - 1, right + 2)]
+    slope = math.log(samples[last].mean_size().value / samples[first].mean_size().value) / (last - first)
     error = math.hypot(*(weights * errors / means), slope * place.error)
     return Estimate(1.0, error).times(math.exp(weights @ np.log(means)))
 

@@ -21,14 +21,17 @@ from episweep.sim.point import Point
 FIRST_RUN = 1 << 61
 USUAL_CASES, MOST_UNASKED_CASES = 100_000_000, 10_000_000_000
 """Some seconds, and some minutes."""
-FEWEST_RUNS, MOST_USUAL_RUNS, MOST_ROWS = 30, 10_000, 20_000_000
+FEWEST_RUNS = 30
+MOST_USUAL_RUNS = 10_000
+MOST_ROWS = 20_000_000
 RUNS_AT_ONCE = 1 << 16
 ROUGH = 0.25
 ROUGH_NOTE = "too few runs: rare outbreaks may be missing, so this mean is rough"
 
 
 def node_rows(results: Results, points: Sequence[Any], runs: int | None, threads: int) -> list[Row]:
-    preset, model = results.preset, results.model
+    preset = results.preset
+    model = results.model
     assert isinstance(model, DataModel) and preset.seed is not None
     sizes = [model.nodes(point) for point in points]
     if sum(sizes) > MOST_ROWS:
@@ -53,7 +56,8 @@ def node_rows(results: Results, points: Sequence[Any], runs: int | None, threads
             component = np.zeros(nodes, int) if can_mix else components_of(dataset)
             total, squares = _sums_by_node(model, point, preset.seed, runs, pool.map)
             means, errors = means_and_errors(total, squares, runs, component, point.first_cases)
-            cautions, names = model.cautions(point), dataset.names_of(np.arange(nodes))
+            cautions = model.cautions(point)
+            names = dataset.names_of(np.arange(nodes))
             rows += [
                 noted(
                     {"node": name, **where, "runs": runs, "mean_size": mean, "mean_size_se": finite(error)},
@@ -78,17 +82,21 @@ def _sums_by_node(
     model: DataModel[Any], point: Point, seed: int, runs: int, each: Callable[..., Any]
 ) -> tuple[Array, Array]:
     """Σs and Σs² for each. Run i starts at node i mod N. So more runs leave the earlier ones as they were."""
-    nodes, stop = model.nodes(point), np.zeros(1, np.uint8)
+    nodes = model.nodes(point)
+    stop = np.zeros(1, np.uint8)
 
     def batch(first: int) -> tuple[Array, Array]:
         named = np.arange(first, min(first + RUNS_AT_ONCE, runs * nodes)) % nodes
-        out, done = np.zeros(len(named), model.outcomes), 0
+        out = np.zeros(len(named), model.outcomes)
+        done = 0
         while done < len(out) and not stop[0]:
             request = Request(seed, FIRST_RUN + first + done, out[done:], stop, named=named[done:])
             done += model.fill(point, request)
         return named, out["size"].astype(float)
 
-    total, squares, starts = np.zeros(nodes), np.zeros(nodes), range(0, runs * nodes, RUNS_AT_ONCE)
+    total = np.zeros(nodes)
+    squares = np.zeros(nodes)
+    starts = range(0, runs * nodes, RUNS_AT_ONCE)
     try:
         for group in range(0, len(starts), 256):
             for named, size in each(batch, starts[group : group + 256]):

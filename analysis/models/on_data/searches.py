@@ -37,7 +37,9 @@ def data_search(search: Search[D], quiet_value: float) -> Steps[D]:
         finding = yield from _peak(search, quiet_value)
     if finding.threshold.is_known and search.preset.search_version > 1:
         finding = finding.noted(reach.confinement(search.preset, finding.point))
-    return (yield from _with_onset(search, finding)) if wants_onset else finding
+    if wants_onset:
+        finding = yield from _with_onset(search, finding)
+    return finding
 
 
 def _first_version(search: Search[D], quiet_value: float) -> Steps[D]:
@@ -51,8 +53,10 @@ def _cutoff(search: Search[D]) -> Steps[D]:
     assert search.cutoff
     finding = yield from cutoff_search(search)
     is_in_doubt = finding.threshold.is_known and search.cutoff < LARGE_CUTOFF
-    if is_in_doubt and (refusal := (yield from _why_no_threshold(search.curves[0]))):
-        return search.report(None, refusal)
+    if is_in_doubt:
+        refusal = yield from _why_no_threshold(search.curves[0])
+        if refusal:
+            return search.report(None, refusal)
     return finding
 
 
@@ -63,7 +67,8 @@ def _peak(search: Search[D], quiet_value: float) -> Steps[D]:
 
 def _why_no_threshold(curve: Curve) -> Steps[str | None]:
     """Unless an epidemic has been seen, one is looked for at the end of the range."""
-    preset, end = curve.search.preset, curve.search.range[1]
+    preset = curve.search.preset
+    end = curve.search.range[1]
     enough = max(RUNS_TO_MEET_ONE, 20 * curve.nodes ** (1 / 3))
     while reason := reach.too_small_outbreaks(preset, curve.point(end), curve.samples()):
         if curve.runs.get(end, 0) >= enough:

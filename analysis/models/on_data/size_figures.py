@@ -40,7 +40,8 @@ def duration(results: DataResults) -> Figure | None:
 
 
 def immunity(results: DataResults) -> Figure | None:
-    preset, selection = results.preset, Selection()
+    preset = results.preset
+    selection = Selection()
     if "immune_share" not in preset.swept or preset.is_search:
         return None
     names = [name for name in varying(results.summaries, preset.swept) if name != "immune_share"]
@@ -49,11 +50,17 @@ def immunity(results: DataResults) -> Figure | None:
         measured(
             results.study.label(values) or "simulated",
             curve,
-            "immune_share",
-            lambda one: one.mean_fraction,
-            colour,
+            x="immune_share",
+            y=lambda one: one.mean_fraction,
+            colour=colour,
         )
         for colour, (values, curve) in enumerate(grouped(shown, names))
     )
-    frame = Figure("immunity", "Outbreak size against immunity", "immune_share", "mean size / N", series)
+    frame = Figure(
+        key="immunity",
+        title="Outbreak size against immunity",
+        x_label="immune_share",
+        y_label="mean size / N",
+        series=series,
+    )
     return frame.omitting(*selection.omissions)

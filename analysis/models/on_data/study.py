@@ -21,9 +21,12 @@ from episweep.sim.aliases import Row, Value
 from episweep.sim.model import Model
 from episweep.sim.preset import Preset
 
-SECONDS_PER_RUN, SECONDS_PER_STAGE = 1e-7, 0.01
-WORK_PER_RUN, LEAST_BUDGET, BUDGET_PER_NODE = 3, 1.5e8, 2000
+SECONDS_PER_RUN = 1e-7
+SECONDS_PER_STAGE = 0.01
+WORK_PER_RUN = 3
 """Work is counted in cases on a sparse network, each of which takes about 0.1 µs."""
+LEAST_BUDGET = 1.5e8
+BUDGET_PER_NODE = 2000
 STAGED_LEVEL = 0.02
 WORDS = ("graph", "timing", "recovery")
 """Parameters whose values name a series by themselves."""
@@ -52,7 +55,8 @@ class DataStudy(Study[DataSummary, D]):
 
     def cost(self, preset: Preset, point: Any) -> float:
         model = preset.simulator
-        nodes, offspring = model.nodes(point), getattr(point, model.axis) / self.rough_threshold(model, point)
+        nodes = model.nodes(point)
+        offspring = getattr(point, model.axis) / self.rough_threshold(model, point)
         minor = point.first_cases / max(abs(1 - offspring), nodes ** (-1 / 3))
         major = nodes * (1 - 1 / max(1, offspring)) ** 2
         return SECONDS_PER_RUN + self.seconds_per_case * min(float(nodes), minor + major)
@@ -117,7 +121,8 @@ class DataStudy(Study[DataSummary, D]):
 
     def grid_thresholds(self, results: Results[DataSummary, D]) -> list[D]:
         """Unless thresholds are asked for, only those that are found well."""
-        preset, model = results.preset, results.model
+        preset = results.preset
+        model = results.model
         found: list[D] = []
         if not preset.threshold and not set(preset.swept) & set(model.axis_names):
             return found
@@ -132,7 +137,8 @@ class DataStudy(Study[DataSummary, D]):
 
     def _with_onset(self, preset: Preset, finding: D, curve: Sequence[DataSummary]) -> D:
         """Read off the grid: if it is asked for, or if it comes with the thresholds and is found well."""
-        if not (preset.threshold.onset if preset.threshold else self.gives_onset_unasked):
+        wants_onset = preset.threshold.onset if preset.threshold else self.gives_onset_unasked
+        if not wants_onset:
             return finding
         point: Any = finding.point
         axis = preset.simulator.axis
@@ -145,9 +151,8 @@ class DataStudy(Study[DataSummary, D]):
 
     def label(self, values: Mapping[str, Value]) -> str:
         words = [str(values[name]) for name in WORDS if name in values]
-        return " ".join(
-            [*words, describe({name: values[name] for name in values if name not in WORDS})]
-        ).strip()
+        rest = {name: values[name] for name in values if name not in WORDS}
+        return " ".join([*words, describe(rest)]).strip()
 
 
 def at_its_level(make: Callable[[Any], Figure | None]) -> Callable[[DataResults], Figure | None]:
