@@ -21,7 +21,9 @@ BIASED = "biased by the cutoff"
 
 def with_bias(preset: Preset, finding: SmallWorldFinding, cutoff: float) -> SmallWorldFinding:
     """Adds `bias`, and a note of it unless the error is larger than the bias can be."""
-    mismatch, point, (T_c, error) = _mismatch(preset, finding, cutoff), finding.point, finding.threshold
+    mismatch = _mismatch(preset, finding, cutoff)
+    point = finding.point
+    T_c, error = finding.threshold
     if not finding.threshold.is_known:
         return finding.noted(mismatch)
     phis = preset.parameters["phi"]

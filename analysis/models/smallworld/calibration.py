@@ -17,7 +17,8 @@ from episweep.analysis.statistics.estimators import MISSING, Estimate, values_an
 
 def calibration_search(search: Search[SmallWorldFinding]) -> Steps[SmallWorldFinding]:
     """Measure mean size / N, and its slope, at one network's theoretical threshold."""
-    curve, T = search.curve(), tidy(float(theory.threshold(search.fixed["phi"])))
+    curve = search.curve()
+    T = tidy(float(theory.threshold(search.fixed["phi"])))
     yield curve.ask({T: 2048})
     level = max(1.1, curve.mean(T).value)
     low, high = yield from find_flanks(curve, level)
@@ -46,15 +47,14 @@ def common_cutoff(results: SmallWorldResults) -> list[CutoffFit]:
         slope, _ = values_and_errors(one.log_slope or MISSING for one in rows)
         weight = slope**-2 / np.sum(slope**-2)
         best = math.exp(weight @ np.log(cutoff))
-        offsets, offset_errors = np.log(best / cutoff) / slope, error / cutoff / slope
+        offsets = np.log(best / cutoff) / slope
+        offset_errors = error / cutoff / slope
         misfit = math.sqrt(np.mean(offsets**2))
         misfit_error = (
             float(np.linalg.norm(offsets * offset_errors)) / (len(rows) * misfit) if misfit > 1e-9 else 0.0
         )
-        noise, scatter = (
-            np.linalg.norm(weight * error / cutoff),
-            math.sqrt(weight @ np.log(cutoff / best) ** 2),
-        )
+        noise = np.linalg.norm(weight * error / cutoff)
+        scatter = math.sqrt(weight @ np.log(cutoff / best) ** 2)
         fit = CutoffFit(
             settings=values,
             cutoff=Estimate(best, best * math.hypot(noise, scatter)),

@@ -37,7 +37,8 @@ def chi(T: ArrayLike) -> Array:
 def chi_relative_error(T: ArrayLike) -> Array:
     """The standard error of log χ that the table's own errors leave in the fit."""
     basis = _basis(np.asarray(T, float))
-    return np.asarray(np.sqrt(np.einsum("...i,ij,...j->...", basis, _fit()[1], basis)))
+    _, covariance = _fit()
+    return np.asarray(np.sqrt(np.einsum("...i,ij,...j->...", basis, covariance, basis)))
 
 
 def _basis(T: Array) -> Array:
@@ -57,12 +58,17 @@ def _fit() -> tuple[Array, Array]:
 
 def measure(T: float, sites: int = TABLE_SITES, seed: int = 1) -> tuple[float, float, int]:
     """Grow about this many sites' worth of clusters: their mean size, its error, and their number."""
-    model, never_stop = get_model("smallworld"), np.zeros(1, np.uint8)
+    model = get_model("smallworld")
+    never_stop = np.zeros(1, np.uint8)
     point = model.point({"L": TABLE_SIDE, "infectious_period": 1, "T": T})
-    runs, total, squares = 0, 0.0, 0.0
+    runs = 0
+    total = 0.0
+    squares = 0.0
     while total < sites:
         sizes = model.simulate([point], seed, runs, 20_000, never_stop)["size"][0].astype(float)
-        runs, total, squares = runs + len(sizes), total + sizes.sum(), squares + (sizes**2).sum()
+        runs += len(sizes)
+        total += sizes.sum()
+        squares += (sizes**2).sum()
     mean = total / runs
     return mean, math.sqrt((squares / runs - mean**2) / (runs - 1)), runs
 

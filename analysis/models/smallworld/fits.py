@@ -36,18 +36,14 @@ def v_fits(results: SmallWorldResults) -> list[ShiftFit]:
     dynamic = [one for one in near_threshold(results) if one.point.rewire_every]
     fits = []
     for values, findings in grouped(dynamic, names):
-        phi, (T_c, errors) = (
-            settings_of(findings, "phi"),
-            values_and_errors(one.threshold for one in findings),
-        )
+        phi = settings_of(findings, "phi")
+        T_c, errors = values_and_errors(one.threshold for one in findings)
         if (v := fit_v(phi, T_c, errors)) is None:
             continue
-        narrow = (
-            NARROW
-            if len(findings) < sum(float(one) > 0 for one in results.preset.parameters["phi"])
-            else None
-        )
-        if not (cutoff := findings[0].cutoff):
+        expected = sum(float(one) > 0 for one in results.preset.parameters["phi"])
+        narrow = NARROW if len(findings) < expected else None
+        cutoff = findings[0].cutoff
+        if not cutoff:
             fits.append(ShiftFit(settings=values, v=v).noted(narrow))
             continue
         bias, _ = values_and_errors(one.bias or MISSING for one in findings)
@@ -79,11 +75,9 @@ def fit_v(phi: Array, T_c: Array, errors: Array) -> Estimate | None:
     if abs(step) > 1e-3:
         return None
     own = np.linalg.norm(gradient * errors) / (gradient @ gradient)
-    scatter = (
-        np.linalg.norm(T_c - fitted) / np.linalg.norm(gradient) / math.sqrt(len(phi) - 1)
-        if len(phi) > 1
-        else 0
-    )
+    scatter = 0.0
+    if len(phi) > 1:
+        scatter = float(np.linalg.norm(T_c - fitted) / np.linalg.norm(gradient) / math.sqrt(len(phi) - 1))
     return Estimate(math.expm1(log_ratio), math.exp(log_ratio) * float(max(own, scatter)))
 
 
@@ -96,13 +90,12 @@ def measured_ratio(dynamic: SmallWorldFinding, static: Sequence[SmallWorldFindin
     T, error = dynamic.threshold
     if not 1e-3 < T < 0.499:
         return None
-    shift, shift_error = 0.0, 0.0
+    shift = 0.0
+    shift_error = 0.0
     if dynamic.cutoff:
         static = sorted(static, key=lambda one: one.threshold.value)
-        phi, (static_T, static_error) = (
-            settings_of(static, "phi"),
-            values_and_errors(one.threshold for one in static),
-        )
+        phi = settings_of(static, "phi")
+        static_T, static_error = values_and_errors(one.threshold for one in static)
         if not len(phi) or not static_T[0] <= T <= static_T[-1]:
             return None
         weights = np.array([np.interp(T, static_T, unit) for unit in np.eye(len(phi))])
@@ -124,7 +117,8 @@ def size_fits(results: SmallWorldResults) -> list[SizeFit]:
             fit = SizeFit(settings=values, spread=findings[-1].threshold.less(findings[0].threshold))
             T, errors = values_and_errors(one.threshold for one in findings)
             if scaling := scaling_fit(settings_of(findings, "L"), T, errors):
-                fit = replace(fit, T_inf=scaling[0], amplitude=scaling[1], exponent=scaling[2])
+                T_inf, amplitude, exponent = scaling
+                fit = replace(fit, T_inf=T_inf, amplitude=amplitude, exponent=exponent)
             fits.append(fit)
     return [_beside_bare(fit, fits) for fit in fits]
 
@@ -157,7 +151,13 @@ def scaling_fit(side: Array, T: Array, errors: Array) -> list[Estimate] | None:
     gradients = np.column_stack(
         [np.ones_like(side), side**-exponent, -amplitude * np.log(side) * side**-exponent]
     )
-    spread = np.sqrt(np.diag(linear_fit(gradients, T, errors)[1]) * max(1, chi_squared / (len(side) - 3)))
-    if np.ptp(T) < 6 * errors.min() or not 0.06 < exponent < 3.99 or spread[2] > exponent / 3:
+    _, covariance = linear_fit(gradients, T, errors)
+    variances = np.diag(covariance) * max(1, chi_squared / (len(side) - 3))
+    limit_error, amplitude_error, exponent_error = np.sqrt(variances)
+    if np.ptp(T) < 6 * errors.min() or not 0.06 < exponent < 3.99 or exponent_error > exponent / 3:
         return None
-    return list(map(Estimate, (limit, amplitude, exponent), spread))
+    return [
+        Estimate(limit, limit_error),
+        Estimate(amplitude, amplitude_error),
+        Estimate(exponent, exponent_error),
+    ]

@@ -37,9 +37,17 @@ from episweep.sim.models.smallworld.model import PAPER_SIDE
 from episweep.sim.models.smallworld.parameters import SmallWorldPoint
 from episweep.sim.preset import Preset
 
-SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_LINK = 1.5e-7, 3e-8, 2.5e-8
-BARE_SIDE, SHORTCUT_SIDE, SPARSE_SIDE, SPARSE_PHI = 144, 4096, 8192, 0.02
-"""The largest lattices of method "infinite", when the preset gives no L."""
+SECONDS_PER_RUN = 1.5e-7
+SECONDS_PER_CASE = 3e-8
+SECONDS_PER_LINK = 2.5e-8
+
+# The largest lattices of method "infinite", when the preset gives no L.
+BARE_SIDE = 144
+SHORTCUT_SIDE = 4096
+SPARSE_SIDE = 8192
+
+SPARSE_PHI = 0.02
+"""Below this, shortcuts are sparse."""
 STAGED_LEVEL = 0.02
 """From this cutoff on, a search spends its time on major outbreaks."""
 ROUGH = 0.01
@@ -142,19 +150,32 @@ class SmallWorldStudy(Study[SmallWorldSummary, SmallWorldFinding]):
     def label(self, values: Mapping[str, Value]) -> str:
         shown = {"l" if name == "infectious_period" else name: value for name, value in values.items()}
         k = shown.pop("rewire_every", None)
-        network = "" if k is None else {0: "static", 1: "dynamic"}.get(int(k), f"rewired every {k}")
+        if k is None:
+            network = ""
+        elif int(k) == 0:
+            network = "static"
+        elif int(k) == 1:
+            network = "dynamic"
+        else:
+            network = f"rewired every {k}"
         return f"{network} {describe(shown)}".strip()
 
 
 def _largest_side(fixed: Row) -> int:
-    default = BARE_SIDE if not fixed["phi"] else SHORTCUT_SIDE if fixed["phi"] >= SPARSE_PHI else SPARSE_SIDE
+    if not fixed["phi"]:
+        default = BARE_SIDE
+    elif fixed["phi"] >= SPARSE_PHI:
+        default = SHORTCUT_SIDE
+    else:
+        default = SPARSE_SIDE
     return int(fixed.get("L", default))
 
 
 @lru_cache(maxsize=4096)
 def _rough_sizes(side: int, phi: float, period: int, rewire_every: int) -> tuple[Array, Array]:
     """Mean size against T, within a small factor: enough to guess at costs."""
-    T, nodes = np.linspace(1e-3, 1, 400), side**2
+    T = np.linspace(1e-3, 1, 400)
+    nodes = side**2
     clusters = np.minimum(chi(T), nodes / 2)
     offspring = 4 * phi * theory.branching(T, period, min(rewire_every, 50)) * T * clusters
     minor = clusters / np.maximum(np.abs(1 - offspring), (clusters / nodes) ** (1 / 3))

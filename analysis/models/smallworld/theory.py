@@ -49,7 +49,8 @@ def branching(T: Array, period: int, rewire_every: int = 1) -> Array:
     # After the placement that infected a source, c is what its later placements send out. A hit comes
     # `offset` steps into its placement with a chance that sums over the infector's earlier failures.
     p = _within(T, period, 1)
-    weighted, total = np.zeros_like(T), k * sent
+    weighted = np.zeros_like(T)
+    total = k * sent
     for left in range(min(k, period)):
         offset = k - 1 - left
         earlier = min(offset, period)
@@ -76,11 +77,13 @@ def threshold(phi: ArrayLike, ratio: Ratio = static, period: int = 1, rewire_eve
 @lru_cache(maxsize=2048)  # live figures ask for the same curves again and again
 def _solve(values: tuple[float, ...], ratio: Ratio, period: int, rewire_every: int) -> Array:
     phi = np.array(values)
-    low, high = np.zeros_like(phi), np.full_like(phi, 0.5)
+    low = np.zeros_like(phi)
+    high = np.full_like(phi, 0.5)
     for _ in range(36):
         middle = (low + high) / 2
         is_above = phi * ratio(middle, period, rewire_every) > static_phi(middle)
-        low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
+        low = np.where(is_above, low, middle)
+        high = np.where(is_above, middle, high)
     return np.asarray(high)
 
 

@@ -15,8 +15,11 @@ from episweep.analysis.records import threshold_of
 from episweep.analysis.statistics.estimators import format_estimate
 from episweep.sim.aliases import Array
 
-FITTED, FIRST_ORDER, BRANCHING = 4, 3, 2
-"""Colours, where there is one dynamic network."""
+# Colours, where there is one dynamic network.
+FITTED = 4
+FIRST_ORDER = 3
+BRANCHING = 2
+
 DYNAMIC_THEORIES: tuple[tuple[str, theory.Ratio, Style], ...] = (
     ("first order", theory.first_order, "dashed"),
     ("branching", theory.branching, "line"),
@@ -36,29 +39,44 @@ def measures_thresholds(results: SmallWorldResults) -> bool:
 def swept_keys(results: SmallWorldResults, *but: str) -> list[str]:
     """What tells this run's thresholds apart, whether or not they have all been found yet."""
     threshold = results.preset.threshold
-    names = [*results.preset.swept, *(["cutoff"] if threshold and len(threshold.cutoff) > 1 else [])]
+    names = list(results.preset.swept)
+    if threshold and len(threshold.cutoff) > 1:
+        names.append("cutoff")
     return [name for name in names if name not in (*but, *results.model.axis_names)]
 
 
 def against_phi(results: SmallWorldResults) -> Figure | None:
-    return _against_phi(results, Figure("thresholds", "Epidemic threshold", "phi", "T_c", ()), relative=False)
+    return _against_phi(
+        results,
+        Figure(key="thresholds", title="Epidemic threshold", x_label="phi", y_label="T_c", series=()),
+        relative=False,
+    )
 
 
 def shift(results: SmallWorldResults) -> Figure | None:
-    frame = Figure("shift", "Thresholds less the static theory", "phi", "T_c - static theory", ())
+    frame = Figure(
+        key="shift",
+        title="Thresholds less the static theory",
+        x_label="phi",
+        y_label="T_c - static theory",
+        series=(),
+    )
     return _against_phi(results, frame, relative=True)
 
 
 def _against_phi(results: SmallWorldResults, frame: Figure, relative: bool) -> Figure | None:
-    parameters, selection = results.preset.parameters, Selection(results.model.roles.size)
+    parameters = results.preset.parameters
+    selection = Selection(results.model.roles.size)
     sweeps_time_scales = len(parameters["infectious_period"]) > 1 or len(parameters["rewire_every"]) > 2
     if not measures_thresholds(results) or (len(parameters["phi"]) == 1 and sweeps_time_scales):
         return None
-    least, most = (min(parameters["phi"]), max(parameters["phi"])) if len(parameters["phi"]) > 1 else (0, 0.5)
-    phi = float(least) + (float(most) - float(least)) * np.linspace(0, 1, 60) ** 2
+    ends = parameters["phi"] if len(parameters["phi"]) > 1 else (0, 0.5)
+    least = float(min(ends))
+    most = float(max(ends))
+    phi = least + (most - least) * np.linspace(0, 1, 60) ** 2
     static = theory.threshold(phi)
     base = static if relative else 0.0
-    series = [line("static theory", phi, static - base, 0)]
+    series = [line("static theory", phi, static - base, colour=0)]
     rows = [one for one in results.found if one.point.phi > 0 or not one.cutoff or not relative]
     if len(rows) < len(results.found):
         selection.leave_out("phi = 0 is left out: there a cutoff is far off the threshold.")
@@ -71,28 +89,34 @@ def _against_phi(results: SmallWorldResults, frame: Figure, relative: bool) -> F
     ]
     if len(dynamics) == 1:
         for (name, ratio, style), colour in zip(DYNAMIC_THEORIES, (FIRST_ORDER, BRANCHING), strict=True):
-            series.append(line(name, phi, theory.threshold(phi, ratio, *dynamics[0]) - base, colour, style))
-        if len(fits := results.fits_of(ShiftFit)) == 1:
-            label, fitted = f"fitted, v = {format_estimate(*fits[0].v)}", phi * (1 + fits[0].v.value)
-            series.append(line(label, phi, theory.threshold(fitted) - base, FITTED, "dashed"))
+            series.append(
+                line(name, phi, theory.threshold(phi, ratio, *dynamics[0]) - base, colour, style=style)
+            )
+        fits = results.fits_of(ShiftFit)
+        if len(fits) == 1:
+            label = f"fitted, v = {format_estimate(*fits[0].v)}"
+            fitted = phi * (1 + fits[0].v.value)
+            series.append(line(label, phi, theory.threshold(fitted) - base, colour=FITTED, style="dashed"))
     is_static_against_dynamic = names == ["rewire_every"] and len(dynamics) == 1
     for index, (values, curve) in enumerate(curves):
-        period, k = curve[0].point.infectious_period, curve[0].point.rewire_every
+        period = curve[0].point.infectious_period
+        k = curve[0].point.rewire_every
         colour = min(k, 1) if is_static_against_dynamic else index
         if len(dynamics) > 1 and k:
             series.append(line("", phi, theory.threshold(phi, theory.branching, period, k) - base, colour))
         dots = measured(
-            results.study.label(values or {"rewire_every": k}), curve, "phi", threshold_of, colour
+            results.study.label(values or {"rewire_every": k}), curve, x="phi", y=threshold_of, colour=colour
         )
         series.append(dots.lowered(theory.threshold(dots.x)) if relative else dots)
-    note = (
-        "Other lines: the branching theory of each dynamic network." if len(dynamics) > 1 and curves else ""
-    )
+    note = ""
+    if len(dynamics) > 1 and curves:
+        note = "Other lines: the branching theory of each dynamic network."
     return replace(frame, series=tuple(series), note=note, omissions=selection.omissions)
 
 
 def size_theory(curve: Sequence[SmallWorldSummary], colour: int) -> Series:
-    point, T = curve[0].point, settings_of(curve, "T")
+    point = curve[0].point
+    T = settings_of(curve, "T")
     grid: Array = np.linspace(T.min(), T.max(), 120)
     size = theory.mean_size(grid, point.phi, theory.branching, point.infectious_period, point.rewire_every)
     return line("", grid, np.where(size <= 2 * point.L ** (2 / 3), size, np.nan), colour)
