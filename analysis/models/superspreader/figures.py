@@ -36,17 +36,18 @@ def _labelled(
 def growth(results: SuperspreaderResults) -> Figure | None:
     if "patients" in results.lost:
         return None
-    series, selection = [], Selection()
+    series = []
+    selection = Selection()
     for colour, (label, row) in enumerate(_labelled(results, selection)):
         times = row.point.t_end * np.arange(1, COURSE_POINTS + 1) / COURSE_POINTS
         means = [row.sample.mean_of_first("patients", step) for step in range(COURSE_POINTS)]
         series.append(estimates(label or "simulated", times, means, colour).about(row))
     return Figure(
-        "growth",
-        "Growth over time",
-        "time",
-        "mean patients",
-        tuple(series),
+        key="growth",
+        title="Growth over time",
+        x_label="time",
+        y_label="mean patients",
+        series=tuple(series),
         log_y=True,
         omissions=selection.omissions,
     )
@@ -56,36 +57,41 @@ def offspring(results: SuperspreaderResults, log_x: bool) -> Figure | None:
     """By kind of patient where there is room for that. The last bin has no end, and is left out."""
     if "offspring" in results.lost:
         return None
-    low, widths = OFFSPRING_EDGES[:-1], np.diff(OFFSPRING_EDGES)
+    low = OFFSPRING_EDGES[:-1]
+    widths = np.diff(OFFSPRING_EDGES)
     series: list[Series] = []
-    selection, beyond = Selection(), 0
+    selection = Selection()
+    beyond = 0
     rows = _labelled(results, selection)
+    kinds = list(enumerate(KINDS)) if len(rows) <= 2 else [(BOTH_KINDS, "")]
     for label, row in rows:
         beyond += row.sample.total("offspring")[BOTH_KINDS, -1, 0]
-        for place, kind in enumerate(KINDS) if len(rows) <= 2 else [(BOTH_KINDS, "")]:
+        for place, kind in kinds:
             ratios = (row.sample.ratio("offspring", place, bin) for bin in range(len(widths)))
             shares, errors = values_and_errors(ratios) / widths
-            middles, seen = low + (widths - 1) / 2, shares > 0
-            series.append(
-                points(
-                    join_labels(label, kind), middles[seen], shares[seen], errors[seen], len(series)
-                ).about(row)
+            middles = low + (widths - 1) / 2
+            seen = shares > 0
+            dots = points(
+                join_labels(label, kind),
+                x=middles[seen],
+                y=shares[seen],
+                error=errors[seen],
+                colour=len(series),
             )
+            series.append(dots.about(row))
     if beyond:
         selection.leave_out(f"Not shown: {beyond:,} who infected {OFFSPRING_EDGES[-1]} or more.")
-    key, note = (
-        "offspring-log" if log_x else "offspring",
-        "Patients who are still ill at t_end count with those infected so far.",
-    )
+    key = "offspring-log" if log_x else "offspring"
+    note = "Patients who are still ill at t_end count with those infected so far."
     return Figure(
-        key,
-        "People infected by one patient",
-        "people infected",
-        "share of patients",
-        tuple(series),
-        log_x,
-        True,
-        note,
+        key=key,
+        title="People infected by one patient",
+        x_label="people infected",
+        y_label="share of patients",
+        series=tuple(series),
+        log_x=log_x,
+        log_y=True,
+        note=note,
         omissions=selection.omissions,
     )
 
@@ -96,28 +102,28 @@ def singapore(results: SuperspreaderResults) -> Figure:
         measured(
             label or "simulated",
             [row],
-            lambda one: one.p_infected_nobody.value,
-            lambda one: one.share_by_observed,
-            colour,
+            x=lambda one: one.p_infected_nobody.value,
+            y=lambda one: one.share_by_observed,
+            colour=colour,
         )
         for colour, (label, row) in enumerate(_labelled(results, selection))
     ]
     series.append(
         points(
             "Singapore 2003",
-            [theory.SINGAPORE_INFECTED_NOBODY],
-            [theory.SINGAPORE_DUE_TO_SUPERSPREADERS],
-            [0],
-            6,
+            x=[theory.SINGAPORE_INFECTED_NOBODY],
+            y=[theory.SINGAPORE_DUE_TO_SUPERSPREADERS],
+            error=[0],
+            colour=6,
         )
     )
     title = f"Cases due to patients who infected more than {OBSERVED_SUPERSPREADER}"
     return Figure(
-        "singapore",
-        title,
-        "share of patients who infected nobody",
-        "share of cases",
-        tuple(series),
+        key="singapore",
+        title=title,
+        x_label="share of patients who infected nobody",
+        y_label="share of cases",
+        series=tuple(series),
         x_range=(0, 1),
         omissions=selection.omissions,
     )
@@ -134,11 +140,11 @@ def against_degree(results: SuperspreaderResults) -> Figure | None:
             means = [row.sample.ratio("by_degree", place, bin) for bin in range(DEGREE_BINS)]
             series.append(estimates(join_labels(label, kind), degrees, means, len(series)).about(row))
     return Figure(
-        "degree",
-        "Infections against degree, scale-free network",
-        "degree",
-        "people infected",
-        tuple(series),
+        key="degree",
+        title="Infections against degree, scale-free network",
+        x_label="degree",
+        y_label="people infected",
+        series=tuple(series),
         log_x=True,
         log_y=True,
         omissions=selection.omissions,
@@ -149,12 +155,12 @@ def reproduction(results: SuperspreaderResults, x: str) -> Figure | None:
     preset = results.preset
     if x not in preset.swept:
         return None
-    names, selection = [name for name in preset.swept if name != x], Selection()
+    names = [name for name in preset.swept if name != x]
+    selection = Selection()
     grid = np.linspace(float(min(preset.parameters[x])), float(max(preset.parameters[x])), 30)
-    series = [line("threshold", grid[[0, -1]], [1, 1], 6, "dashed")]
-    for colour, (values, combinations) in enumerate(
-        grouped(selection.thin(list(preset.combinations()), names, 3), names)
-    ):
+    series = [line("threshold", grid[[0, -1]], [1, 1], colour=6, style="dashed")]
+    shown = selection.thin(list(preset.combinations()), names, 3)
+    for colour, (values, combinations) in enumerate(grouped(shown, names)):
         label = results.study.label(values)
         along: list[Any] = [results.model.point({**combinations[0], x: float(value)}) for value in grid]
         if along[0].network != "scalefree":
@@ -162,31 +168,18 @@ def reproduction(results: SuperspreaderResults, x: str) -> Figure | None:
                 line(join_labels(label, "R0"), grid, map(theory.reproduction_number, along), colour)
             )
         if along[0].risky_groups:
-            series.append(
-                line(
-                    join_labels(label, "one round's eigenvalue"),
-                    grid,
-                    [1 + theory.growth_rate(p) for p in along],
-                    colour,
-                    "dashed",
-                )
-            )
-        series.append(
-            measured(
-                label or "simulated",
-                [row for row in results.summaries if row.has(values)],
-                x,
-                lambda one: one.R_growth,
-                colour,
-            )
-        )
+            eigenvalues = [1 + theory.growth_rate(point) for point in along]
+            name = join_labels(label, "one round's eigenvalue")
+            series.append(line(name, grid, eigenvalues, colour, style="dashed"))
+        rows = [row for row in results.summaries if row.has(values)]
+        series.append(measured(label or "simulated", rows, x=x, y=lambda one: one.R_growth, colour=colour))
     note = "Simulated: 1 + the growth rate in the run's second half. Finite groups lower it."
     return Figure(
-        f"r0-{x.split('_')[-1]}",
-        "Reproduction number",
-        x,
-        "R0",
-        tuple(series),
+        key=f"r0-{x.split('_')[-1]}",
+        title="Reproduction number",
+        x_label=x,
+        y_label="R0",
+        series=tuple(series),
         note=note,
         omissions=selection.omissions,
     )
@@ -196,7 +189,14 @@ def infections(results: SuperspreaderResults) -> Figure | None:
     return curves.along_axis(
         results,
         lambda one: one.mean_infections,
-        Figure("infections", "Infections by the end", "", "mean infections", (), log_y=True),
+        Figure(
+            key="infections",
+            title="Infections by the end",
+            x_label="",
+            y_label="mean infections",
+            series=(),
+            log_y=True,
+        ),
     )
 
 
@@ -204,5 +204,7 @@ def extinction(results: SuperspreaderResults) -> Figure | None:
     return curves.along_axis(
         results,
         lambda one: one.p_extinct,
-        Figure("extinction", "Outbreaks that have died out", "", "share", ()),
+        Figure(
+            key="extinction", title="Outbreaks that have died out", x_label="", y_label="share", series=()
+        ),
     )

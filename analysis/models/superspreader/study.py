@@ -18,7 +18,9 @@ from episweep.sim.aliases import Row, Value
 from episweep.sim.models.superspreader.parameters import COURSE_POINTS, SuperspreaderPoint
 from episweep.sim.preset import Preset
 
-SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_LINK = 2e-6, 3e-7, 1.5e-8
+SECONDS_PER_RUN = 2e-6
+SECONDS_PER_CASE = 3e-7
+SECONDS_PER_LINK = 1.5e-8
 WATCHED_PERSON_TIME = 200_000
 SATURATED_SHARE = 0.1
 """Of the people, ill at the end of an outbreak that has not died out."""

@@ -11,7 +11,8 @@ SINGAPORE_INFECTED_NOBODY, SINGAPORE_DUE_TO_SUPERSPREADERS = 0.8, 0.8
 def _by_risk(point: SuperspreaderPoint) -> list[tuple[float, float]]:
     """For other groups and risky ones: the share of patients in them, and their R0 there."""
     rate = point.lambda_ordinary * (1 - point.super_share) + point.lambda_super * point.super_share
-    shares, factors = (1 - point.risky_chance, point.risky_chance), (point.T_l, point.T_h)
+    shares = (1 - point.risky_chance, point.risky_chance)
+    factors = (point.T_l, point.T_h)
     return [
         (share, factor * degree * rate)
         for share, factor, degree in zip(shares, factors, point.degrees, strict=True)
