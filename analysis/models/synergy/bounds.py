@@ -30,10 +30,11 @@ RESAMPLES = 400
 def bounds_search(search: Search[SynergyFinding]) -> Steps[SynergyFinding]:
     curve = search.curve()
     lowest, highest = search.study.axis_range
-    low = yield from locate(curve, Level(max(2, MASS_RANGE[0] * curve.nodes), 0.5, WEIGHTED_SIZE))
+    least_mass, most_mass = MASS_RANGE
+    low = yield from locate(curve, Level(max(2, least_mass * curve.nodes), 0.5, WEIGHTED_SIZE))
     if low in (lowest, highest):
         return search.report(None, out_of_range(search, low))
-    high = yield from locate(curve, Level(MASS_RANGE[1] * curve.nodes, 0.15, WEIGHTED_SIZE))
+    high = yield from locate(curve, Level(most_mass * curve.nodes, 0.15, WEIGHTED_SIZE))
     middle = (low + high) / 2
     ends = min(low, middle * (1 - LEAST_REACH)), max(high, middle * (1 + LEAST_REACH))
     grid = np.array([tidy(x) for x in np.linspace(*ends, POINTS)])
@@ -56,34 +57,34 @@ def bounds_search(search: Search[SynergyFinding]) -> Steps[SynergyFinding]:
                 return search.report(None, note)
             # Negative synergy draws the curve out, and then it is steepest in the grid's first step.
             grid = np.array([tidy(x) for x in np.linspace(grid[0], grid[2], POINTS)])
-            runs, is_narrowed = first_runs, True
+            runs = first_runs
+            is_narrowed = True
             continue
         noise = math.hypot(lower.error, upper.error) / math.sqrt(2)
         between = Estimate(
             (lower.value + upper.value) / 2, math.hypot((upper.value - lower.value) / 2, noise)
         )
-        row = replace(search.report(between), alpha_lower=lower, alpha_upper=upper)
-        factor = search.growth(
-            max(lower.error, upper.error) if is_placed and runs > first_runs else math.inf, int(runs), row
-        )
+        finding = replace(search.report(between), alpha_lower=lower, alpha_upper=upper)
+        error = max(lower.error, upper.error) if is_placed and runs > first_runs else math.inf
+        factor = search.growth(error, int(runs), finding)
         if factor is None:
-            return row
+            return finding
         runs *= factor
 
 
 def fit_bounds(alpha: Array, mass: Array, errors: Array) -> tuple[Estimate, Estimate]:
     """From a quartic through the curve. The errors are the scatter over resampled curves."""
-    z, fine = (alpha - alpha[0]) / np.ptp(alpha), np.linspace(0, 1, 1001)
+    z = (alpha - alpha[0]) / np.ptp(alpha)
+    fine = np.linspace(0, 1, 1001)
     noise = np.random.default_rng(0).standard_normal((len(z), RESAMPLES))
     noise[:, 0] = 0
     coefficients = polynomial.polyfit(z, mass[:, None] + errors[:, None] * noise, 4)
-    slopes, values = (
-        polynomial.polyval(fine, polynomial.polyder(coefficients)),
-        polynomial.polyval(fine, coefficients),
-    )
-    steepest = np.arange(RESAMPLES), slopes[:, :900].argmax(axis=1)
-    upper = fine[steepest[1]]
-    lower = upper - values[steepest] / np.maximum(slopes[steepest], 1e-3)
+    slopes = polynomial.polyval(fine, polynomial.polyder(coefficients))
+    values = polynomial.polyval(fine, coefficients)
+    resamples = np.arange(RESAMPLES)
+    steepest = slopes[:, :900].argmax(axis=1)
+    upper = fine[steepest]
+    lower = upper - values[resamples, steepest] / np.maximum(slopes[resamples, steepest], 1e-3)
     first, second = (
         Estimate(alpha[0] + np.ptp(alpha) * bound[0], np.ptp(alpha) * bound.std()) for bound in (lower, upper)
     )

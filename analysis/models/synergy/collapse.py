@@ -7,6 +7,7 @@ The share N₁ of outbreaks that span exactly one axis peaks near the threshold,
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,11 @@ FIRST_RUNS = 256
 LARGEST_MISFIT = 2.5
 PATIENT_RUNS = (1024, 4096, 16384)
 """Per point, to find a peak that is too low for the first look."""
+
+
+class _Peak(NamedTuple):
+    centre: float
+    width: float
 
 
 def collapse_search(
@@ -51,9 +57,9 @@ def collapse_search(
         shares = {side: (sides[-1] / side) ** 0.5 for side in sides}
         yield search.stage(
             [
-                d
+                demand
                 for side, grid in grids.items()
-                for d in curves[side].demands(dict.fromkeys(grid, runs * shares[side]))
+                for demand in curves[side].demands(dict.fromkeys(grid, runs * shares[side]))
             ]
         )
         readings = [
@@ -65,7 +71,7 @@ def collapse_search(
         if search.preset.search_version > 1:
             fit = with_correction(fit, np.array(readings), centre, width, is_slow)
         alpha = Estimate(fit.alpha.value, math.hypot(fit.alpha.error, fit.systematic))
-        row = replace(search.report(alpha, search.shortfall(alpha.error)), nu=fit.nu, theta=fit.theta)
+        finding = replace(search.report(alpha, search.shortfall(alpha.error)), nu=fit.nu, theta=fit.theta)
         is_placed = abs(alpha.value - centre) < 0.99 * LARGEST_SHIFT * width
         if runs > 16 * first_runs and (fit.alpha.error > 2 * width or not is_placed):
             return search.report(None, f"the curves do not collapse: {larger_lattice(sides[-1])}")
@@ -74,9 +80,10 @@ def collapse_search(
         is_early = runs == first_runs or not is_placed
         target = search.precision * math.sqrt(max(0.25, 1 - (fit.systematic / search.precision) ** 2))
         target = max(target, fit.systematic / 2)  # beyond this, more runs would hardly change the error
-        factor = search.growth(math.inf if is_early else error, int(runs), row if is_placed else None, target)
+        shown = finding if is_placed else None
+        factor = search.growth(math.inf if is_early else error, int(runs), shown, target)
         if factor is None:
-            return row
+            return finding
         runs *= factor
 
 
@@ -85,32 +92,35 @@ def _peak(curve: Curve, low: float, high: float) -> Steps[tuple[float, float, in
 
     A peak that is not seen may lie further off, or be low, as under strong synergy. Both are tried.
     """
-    centre, reach = low, 2.5 * max(high - low, 1e-3)
+    centre = low
+    reach = 2.5 * max(high - low, 1e-3)
     first_reach = reach
     for runs in (128, 256, 256):
-        if (peak := (yield from _look(curve, centre, reach, runs, fewest=8))) is None:
+        peak = yield from _look(curve, centre, reach, runs, fewest=8)
+        if peak is None:
             reach *= 2
         elif runs > 128:
             return *peak, runs
         else:
-            centre, reach = peak[0], 3 * peak[1]
+            centre = peak.centre
+            reach = 3 * peak.width
     for runs in PATIENT_RUNS:
-        if peak := (yield from _look(curve, low, 2 * first_reach, runs, fewest=24)):
-            closer = yield from _look(curve, peak[0], 3 * peak[1], runs, fewest=24)
+        peak = yield from _look(curve, low, 2 * first_reach, runs, fewest=24)
+        if peak:
+            closer = yield from _look(curve, peak.centre, 3 * peak.width, runs, fewest=24)
             return *(closer or peak), runs
     return None
 
 
-def _look(
-    curve: Curve, centre: float, reach: float, runs: int, fewest: int
-) -> Steps[tuple[float, float] | None]:
+def _look(curve: Curve, centre: float, reach: float, runs: int, fewest: int) -> Steps[_Peak | None]:
     grid = _grid(curve.search, centre + reach * np.linspace(-1, 1, 11))
     yield curve.ask(dict.fromkeys(grid, runs))
     shares = np.array([_spanning(curve, x) / curve.runs[x] for x in grid])
     if shares.sum() * runs < fewest:
         return None
     centre = float(np.average(grid, weights=shares))
-    return centre, max(math.sqrt(np.average((np.array(grid) - centre) ** 2, weights=shares)), reach / 10)
+    width = math.sqrt(np.average((np.array(grid) - centre) ** 2, weights=shares))
+    return _Peak(centre, max(width, reach / 10))
 
 
 def _grid(search: Search[SynergyFinding], values: Array) -> list[float]:

@@ -68,8 +68,11 @@ def fit_collapse(readings: Array, centre: float, width: float, omega: float | No
     misfit = max(1.0, math.sqrt(2 * fit.cost / max(1, len(count) - len(start))))
     shift, inverse_nu, theta = fit.x[:3]
     errors = misfit * np.linalg.norm(np.linalg.pinv(fit.jac), axis=1)
-    nu = Estimate(1 / inverse_nu, errors[1] / inverse_nu**2)
+    shift_error, inverse_nu_error, theta_error = errors[:3]
+    nu = Estimate(1 / inverse_nu, inverse_nu_error / inverse_nu**2)
     if not 0.202 < inverse_nu < 2.97:  # the fit has only run into its bound
         nu = MISSING
-    alpha_c = Estimate(centre + shift * width, errors[0] * width)
-    return Collapse(alpha_c, nu, Estimate(theta, errors[2]), 2 * fit.cost, misfit)
+    alpha_c = Estimate(centre + shift * width, shift_error * width)
+    return Collapse(
+        alpha=alpha_c, nu=nu, theta=Estimate(theta, theta_error), squares=2 * fit.cost, misfit=misfit
+    )

@@ -45,31 +45,29 @@ def phase_diagram(results: SynergyResults) -> Figure | None:
     parameters = results.preset.parameters
     if not results.preset.is_search or (len(parameters["beta"]) < 2 and len(parameters["phi"]) > 1):
         return None
-    series, selection = [], Selection(results.model.roles.size)
+    series = []
+    selection = Selection(results.model.roles.size)
     if 1 in parameters["phi"] and "rewire" in parameters["bonds"]:
         ends = [float(min(parameters["beta"])), float(max(parameters["beta"]))]
         for index, lattice in enumerate(parameters["lattice"]):
+            label = "" if index else "random graph"
             series.append(
-                line(
-                    "" if index else "random graph",
-                    ends,
-                    [theory.fully_rewired(str(lattice))] * 2,
-                    CROSSING,
-                    "dashed",
-                )
+                line(label, ends, [theory.fully_rewired(str(lattice))] * 2, colour=CROSSING, style="dashed")
             )
     for colour, (values, curve) in enumerate(_curves_against(results, "beta", selection)):
-        dots = measured(results.study.label(values) or "simulated", curve, "beta", threshold_of, colour)
+        dots = measured(
+            results.study.label(values) or "simulated", curve, x="beta", y=threshold_of, colour=colour
+        )
         series += [line("", dots.x, dots.y, colour), dots]
     for label, beta, alpha in _stars(results):
         series.append(estimates(label, [beta], [alpha], CROSSING))
     note = "Epidemics invade above a curve. Solid lines only join the points."
     return Figure(
-        "phase",
-        "Invasion threshold against synergy",
-        "beta",
-        "alpha_c",
-        tuple(series),
+        key="phase",
+        title="Invasion threshold against synergy",
+        x_label="beta",
+        y_label="alpha_c",
+        series=tuple(series),
         note=note,
         omissions=selection.omissions,
     )
@@ -91,29 +89,35 @@ def against_phi(results: SynergyResults) -> Figure | None:
     phis = results.preset.parameters["phi"]
     if not results.preset.is_search or len(phis) < 2:
         return None
-    series, predictions = [], results.fits_of(Prediction)
+    series = []
+    predictions = results.fits_of(Prediction)
     selection = Selection(results.model.roles.size)
     for colour, (values, curve) in enumerate(_curves_against(results, "phi", selection)):
-        dots = measured(results.study.label(values) or "simulated", curve, "phi", threshold_of, colour)
+        dots = measured(
+            results.study.label(values) or "simulated", curve, x="phi", y=threshold_of, colour=colour
+        )
         model = measured(
-            "", [fit for fit in predictions if fit.has(values)], "phi", lambda fit: fit.alpha_theory, colour
+            "",
+            [fit for fit in predictions if fit.has(values)],
+            x="phi",
+            y=lambda fit: fit.alpha_theory,
+            colour=colour,
         )
         guide = model if predictions else dots
         series += [line("", guide.x, guide.y, colour), dots]
     for label, _, alpha in _stars(results):
         ends = [float(min(phis)), float(max(phis))]
-        series.append(line(f"alpha* at {label}", ends, [alpha.value] * 2, CROSSING, "dashed"))
-    note = (
-        "Lines: the analytic model, with s_k and A_q measured."
-        if predictions
-        else "Solid lines only join the points."
-    )
+        series.append(line(f"alpha* at {label}", ends, [alpha.value] * 2, colour=CROSSING, style="dashed"))
+    if predictions:
+        note = "Lines: the analytic model, with s_k and A_q measured."
+    else:
+        note = "Solid lines only join the points."
     return Figure(
-        "rewiring",
-        "Invasion threshold against phi",
-        "phi",
-        "alpha_c",
-        tuple(series),
+        key="rewiring",
+        title="Invasion threshold against phi",
+        x_label="phi",
+        y_label="alpha_c",
+        series=tuple(series),
         note=note,
         omissions=selection.omissions,
     )
@@ -123,7 +127,9 @@ def collapse(results: SynergyResults) -> Figure | None:
     threshold = results.preset.threshold
     if not threshold or threshold.method != "collapse":
         return None
-    series, title, selection = [], "Scaling collapse", Selection(results.model.roles.size)
+    series = []
+    title = "Scaling collapse"
+    selection = Selection(results.model.roles.size)
     collapsed = [finding for finding in results.found if finding.nu and finding.nu.is_known]
     for finding in selection.thin(collapsed, results.preset.swept, 1, "collapses"):
         assert finding.nu and finding.theta
@@ -135,17 +141,18 @@ def collapse(results: SynergyResults) -> Figure | None:
             if one.has(same) and one.runs > 256 and one.p_span_one.value and one.point.L <= finding.point.L
         ]
         for colour, (values, curve) in enumerate(grouped(used, ["L"])):
-            side, centre = curve[0].point.L, finding.threshold.value
+            side = curve[0].point.L
+            centre = finding.threshold.value
             x = (settings_of(curve, "alpha") - centre) * side ** (1 / finding.nu.value)
             y = [one.p_span_one.times(side**-finding.theta.value) for one in curve]
             series.append(replace(estimates(describe(values), x, y, colour), sources=tuple(curve)))
         title += f", alpha_c = {format_estimate(*finding.threshold)}, nu = {format_estimate(*finding.nu)}"
     return Figure(
-        "collapse",
-        title,
-        "(alpha - alpha_c) L^(1/nu)",
-        "N1 L^-theta",
-        tuple(series),
+        key="collapse",
+        title=title,
+        x_label="(alpha - alpha_c) L^(1/nu)",
+        y_label="N1 L^-theta",
+        series=tuple(series),
         omissions=selection.omissions,
     )
 
@@ -154,7 +161,9 @@ def spanning(results: SynergyResults) -> Figure | None:
     return curves.along_axis(
         results,
         lambda one: one.p_span_one,
-        Figure("spanning", "Share that spans exactly one axis", "", "N1", ()),
+        Figure(
+            key="spanning", title="Share that spans exactly one axis", x_label="", y_label="N1", series=()
+        ),
     )
 
 
@@ -168,5 +177,7 @@ def mass(results: SynergyResults) -> Figure | None:
         return None
 
     note = "Lines run from the lower bound on alpha_c to the inflection point, the upper."
-    frame = Figure("mass", "Mass of the outbreak that a random case is in", "", "M", ())
+    frame = Figure(
+        key="mass", title="Mass of the outbreak that a random case is in", x_label="", y_label="M", series=()
+    )
     return curves.along_axis(results, lambda one: one.mass, frame, straight_part, note)

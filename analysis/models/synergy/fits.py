@@ -65,7 +65,8 @@ def _with_star(fit: CrossingFit, findings: Sequence[SynergyFinding]) -> Crossing
 
 def _line_through(curve: Sequence[SynergyFinding]) -> tuple[float, ...]:
     """β; then α_c at the mean φ, its slope, and the errors of these two."""
-    phi, (alpha, errors) = settings_of(curve, "phi"), values_and_errors(one.threshold for one in curve)
+    phi = settings_of(curve, "phi")
+    alpha, errors = values_and_errors(one.threshold for one in curve)
     bounds = [
         (one.alpha_lower.error, one.alpha_upper.error) for one in curve if one.alpha_lower and one.alpha_upper
     ]
@@ -101,7 +102,8 @@ def analytic_model(results: SynergyResults) -> list[Fit]:
         if not plain:
             continue
         bare = theory.BOND_THRESHOLDS[plain[0].point.lattice]
-        phi, (alpha, errors) = settings_of(plain, "phi"), values_and_errors(one.threshold for one in plain)
+        phi = settings_of(plain, "phi")
+        alpha, errors = values_and_errors(one.threshold for one in plain)
         (slope,), covariance = linear_fit(phi[:, None], bare + np.expm1(-alpha), errors * np.exp(-alpha))
         slope = Estimate(float(slope), math.sqrt(covariance[0, 0]))
         fits.append(SlopeFit(settings=values, A_q=slope))
@@ -115,10 +117,12 @@ def analytic_model(results: SynergyResults) -> list[Fit]:
 
 def _predict(results: SynergyResults, finding: SynergyFinding, slope: Estimate) -> tuple[Estimate, Estimate]:
     """s_q, and the threshold."""
-    curve, point = [one for one in results.summaries if one.has(finding.settings)], finding.point
+    curve = [one for one in results.summaries if one.has(finding.settings)]
+    point = finding.point
     _, largest = grouped(curve, ["L"])[-1]
     alphas, s, s_errors = measured_s(largest)
-    law, q = theory.degree_distribution(point.lattice, point.bonds, point.phi), point.geometry.degree
+    law = theory.degree_distribution(point.lattice, point.bonds, point.phi)
+    q = point.geometry.degree
 
     def at(table: Array, alpha: float) -> Array:
         by_degree = np.array([np.interp(alpha, alphas, column) for column in table.T])

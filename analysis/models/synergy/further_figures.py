@@ -24,20 +24,29 @@ def crossings(results: SynergyResults) -> Figure | None:
     bare = [one for one in results.found if not one.point.phi and one["r_max"] == fits[0]["r_max"]]
     series = []
     for index, (_, curve) in enumerate(grouped(bare, varying(bare, ("lattice", "rate", "L")))):
-        dots = measured("", curve, "beta", threshold_of, BOUNDARY)
+        dots = measured("", curve, x="beta", y=threshold_of, colour=BOUNDARY)
         series.append(line("" if index else "not rewired", dots.x, dots.y, BOUNDARY))
-    names, selection = varying(fits, results.preset.swept), Selection(results.model.roles.size)
+    names = varying(fits, results.preset.swept)
+    selection = Selection(results.model.roles.size)
     for colour, fit in enumerate(selection.thin(fits, names, 6, "points")):
         assert fit.beta_star and fit.alpha_star
         label = results.study.label({name: fit[name] for name in names})
         label = join_labels(label, f"beta* = {format_estimate(*fit.beta_star)}")
         series.append(estimates(label, [fit.beta_star.value], [fit.alpha_star], colour))
     title = "Where a little rewiring makes no difference"
-    return Figure("crossings", title, "beta", "alpha_c", tuple(series), omissions=selection.omissions)
+    return Figure(
+        key="crossings",
+        title=title,
+        x_label="beta",
+        y_label="alpha_c",
+        series=tuple(series),
+        omissions=selection.omissions,
+    )
 
 
 def against_range(results: SynergyResults) -> Figure | None:
-    fits, selection = [fit for fit in _stars(results) if fit["r_max"]], Selection(results.model.roles.size)
+    fits = [fit for fit in _stars(results) if fit["r_max"]]
+    selection = Selection(results.model.roles.size)
     if not fits:
         return None
     if len(fits) < len(_stars(results)):
@@ -47,14 +56,21 @@ def against_range(results: SynergyResults) -> Figure | None:
         measured(
             results.study.label(values) or "simulated",
             curve,
-            "r_max",
-            lambda fit: fit.beta_star or MISSING,
-            colour,
+            x="r_max",
+            y=lambda fit: fit.beta_star or MISSING,
+            colour=colour,
         )
         for colour, (values, curve) in enumerate(grouped(selection.thin(fits, names, 6), names))
     )
     title = "The crossing point against the range"
-    return Figure("crossing-range", title, "r_max", "beta*", series, omissions=selection.omissions)
+    return Figure(
+        key="crossing-range",
+        title=title,
+        x_label="r_max",
+        y_label="beta*",
+        series=series,
+        omissions=selection.omissions,
+    )
 
 
 def exposure(results: SynergyResults, key: str, extra_degree: int) -> Figure | None:
@@ -68,5 +84,11 @@ def exposure(results: SynergyResults, key: str, extra_degree: int) -> Figure | N
         is_seen = summary.sample.total("exposure")[k, 1] >= FEWEST_BYSTANDERS
         return summary.sample.ratio("exposure", k) if is_seen else MISSING
 
-    frame = Figure(key, f"Help from the other neighbours of a node of degree {k}", "", f"s_{k}", ())
+    frame = Figure(
+        key=key,
+        title=f"Help from the other neighbours of a node of degree {k}",
+        x_label="",
+        y_label=f"s_{k}",
+        series=(),
+    )
     return curves.along_axis(results, s, frame)

@@ -20,7 +20,9 @@ from episweep.sim.aliases import Row
 from episweep.sim.models.synergy.parameters import SynergyPoint
 from episweep.sim.preset import Preset
 
-SECONDS_PER_RUN, SECONDS_PER_CASE, SECONDS_PER_BOND = 4e-7, 1.6e-7, 5e-8
+SECONDS_PER_RUN = 4e-7
+SECONDS_PER_CASE = 1.6e-7
+SECONDS_PER_BOND = 5e-8
 NEW_BONDS = 20_000
 """With unlimited range, method "infinite" picks the L that has about this many new bonds."""
 
@@ -65,11 +67,9 @@ class SynergyStudy(Study[SynergySummary, SynergyFinding]):
 
     def cost(self, preset: Preset, point: SynergyPoint) -> float:
         share = 1 / (1 + math.exp(min(50, 25 * (1.05 - point.alpha / _rough_threshold(point)))))
-        built = (
-            point.nodes
-            if point.is_small_world
-            else min(point.nodes, 26 * (point.L / point.tiles) ** 2 + share * point.nodes)
-        )
+        built: float = point.nodes
+        if not point.is_small_world:
+            built = min(point.nodes, 26 * (point.L / point.tiles) ** 2 + share * point.nodes)
         return (
             SECONDS_PER_RUN
             + _seconds_per_case(preset) * (5 + share * point.nodes)
@@ -86,14 +86,20 @@ class SynergyStudy(Study[SynergySummary, SynergyFinding]):
         return values | {"alpha": alpha}
 
     def contrast(self, values: Row) -> dict[str, Row]:
-        change = {"phi": 0.0} if values["phi"] else {"beta": 0.0 if values["beta"] else 2.0}
+        if values["phi"]:
+            change = {"phi": 0.0}
+        elif values["beta"]:
+            change = {"beta": 0.0}
+        else:
+            change = {"beta": 2.0}
         return {
             self.label({name: variant[name] for name in change}): variant
             for variant in (values | change, values)
         }
 
     def search(self, search: Search[SynergyFinding]) -> Steps[SynergyFinding]:
-        point, sides = _sample(search.fixed), _sides(search.preset, search.fixed)
+        point = _sample(search.fixed)
+        sides = _sides(search.preset, search.fixed)
         if point.bonds == "cut" and point.phi >= theory.SEVERING_SHARES[point.lattice]:
             return search.report(None, "no threshold: no alpha invades, since so many cuts sever the lattice")
         if search.preset.algorithm == "with-exposure" and point.beta > 0:
@@ -135,7 +141,9 @@ class SynergyStudy(Study[SynergySummary, SynergyFinding]):
 
 def _bias(preset: Preset, finding: SynergyFinding) -> str | None:
     """What a method's error leaves out, where that may be the larger part."""
-    fixed, point, error = dict(finding.settings), finding.point, finding.threshold.error
+    fixed = dict(finding.settings)
+    point = finding.point
+    error = finding.threshold.error
     if finding.alpha_upper:
         new_bonds = point.geometry.owned * point.phi * point.nodes
         if new_bonds < AMPLE_NEW_BONDS:
@@ -183,19 +191,19 @@ def _sides(preset: Preset, fixed: Row) -> list[int]:
     """
     point = _sample(fixed)
     is_collapse = preset.threshold is not None and preset.threshold.method == "collapse"
-    holds_range = max(
-        4.0, 2 * max(point.r_max, 1.5 * point.r_min) / min(point.geometry.spacing) * point.makes_bonds
-    )
+    least_side = 4.0
+    if point.makes_bonds:
+        least_side = max(least_side, 2 * max(point.r_max, 1.5 * point.r_min) / min(point.geometry.spacing))
     if point.is_small_world:
         default = min(2048, max(192, math.sqrt(NEW_BONDS / (point.geometry.owned * point.phi))))
     else:
-        default = max(96, 6 * holds_range)
+        default = max(96, 6 * least_side)
     shares = SIZE_SHARES if is_collapse or point.is_small_world or "L" in fixed else (1 / 6, 1 / 2.5, 1)
-    sides = [
-        2 * math.ceil(max(holds_range * 1.2**index, share * fixed.get("L", default)) / 2)
+    small, middle, large = (
+        2 * math.ceil(max(least_side * 1.2**index, share * fixed.get("L", default)) / 2)
         for index, share in enumerate(shares)
-    ]
-    return [sides[0], max(sides[0] + 2, sides[1]), max(sides[0] + 4, sides[1] + 2, fixed.get("L", sides[2]))]
+    )
+    return [small, max(small + 2, middle), max(small + 4, middle + 2, fixed.get("L", large))]
 
 
 def _rough_threshold(point: SynergyPoint) -> float:

@@ -21,7 +21,8 @@ def alpha_of(transmissibility: float) -> float:
 
 def degree_distribution(lattice: str, bonds: str, phi: float) -> Array:
     """p_k for a large lattice: their Eq. C3; with added or cut bonds, D1 and D3 to all orders in φ."""
-    q, owned = GEOMETRIES[lattice].degree, GEOMETRIES[lattice].owned
+    q = GEOMETRIES[lattice].degree
+    owned = GEOMETRIES[lattice].owned
     sure, chances = {
         "rewire": (q - owned, [1 - phi] * owned),
         "add": (q, [phi] * owned),
@@ -51,15 +52,15 @@ def mean_transmissibility(alpha: float, beta: float, law: Array, s: Array) -> fl
 
 def threshold(target: float, beta: float, law: Array, s_at: Callable[[float], Array]) -> float:
     """The α at which the mean transmissibility reaches `target`, which is T_c0 − A_q·φ; NaN if none does."""
-    low, high = 0.0, 20.0
+    low = 0.0
+    high = 20.0
     least, most = (mean_transmissibility(end, beta, law, s_at(end)) for end in (low, high))
     if not least < target < most:
         return math.nan
     for _ in range(30):
         middle = (low + high) / 2
-        low, high = (
-            (low, middle)
-            if mean_transmissibility(middle, beta, law, s_at(middle)) > target
-            else (middle, high)
-        )
+        if mean_transmissibility(middle, beta, law, s_at(middle)) > target:
+            high = middle
+        else:
+            low = middle
     return low
