@@ -15,7 +15,12 @@ from episweep.readers.tokens import BLANKS
 from episweep.readers.typed.errors import shown
 
 _GML_TOKEN = re.compile(r'"[^"]*"|^[ \t]*#.*|[\[\]]|[^\s\[\]"]+', re.MULTILINE)
-_WEIGHTS, _LABELS = ("weight", "value"), ("label", "name")
+_WEIGHTS = ("weight", "value")
+_LABELS = ("label", "name")
+_GML_NEEDED_KEYS = {"node": ("id",), "edge": ("source", "target")}
+_GML_MEMBER_DEPTH = 2
+"""Nodes and edges lie directly within the graph."""
+_XML_DECLARATION_BYTES = 200
 
 
 class _Graph:
@@ -25,7 +30,8 @@ class _Graph:
         self.places: dict[str, int] = {}
         self.labels: dict[int, str] = {}
         self.links: list[tuple[int, int, float, bool | None]] = []
-        self.is_directed, self.has_weights = False, False
+        self.is_directed = False
+        self.has_weights = False
 
     def node(self, identifier: str, label: str | None = None) -> int:
         place = self.places.setdefault(identifier, len(self.places))
@@ -57,7 +63,8 @@ class _Graph:
 
 def read_gml(data: bytes) -> Listing:
     """A node needs no label, and a link may be repeated."""
-    text, graph = as_text(data), _Graph()
+    text = as_text(data)
+    graph = _Graph()
     tables: list[tuple[str, dict[str, str]]] = [("", {})]
     key: str | None = None
     for match in _GML_TOKEN.finditer(text):
@@ -73,7 +80,9 @@ def read_gml(data: bytes) -> Listing:
                 tables.append((key, {}))
                 key = None
             else:
-                tables[-1][1][key], key = html.unescape(token[1:-1]) if token[0] == '"' else token, None
+                _, table = tables[-1]
+                table[key] = html.unescape(token[1:-1]) if token[0] == '"' else token
+                key = None
         except ValueError as error:
             raise bad_line(text.count("\n", 0, match.start()) + 1, str(error)) from None
     if len(tables) > 1:
@@ -82,7 +91,7 @@ def read_gml(data: bytes) -> Listing:
 
 
 def _close_gml(graph: _Graph, kind: str, table: dict[str, str], depth: int) -> None:
-    needed = {"node": ("id",), "edge": ("source", "target")}.get(kind, ()) if depth == 2 else ()
+    needed = _GML_NEEDED_KEYS.get(kind, ()) if depth == _GML_MEMBER_DEPTH else ()
     if missing := [key for key in needed if key not in table]:
         raise ValueError(f"the {kind} that ends here has no {missing[0]}.")
     if kind == "graph":
@@ -99,16 +108,19 @@ def _first_of(table: dict[str, str], keys: tuple[str, ...]) -> str | None:
 
 def read_xml(blocks: Iterator[bytes]) -> Listing:
     """GraphML or GEXF. No entity is ever defined or loaded."""
-    reader, parser = _XmlReader(), None
+    reader = _XmlReader()
+    parser = None
     try:
         for block in blocks:
             if parser is None:
-                block, declared = block.lstrip(), re.search(rb"encoding=.([\w-]+)", block[:200])
-                parser = expat.ParserCreate(
-                    "utf-8" if declared and declared[1].lower().startswith(b"utf") else None
-                )
-                parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
-                parser.CharacterDataHandler, parser.EntityDeclHandler = reader.texts.append, _refuse_entity
+                declared = re.search(rb"encoding=.([\w-]+)", block[:_XML_DECLARATION_BYTES])
+                is_unicode = declared and declared[1].lower().startswith(b"utf")
+                block = block.lstrip()
+                parser = expat.ParserCreate("utf-8" if is_unicode else None)
+                parser.StartElementHandler = reader.start
+                parser.EndElementHandler = reader.end
+                parser.CharacterDataHandler = reader.texts.append
+                parser.EntityDeclHandler = _refuse_entity
             parser.Parse(block)
         assert parser
         parser.Parse(b"", True)
@@ -121,7 +133,8 @@ def read_xml(blocks: Iterator[bytes]) -> Listing:
         problem = f"an attribute is missing: {error}." if isinstance(error, KeyError) else str(error)
         raise bad_line(parser.CurrentLineNumber, problem) from None
     listing = reader.graph.listing(reader.format)
-    listing.notes += ["its times are not read, so it is taken as a static network"] * reader.is_dynamic
+    if reader.is_dynamic:
+        listing.notes.append("its times are not read, so it is taken as a static network")
     return listing
 
 
@@ -131,7 +144,9 @@ def _refuse_entity(*_: object) -> None:
 
 class _XmlReader:
     def __init__(self) -> None:
-        self.graph, self.format, self.is_dynamic = _Graph(), "", False
+        self.graph = _Graph()
+        self.format = ""
+        self.is_dynamic = False
         self.texts: list[str] = []
         self._key_names: dict[str, str] = {}
         self._open: list[dict[str, str]] = []
@@ -151,9 +166,8 @@ class _XmlReader:
             )
             self.is_dynamic = attributes.get("mode") == "dynamic"
         elif tag in ("key", "attribute"):
-            self._key_names[attributes["id"]] = attributes.get(
-                "attr.name", attributes.get("title", "")
-            ).lower()
+            name = attributes.get("attr.name", attributes.get("title", ""))
+            self._key_names[attributes["id"]] = name.lower()
         elif tag in ("node", "edge"):
             self._open.append(attributes)
         elif tag == "data":
@@ -176,15 +190,19 @@ class _XmlReader:
 
 
 def read_pajek(data: bytes) -> Listing:
-    graph, section, matrix_row = _Graph(), "", 0
+    graph = _Graph()
+    section = ""
+    matrix_row = 0
     for number, fields in Dialect(SPACE).rows(as_text(data).split("\n"), 1):
         try:
             if fields[0].startswith("*"):
-                section, matrix_row = fields[0][1:].lower(), 0
+                section = fields[0][1:].lower()
+                matrix_row = 0
                 if section == "vertices" and graph.places:
                     break  # a project file goes on with partitions, or other networks
                 if section == "vertices":
-                    check_size(nodes=(nodes := int(fields[1])))
+                    nodes = int(fields[1])
+                    check_size(nodes=nodes)
                     graph.places = {str(place + 1): place for place in range(nodes)}
             elif section == "matrix":
                 matrix_row += 1

@@ -20,6 +20,12 @@ WIDEST_LIST = 30
 """A table of numbers with more columns is taken for a matrix, even before all its rows are seen."""
 SMALLEST_CLEAR = 5
 """A smaller square of numbers could as well be a few links."""
+_USUAL_LIST_WIDTH = 3
+"""Two names and a weight. A table no wider needs clearer signs to be taken for a matrix."""
+_FEWEST_NUMBERED_ROWS = 4
+"""So many rows that count up, under no header, are labelled by their numbers."""
+_PROBED_ROWS = 3
+"""The cells of so many must be numbers."""
 _TOTALS = ("all", "sum", "total", "totals", "grand total")
 
 
@@ -39,15 +45,17 @@ def matrix_frame(rows: Sequence[tuple[int, list[str]]], width: int, options: Opt
     if options.format == "edges" or options.columns or options.headings:
         return None
     rows = [
-        row
-        for row in rows
-        if len(row[1]) >= width - 1 and (sum(map(bool, row[1])) > 1 or len(row[1]) >= width > 2)
+        (number, fields)
+        for number, fields in rows
+        if len(fields) >= width - 1 and (sum(map(bool, fields)) > 1 or len(fields) >= width > 2)
     ]
-    if options.format == "crosstab" and len(rows) > 1:
-        return Frame(rows[1][0], width - 1, rows[0][1][-(width - 1) :], has_row_labels=True)
-    frame = (
-        next((frame for frame in _frames(rows, width) if _fits(frame, rows)), None) if len(rows) > 1 else None
-    )
+    frame = None
+    if len(rows) > 1:
+        if options.format == "crosstab":
+            _, top = rows[0]
+            second_line, _ = rows[1]
+            return Frame(second_line, width - 1, top[-(width - 1) :], has_row_labels=True)
+        frame = next((frame for frame in _frames(rows, width) if _fits(frame, rows)), None)
     if options.format == "matrix":
         if frame is None:
             raise DataError("it is not a square table of numbers, with or without labels.")
@@ -68,9 +76,12 @@ def matrix_frame(rows: Sequence[tuple[int, list[str]]], width: int, options: Opt
 
 def read_matrix(blocks: Iterator[bytes], dialect: Dialect, frame: Frame, format: str | None) -> Listing:
     """A zero, a blank or NA is no link."""
-    row_labels, targets, weights, first = [], [], [], 1
+    row_labels = []
+    targets = []
+    weights = []
+    first_line = 1
     for block in blocks:
-        for number, fields in dialect.rows(as_text(block).split("\n"), first):
+        for number, fields in dialect.rows(as_text(block).split("\n"), first_line):
             if number < frame.first_row:
                 continue
             cells = fields[frame.has_row_labels :]
@@ -81,7 +92,7 @@ def read_matrix(blocks: Iterator[bytes], dialect: Dialect, frame: Frame, format:
             row_labels.append(fields[0])
             targets.append(np.flatnonzero(np.nan_to_num(values)))
             weights.append(values[targets[-1]])
-        first += block.count(b"\n")
+        first_line += block.count(b"\n")
     notes: list[str] = []
     if frame.labels and frame.has_row_labels:
         frame, notes = _without_margins(frame, row_labels, targets, weights)
@@ -91,7 +102,8 @@ def read_matrix(blocks: Iterator[bytes], dialect: Dialect, frame: Frame, format:
     places = {label: place for place, label in enumerate(dict.fromkeys([*across, *down]))}
     sources = np.repeat([places[label] for label in down], [len(row) for row in targets])
     listing = Listing.of_places("adjacency matrix", list(places), sources, np.concatenate(targets))
-    listing.weight, listing.notes = np.concatenate(weights), notes
+    listing.weight = np.concatenate(weights)
+    listing.notes = notes
     if set(down) != set(across):
         listing.notes.append("its rows and columns list different nodes, and are matched by name")
     return listing
@@ -101,23 +113,28 @@ def _without_margins(
     frame: Frame, down: list[str], targets: list[Array], weights: list[Array]
 ) -> tuple[Frame, list[str]]:
     """Drops totals, and empty rows and last columns with no label. It changes the lists in place."""
-    across, notes = list(frame.labels or ()), []
+    across = list(frame.labels or ())
+    notes = []
     for row in reversed(range(len(down))):
         is_total = row == len(down) - 1 > 0 and down[row].lower() in _TOTALS
+        if is_total:
+            notes.append(f"its row {shown(down[row])} is left out")
         if is_total or not (down[row] or len(targets[row])):
-            notes += [f"its row {shown(down[row])} is left out"] * is_total
             del down[row], targets[row], weights[row]
     while len(across) > 1 and across[-1].lower() in ("", *_TOTALS):
-        label = across.pop()
-        notes += [f"its column {shown(label)} is left out"] * bool(label)
+        if label := across.pop():
+            notes.append(f"its column {shown(label)} is left out")
     for row, places in enumerate(targets):
-        targets[row], weights[row] = places[places < len(across)], weights[row][places < len(across)]
+        is_inside = places < len(across)
+        targets[row] = places[is_inside]
+        weights[row] = weights[row][is_inside]
     return replace(frame, size=len(across), labels=across), notes
 
 
 def _labels(frame: Frame, down: list[str], format: str | None) -> tuple[list[str], list[str]]:
     """The node of each row, and of each column."""
-    across, is_square = frame.labels, len(down) == frame.size
+    across = frame.labels
+    is_square = len(down) == frame.size
     if across and frame.has_row_labels:
         for spelling in (_as_r_names_it, "X{}".format):
             meant = {spelling(label): label for label in down}
@@ -129,11 +146,12 @@ def _labels(frame: Frame, down: list[str], format: str | None) -> tuple[list[str
             readings = {"the same nodes, in the same order": "matrix", "different nodes": "crosstab"}
             raise ambiguous("its rows and columns have different labels", "format", readings)
     if not is_square:
-        advice = f" To link each row's label to its columns': {option('format', 'crosstab')}"
-        raise DataError(
+        problem = (
             f"an adjacency matrix is square, and this has {len(down):,} rows and {frame.size:,} columns."
-            + advice * bool(across and frame.has_row_labels)
         )
+        if across and frame.has_row_labels:
+            problem += f" To link each row's label to its columns': {option('format', 'crosstab')}"
+        raise DataError(problem)
     if frame.has_row_labels and not (across and _are_mere_numbers(down) and not _are_mere_numbers(across)):
         return down, down
     labels = across or [str(place) for place in range(frame.size)]
@@ -156,22 +174,25 @@ def _mostly_among(down: Sequence[str], across: Sequence[str]) -> bool:
 
 
 def _frames(rows: Sequence[tuple[int, list[str]]], width: int) -> Iterator[Frame]:
-    (first, top), (second, _) = rows[:2]
-    labels, row_labels = top[-(width - 1) :], [fields[0] for _, fields in rows[1:]]
+    first_line, top = rows[0]
+    second_line, _ = rows[1]
+    labels = top[-(width - 1) :]
+    row_labels = [fields[0] for _, fields in rows[1:]]
     has_corner = len(top) < width or not is_number(top[0])
     if has_corner and not names_both_ends(top, is_sure=True):
         is_indexed = len(top) < width or not top[0] or _mostly_among(row_labels, labels)
-        is_named_alike = set(row_labels) <= set(labels) and (width > 3 or not counts_up(labels))
-        if is_named_alike or (is_indexed and len(set(row_labels)) == len(row_labels) and width > 3):
-            yield Frame(second, width - 1, labels, has_row_labels=True)
+        is_wide = width > _USUAL_LIST_WIDTH
+        is_named_alike = set(row_labels) <= set(labels) and (is_wide or not counts_up(labels))
+        if is_named_alike or (is_indexed and len(set(row_labels)) == len(row_labels) and is_wide):
+            yield Frame(second_line, width - 1, labels, has_row_labels=True)
     if len(top) == width:
-        if len(rows) == width - 1 > 3 and counts_up([top[0], *row_labels]):
-            yield Frame(first, width - 1, None, has_row_labels=True)
-        yield Frame(first, width, None, has_row_labels=False)
+        if len(rows) == width - 1 >= _FEWEST_NUMBERED_ROWS and counts_up([top[0], *row_labels]):
+            yield Frame(first_line, width - 1, None, has_row_labels=True)
+        yield Frame(first_line, width, None, has_row_labels=False)
         if not names_both_ends(top):
-            yield Frame(second, width, top, has_row_labels=False)
+            yield Frame(second_line, width, top, has_row_labels=False)
         if not is_number(top[0]):
-            yield Frame(first, width - 1, None, has_row_labels=True)
+            yield Frame(first_line, width - 1, None, has_row_labels=True)
 
 
 def _fits(frame: Frame, rows: Sequence[tuple[int, list[str]]]) -> bool:
@@ -179,10 +200,12 @@ def _fits(frame: Frame, rows: Sequence[tuple[int, list[str]]]) -> bool:
     # A wide table's rows may not all have been seen. If it has no labels, its first row repeats some value.
     is_headed = frame.labels or frame.has_row_labels or len(set(body[0])) < frame.size
     is_square = len(body) == frame.size or (frame.size > WIDEST_LIST and bool(is_headed))
-    if frame.labels and frame.has_row_labels and frame.size > 2:
+    if frame.labels and frame.has_row_labels and frame.size + 1 > _USUAL_LIST_WIDTH:
         is_square |= _mostly_among([fields[0] for _, fields in rows[1:]], frame.labels)
     return is_square and all(
-        is_number(text) or text.lower() in (*BLANKS, *TRUTHS) for fields in body[:3] for text in fields
+        is_number(text) or text.lower() in (*BLANKS, *TRUTHS)
+        for fields in body[:_PROBED_ROWS]
+        for text in fields
     )
 
 
