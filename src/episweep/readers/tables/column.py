@@ -14,6 +14,8 @@ from episweep.readers.tokens import BLANKS
 Roles = dict[str, int]
 """The place of each column that is used. Besides ROLES and PARTS: type, source_group, target_group, and
 clock and end_clock for the times of day beside dates."""
+_PROBED_TEXTS = 50
+"""At most so many of a column's distinct texts are tried as dates."""
 _UNSIGNED = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?")
 
 
@@ -42,16 +44,15 @@ class Column:
 
     @cached_property
     def is_date(self) -> bool:
-        some = sorted(self.filled)[:: 1 + len(self.filled) // 50]
+        some = sorted(self.filled)[:: 1 + len(self.filled) // _PROBED_TEXTS]
         return 2 * sum(is_date(text) or is_clock(text) for text in some) > len(some)
 
     @cached_property
     def is_moment(self) -> bool:
         if self.is_date or not self.numbers:
             return self.is_date
-        return bool(unix_unit(min(self.numbers), max(self.numbers))) or all(
-            map(is_packed_date, self.distinct)
-        )
+        is_unix_time = bool(unix_unit(min(self.numbers), max(self.numbers)))
+        return is_unix_time or all(map(is_packed_date, self.distinct))
 
     @cached_property
     def is_whole_floats(self) -> bool:

@@ -53,9 +53,10 @@ def folded(heading: str) -> str:
 
 def unit_in(heading: str) -> float:
     """The seconds in the unit that a heading ends with, as in duration_min or "time (s)"; or 0."""
-    return (
-        UNIT_SECONDS.get(["", *re.findall(r"[a-z]+", heading.lower())][-1], 0.0) if len(heading) > 1 else 0.0
-    )
+    words = re.findall(r"[a-z]+", heading.lower())
+    if len(heading) <= 1 or not words:
+        return 0.0
+    return UNIT_SECONDS.get(words[-1], 0.0)
 
 
 def names_a_column(text: str) -> bool:
@@ -89,14 +90,13 @@ def other_roles(headings: Sequence[str], taken: Sequence[int]) -> dict[str, list
     found: dict[str, list[int]] = {}
     words = {place: _without_unit(heading) for place, heading in enumerate(headings) if place not in taken}
     for place, word in words.items():
-        if role := next(
-            (role for role, pattern in _OTHER_ROLES.items() if re.fullmatch(pattern, word)), None
-        ):
+        role = next((role for role, pattern in _OTHER_ROLES.items() if re.fullmatch(pattern, word)), None)
+        if role:
             found.setdefault(role, []).append(place)
-    if "time" not in found and (
-        rough := [place for place, word in words.items() if re.fullmatch(_LAST_RESORT_TIMES, word)]
-    ):
-        found["time"] = rough
+    if "time" not in found:
+        last_resorts = [place for place, word in words.items() if re.fullmatch(_LAST_RESORT_TIMES, word)]
+        if last_resorts:
+            found["time"] = last_resorts
     return found
 
 

@@ -13,6 +13,29 @@ from episweep.readers.tokens import BLANKS
 from episweep.sim.errors import suggest
 
 _INDEX_HEADINGS = ("", "index", "unnamed0", "row", "x")
+_LINK_TYPES = {"directed", "undirected", "mixed", "true", "false", ""}
+_FEWEST_NUMBERED_ROWS = 10
+"""A column that counts up over fewer rows may do so by chance."""
+_FEWEST_MATRIX_COLUMNS = 4
+
+# An overlap is the share of two columns' names that both have.
+_FEWEST_NAMES_OF_ENDS = 4
+_LEAST_OVERLAP_OF_ENDS = 0.15
+_OVERLAP_FACTOR_OF_ENDS = 10
+"""Two other columns are the ends only if they overlap so many times more than the first two."""
+_LEAST_OVERLAP_AFTER_TIME = 0.2
+_OVERLAP_FACTOR_AFTER_TIME = 2
+"""The two columns after a time overlap so many times more than the time does with the next."""
+_RIVAL_OVERLAP = 0.8
+"""The second and third columns could be the ends if they have this share of the first two's overlap."""
+_RIVAL_REPEATS = 0.25
+"""They also need more than this share of rows that repeat a pair."""
+_CONTACT_REPEATS = 0.1
+"""In a list of contacts, more than this share of rows repeat a pair."""
+_FEWEST_SORTED_VALUES = 3
+"""A column with fewer distinct values may rise by chance."""
+_FEWEST_ROWS_OF_NODE_TABLE = 20
+_FEWEST_NODES_PER_GROUP = 5
 
 
 def roles_of(dialect: Dialect, columns: Sequence[Column], options: Options) -> Roles:
@@ -42,13 +65,13 @@ def roles_of(dialect: Dialect, columns: Sequence[Column], options: Options) -> R
 
 def place_of(heading: str, names: Sequence[str]) -> int:
     for spelling in (str, folded):
-        if spelling(heading) in (spelt := [spelling(name) for name in names]):
+        spelt = [spelling(name) for name in names]
+        if spelling(heading) in spelt:
             return spelt.index(spelling(heading))
-    advice = (
-        suggest(heading, filter(None, names))
-        if names
-        else f"Name them, as in {option('columns', 'time,source,target,' + heading)}"
-    )
+    if names:
+        advice = suggest(heading, filter(None, names))
+    else:
+        advice = f"Name them, as in {option('columns', 'time,source,target,' + heading)}"
     raise DataError(f"it has no column '{heading}'. {advice}")
 
 
@@ -57,22 +80,26 @@ def _by_header(header: Sequence[str], columns: Sequence[Column]) -> Roles | None
         return None
     ends = ends_among(header)
     is_index = folded(header[0]) in _INDEX_HEADINGS and len(columns[0].distinct) == len(columns[0].texts)
-    is_row_number = not ends and len(header) > 2 and "id" in folded(header[0]) and counts_up(columns[0].texts)
-    index = [0] if is_index or (is_row_number and len(columns[0].texts) > 9) else []
-    spoken = other_roles(header, [*(ends or ()), *index])
+    is_row_number = (
+        not ends
+        and len(header) > 2
+        and "id" in folded(header[0])
+        and counts_up(columns[0].texts)
+        and len(columns[0].texts) >= _FEWEST_NUMBERED_ROWS
+    )
+    index = [0] if is_index or is_row_number else []
+    claimed = other_roles(header, [*(ends or ()), *index])
     usable = {
-        role: [place for place in places if _suits(role, columns[place])] for role, places in spoken.items()
+        role: [place for place in places if _suits(role, columns[place])] for role, places in claimed.items()
     }
     roles = {role: places[0] for role, places in usable.items() if places}
-    if len(times := usable.get("time", [])) > 1:
+    times = usable.get("time", [])
+    if len(times) > 1:
         roles |= one_time(header, columns, times)
     elif ends and times and is_time_spent(header[times[0]]) and not _repeats(*(columns[at] for at in ends)):
         roles.setdefault("duration", roles.pop("time"))
-    rest = [
-        place
-        for place in range(len(header))
-        if place not in (*index, *(ends or ()), *(p for places in spoken.values() for p in places))
-    ]
+    taken = {*index, *(ends or ()), *(place for places in claimed.values() for place in places)}
+    rest = [place for place in range(len(header)) if place not in taken]
     if ends is None:
         if len(rest) < 2 and len(header) == 2 and roles:
             raise DataError(f"one of its two columns is the {next(iter(roles))}, and a link needs two names.")
@@ -93,7 +120,7 @@ def _by_header(header: Sequence[str], columns: Sequence[Column]) -> Roles | None
         ]
         if moments:
             roles["time"] = moments[0]
-        elif len(numeric) == 1 and not roles.keys() & {"weight"}:
+        elif len(numeric) == 1 and "weight" not in roles:
             roles["weight"] = numeric[0]
     return {"source": ends[0], "target": ends[1], **roles}
 
@@ -101,13 +128,17 @@ def _by_header(header: Sequence[str], columns: Sequence[Column]) -> Roles | None
 def _likeliest_ends(columns: Sequence[Column], places: Sequence[int]) -> tuple[int, int]:
     """The first two, unless they share next to no names and two others do."""
     overlaps = {pair: _overlap(*(columns[place] for place in pair)) for pair in combinations(places, 2)}
-    best, first = max(overlaps, key=overlaps.__getitem__), (places[0], places[1])
-    has_many = min(len(columns[place].distinct) for place in best) > 3
-    return best if has_many and overlaps[first] < overlaps[best] / 10 and overlaps[best] > 0.15 else first
+    best = max(overlaps, key=overlaps.__getitem__)
+    first = (places[0], places[1])
+    has_many = min(len(columns[place].distinct) for place in best) >= _FEWEST_NAMES_OF_ENDS
+    is_far_better = overlaps[first] < overlaps[best] / _OVERLAP_FACTOR_OF_ENDS
+    if has_many and is_far_better and overlaps[best] > _LEAST_OVERLAP_OF_ENDS:
+        return best
+    return first
 
 
 def _refuse_matrix(columns: Sequence[Column]) -> None:
-    if len(columns) > 3 and _are_cells(columns):
+    if len(columns) >= _FEWEST_MATRIX_COLUMNS and _are_cells(columns):
         raise DataError(
             "it looks like a matrix, but is not square, or its rows and columns have different labels. To "
             f"link each row's label to its columns': {option('format', 'crosstab')}. If it is a list of "
@@ -122,14 +153,7 @@ def _are_cells(columns: Sequence[Column]) -> bool:
 
 def _suits(role: str, column: Column) -> bool:
     if role == "type":
-        return {text.lower() for text in column.distinct} <= {
-            "directed",
-            "undirected",
-            "mixed",
-            "true",
-            "false",
-            "",
-        }
+        return {text.lower() for text in column.distinct} <= _LINK_TYPES
     return column.is_numeric or (role != "weight" and column.is_date)
 
 
@@ -149,7 +173,11 @@ def _by_content(dialect: Dialect, columns: Sequence[Column]) -> Roles:
         return _around_moments(columns, moments, others)
     if extra and _has_time_first(*(columns[place] for place in places[:3])):
         numbers = columns[first].texts
-        if len(numbers) > 9 and counts_up(numbers) and not _repeats(columns[second], columns[extra[0]]):
+        if (
+            len(numbers) >= _FEWEST_NUMBERED_ROWS
+            and counts_up(numbers)
+            and not _repeats(columns[second], columns[extra[0]])
+        ):
             readings = {"the rows' numbers": "row,source,target", "times": "time,source,target"}
             raise ambiguous("its first column counts up, and can be read in two ways", "columns", readings)
         return {"time": first, "source": second, "target": extra[0], **_groups(columns, extra[1:])}
@@ -158,22 +186,23 @@ def _by_content(dialect: Dialect, columns: Sequence[Column]) -> Roles:
         first, second = _likeliest_ends(columns, places)
         _refuse_node_table(columns[first], columns[second])
         return {"source": first, "target": second}
-    values, repeats = columns[numeric[0]], _repeats(columns[first], columns[second])
-    could_start = (
+    values = columns[numeric[0]]
+    repeats = _repeats(columns[first], columns[second])
+    third = extra[0]
+    may_have_time_first = (
         columns[first].is_rising
-        and _repeats(columns[second], columns[extra[0]]) > 0.25
-        and _overlap(columns[second], columns[extra[0]]) > 0.8 * _overlap(columns[first], columns[second]) > 0
+        and _repeats(columns[second], columns[third]) > _RIVAL_REPEATS
+        and _overlap(columns[second], columns[third])
+        > _RIVAL_OVERLAP * _overlap(columns[first], columns[second])
+        > 0
     )
-    is_sorted_by_it = values.is_rising and len(values.distinct) > 2
-    if len(numeric) == 1 and is_sorted_by_it and repeats > 0.1 and not could_start:
+    is_sorted_by_it = values.is_rising and len(values.distinct) >= _FEWEST_SORTED_VALUES
+    if len(numeric) == 1 and is_sorted_by_it and repeats > _CONTACT_REPEATS and not may_have_time_first:
         return {"source": first, "target": second, "time": numeric[0]}
-    if (
-        not could_start
-        and not is_sorted_by_it
-        and (not repeats or (len(numeric) == len(values.distinct) == 1))
-    ):
+    is_one_constant = len(numeric) == len(values.distinct) == 1
+    if not may_have_time_first and not is_sorted_by_it and (not repeats or is_one_constant):
         return {"source": first, "target": second, "weight": numeric[0]}
-    raise _several_readings(len(columns), places, numeric, could_start)
+    raise _several_readings(len(columns), places, numeric, may_have_time_first)
 
 
 def _around_moments(columns: Sequence[Column], moments: list[int], others: list[int]) -> Roles:
@@ -195,8 +224,11 @@ def _has_time_first(time: Column, one: Column, other: Column) -> bool:
         return False
     if not one.is_numeric and not other.is_numeric:
         return _overlap(one, other) > 0 or (time.is_rising and not _is_node_table(time, one))
-    is_apart = _overlap(time, one) < _overlap(one, other) / 2 and _overlap(one, other) >= 0.2
-    return is_apart and (time.is_rising or _repeats(one, other) > 0.1)
+    overlap = _overlap(one, other)
+    is_apart = (
+        _overlap(time, one) < overlap / _OVERLAP_FACTOR_AFTER_TIME and overlap >= _LEAST_OVERLAP_AFTER_TIME
+    )
+    return is_apart and (time.is_rising or _repeats(one, other) > _CONTACT_REPEATS)
 
 
 def _groups(columns: Sequence[Column], places: Sequence[int]) -> Roles:
@@ -220,9 +252,8 @@ def _repeats(one: Column, other: Column) -> float:
 
 
 def _is_node_table(one: Column, other: Column) -> bool:
-    return len(one.distinct) == len(one.texts) >= max(20, 5 * len(other.distinct)) and not _overlap(
-        one, other
-    )
+    fewest_rows = max(_FEWEST_ROWS_OF_NODE_TABLE, _FEWEST_NODES_PER_GROUP * len(other.distinct))
+    return len(one.distinct) == len(one.texts) >= fewest_rows and not _overlap(one, other)
 
 
 def _refuse_node_table(one: Column, other: Column) -> None:
@@ -233,7 +264,9 @@ def _refuse_node_table(one: Column, other: Column) -> None:
         )
 
 
-def _several_readings(width: int, places: list[int], numeric: list[int], could_start: bool) -> DataError:
+def _several_readings(
+    width: int, places: list[int], numeric: list[int], may_have_time_first: bool
+) -> DataError:
     def spelt(**roles: int) -> str:
         by_place = {place: role for role, place in roles.items()}
         return ",".join(by_place.get(place, f"column{place + 1}") for place in range(width))
@@ -246,7 +279,7 @@ def _several_readings(width: int, places: list[int], numeric: list[int], could_s
         readings["contacts, each with a start and a duration"] = spelt(
             **ends, start=numeric[0], duration=numeric[1]
         )
-    if could_start:
+    if may_have_time_first:
         readings = {
             "contacts, with the time first": spelt(time=places[0], source=places[1], target=places[2])
         } | readings

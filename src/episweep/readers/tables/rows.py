@@ -25,6 +25,8 @@ from episweep.sim.aliases import Array
 from episweep.sim.data.clock import DAY
 
 SAMPLED_ROWS = 60_000
+_SAMPLED_ROWS_IF_KNOWN = 500
+"""Where the columns' roles need not be worked out."""
 NEWLINE, BLANK, TAB = b"\n \t"
 _FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], "<u8")
 _NAMED = ("source", "target", "source_group", "target_group")
@@ -37,7 +39,7 @@ def read_table(
     """`head` is the file's start, and `blocks` are the rest."""
     body = head.split(b"\n", dialect.skipped)[-1]
     is_known = options.columns or options.headings or dialect.width == 2
-    lines = as_text(body).split("\n")[: 500 if is_known else SAMPLED_ROWS]
+    lines = as_text(body).split("\n")[: _SAMPLED_ROWS_IF_KNOWN if is_known else SAMPLED_ROWS]
     sample = [
         fields for _, fields in islice(dialect.rows(lines, 0), SAMPLED_ROWS) if len(fields) == dialect.width
     ]
@@ -49,10 +51,10 @@ def read_table(
     if "time" in roles:
         roles.pop("weight", None)
     as_dates = {role for role in _TIMES if role in roles and _is_spelt(columns[roles[role]])}
-    floated = {roles[end] for end in ("source", "target") if columns[roles[end]].is_whole_floats}
+    float_ends = {roles[end] for end in ("source", "target") if columns[roles[end]].is_whole_floats}
     reader = _Reader(roles, as_dates, options, limited, dialect)
     for tokens, numbers in fields_of(chain([body], blocks), dialect, {*roles.values(), *limited.values()}):
-        reader.take(tokens | {place: _without_point(tokens[place]) for place in floated}, numbers)
+        reader.take(tokens | {place: _without_point(tokens[place]) for place in float_ends}, numbers)
     listing = reader.finish(format or ("contact list" if "time" in roles else "edge list"))
     meanings = dict.fromkeys(limited.values(), "filter") | {place: role for role, place in roles.items()}
     titles = dialect.header or [
@@ -75,13 +77,15 @@ def _weight_notes(roles: Roles, columns: Sequence[Column], dialect: Dialect, opt
     if "weight" not in roles:
         return []
     if "time" in roles:
-        return ["its weights are not used: a row is one contact"] * (
-            len(columns[roles["weight"]].distinct) > 1
-        )
+        if len(columns[roles["weight"]].distinct) > 1:
+            return ["its weights are not used: a row is one contact"]
+        return []
     if options.columns or options.headings or not dialect.header:
         return []
     heading = dialect.header[roles["weight"]]
-    return [f"{shown(heading)} is taken as the weight"] * ("weight" not in other_roles([heading], ()))
+    if "weight" in other_roles([heading], ()):
+        return []
+    return [f"{shown(heading)} is taken as the weight"]
 
 
 def fields_of(
@@ -92,9 +96,10 @@ def fields_of(
     for block in blocks:
         lines = block.count(b"\n")
         tokens = _split_regular(block, lines, dialect, places)
-        yield (
-            (tokens, np.arange(first, first + lines)) if tokens else _split_any(block, first, dialect, places)
-        )
+        if tokens:
+            yield tokens, np.arange(first, first + lines)
+        else:
+            yield _split_any(block, first, dialect, places)
         first += lines
 
 
@@ -105,22 +110,28 @@ def _split_regular(block: bytes, lines: int, dialect: Dialect, places: set[int])
     ):
         return None
     data = np.frombuffer(block + bytes(LONGEST_FIELD), np.uint8)
-    text, is_newline = data[: len(block)], data[: len(block)] == NEWLINE
+    text = data[: len(block)]
+    is_newline = text == NEWLINE
     if dialect.separator == SPACE:
         edges = np.flatnonzero(np.diff(is_newline | (text == BLANK) | (text == TAB), prepend=True))
-        starts, ends = edges[::2], edges[1::2]
+        starts = edges[::2]
+        ends = edges[1::2]
     else:
         ends = np.flatnonzero(is_newline | (text == ord(dialect.separator)))
         starts = np.concatenate([[0], ends[:-1] + 1])
     if len(ends) != lines * dialect.width:
         return None
-    starts, ends, newlines = starts.reshape(lines, -1), ends.reshape(lines, -1), np.flatnonzero(is_newline)
+    starts = starts.reshape(lines, -1)
+    ends = ends.reshape(lines, -1)
+    newlines = np.flatnonzero(is_newline)
     if (ends[:, -1] > newlines).any() or (starts[1:, 0] <= newlines[:-1]).any():
         return None
     tokens = {}
     for place in places:
-        start, length = starts[:, place], ends[:, place] - starts[:, place]
-        if length.min() < 1 or (width := int(length.max())) > LONGEST_FIELD:
+        start = starts[:, place]
+        length = ends[:, place] - starts[:, place]
+        width = int(length.max())
+        if length.min() < 1 or width > LONGEST_FIELD:
             return None
         if dialect.separator != SPACE and min(data[start].min(), data[start + length - 1].min()) <= BLANK:
             return None
@@ -140,7 +151,8 @@ def _cut_out(data: Array, start: Array, length: Array, width: int) -> Array:
 def _split_any(
     block: bytes, first: int, dialect: Dialect, places: set[int]
 ) -> tuple[dict[int, Array], Array]:
-    rows, needed = list(dialect.rows(as_text(block).split("\n"), first)), max(places) + 1
+    rows = list(dialect.rows(as_text(block).split("\n"), first))
+    needed = max(places) + 1
     for number, fields in rows:
         if len(fields) != dialect.width and (
             dialect.separator == SPACE or len(fields) < needed or any(fields[dialect.width :])
@@ -148,6 +160,12 @@ def _split_any(
             raise uneven(number, len(fields), dialect.width, rows)
     tokens = {place: tokens_of(fields[place] for _, fields in rows) for place in places}
     return tokens, np.array([number for number, _ in rows], np.int64)
+
+
+def _refuse_missing(role: str, is_missing: Array, lines: Array) -> None:
+    missing = np.flatnonzero(is_missing)
+    if missing.size:
+        raise bad_line(int(lines[missing[0]]), f"its {role} is missing.")
 
 
 def _without_point(tokens: Array) -> Array:
@@ -176,7 +194,10 @@ class _Reader:
         }
         parts = split_times.parts_among(dialect.header or [])
         self._own_part = next((part for part, place in parts.items() if place == roles.get("time")), "")
-        self._roles, self._as_dates, self._options, self._limited = roles, as_dates, options, limited
+        self._roles = roles
+        self._as_dates = as_dates
+        self._options = options
+        self._limited = limited
         self._names = Names()
         self._parts: dict[str, list[Array]] = {role: [] for role in roles}
         self._dates: dict[str, dict[bytes, tuple[int, int]]] = {role: {} for role in as_dates}
@@ -196,11 +217,12 @@ class _Reader:
         self._rows += len(lines)
         check_size(rows=self._rows)
         read = {role: self._convert(role, tokens[place], lines) for role, place in self._roles.items()}
-        for end in ("source", "target") if "source_group" in read else ():
-            codes, rows = np.unique(read[end], return_index=True)
-            self._groups |= zip(
-                codes.tolist(), map(as_text, read.pop(f"{end}_group")[rows].tolist()), strict=True
-            )
+        if "source_group" in read:
+            for end in ("source", "target"):
+                codes, rows = np.unique(read[end], return_index=True)
+                self._groups |= zip(
+                    codes.tolist(), map(as_text, read.pop(f"{end}_group")[rows].tolist()), strict=True
+                )
         is_kept = np.ones(len(lines), bool)
         for name, side, limit in self._options.limits:
             values = as_numbers(tokens[self._limited[name]], lines, name, self._separator)
@@ -212,7 +234,8 @@ class _Reader:
         for role, column in read.items():
             self._parts[role].append(column)
         for role, blocks in self._last_digits.items():
-            if (digits := last_digits(tokens[self._roles[role]])) is not None:
+            digits = last_digits(tokens[self._roles[role]])
+            if digits is not None:
                 blocks.append((first_row, digits[is_kept]))
 
     def finish(self, format: str) -> Listing:
@@ -224,7 +247,8 @@ class _Reader:
         listing = Listing(format, self._names, whole["source"], whole["target"], weight=whole.get("weight"))
         listing.others = np.concatenate([listing.others, *self._others])
         listing.is_undirected = whole.get("type", False)
-        listing.groups, listing.filtered = self._groups, self._filtered
+        listing.groups = self._groups
+        listing.filtered = self._filtered
         if "time" in whole:
             self._set_times(listing, whole)
         return listing
@@ -252,10 +276,10 @@ class _Reader:
         elif "end" in written:
             listing.end = written["end"].plus(clocks.get("end_clock", 0)).plus(rest)
         if "duration" in written:
-            own = 1.0 if "duration" in self._as_dates else self._units.get("duration")
-            factor = own / unit if own and unit and own != unit else 1
+            duration_unit = 1.0 if "duration" in self._as_dates else self._units.get("duration")
+            factor = duration_unit / unit if duration_unit and unit and duration_unit != unit else 1
             listing.duration = Written(written["duration"].values * factor)
-            if bool(own) != bool(unit):
+            if bool(duration_unit) != bool(unit):
                 taken = f"{unit:g} s" if unit else "that of its durations"
                 listing.notes.append(f"times and durations are taken to have one unit, {taken}")
 
@@ -289,8 +313,8 @@ class _Reader:
         return np.asarray(split_times.seconds_of(parts | own) / unit)
 
     def _convert(self, role: str, tokens: Array, lines: Array) -> Array:
-        if role in ("source", "target", "time") and (blank := np.flatnonzero(tokens == b"")).size:
-            raise bad_line(int(lines[blank[0]]), f"its {role} is missing.")
+        if role in ("source", "target", "time"):
+            _refuse_missing(role, tokens == b"", lines)
         if role in _NAMED:
             return tokens if role.endswith("group") else self._names.codes(tokens)
         if role == "type":
@@ -303,13 +327,17 @@ class _Reader:
                 for text, line in zip(distinct.tolist(), lines[first].tolist(), strict=True)
             ]
             return np.array(codes, np.int32)[inverse]
-        if role in ("time", "end") and (exact := as_long_integers(tokens)) is not None:
-            return exact
+        if role in ("time", "end"):
+            exact = as_long_integers(tokens)
+            if exact is not None:
+                return exact
         numbers = as_numbers(tokens, lines, role, self._separator)
-        if role != "weight" and (blank := np.flatnonzero(np.isnan(numbers))).size:
-            raise bad_line(int(lines[blank[0]]), f"its {role} is missing.")
-        if role == "month" and (wrong := np.flatnonzero(~np.isin(numbers, range(1, 13)))).size:
-            raise bad_line(int(lines[wrong[0]]), f"{numbers[wrong[0]]:g} is no month.")
+        if role != "weight":
+            _refuse_missing(role, np.isnan(numbers), lines)
+        if role == "month":
+            wrong = np.flatnonzero(~np.isin(numbers, range(1, 13)))
+            if wrong.size:
+                raise bad_line(int(lines[wrong[0]]), f"{numbers[wrong[0]]:g} is no month.")
         return numbers
 
     def _seconds(self, role: str) -> Written:
@@ -317,9 +345,8 @@ class _Reader:
         try:
             return dates.seconds_of(list(map(as_text, known)), self._options.date_order)
         except dates.BadDate as error:
-            raise bad_line(
-                next(line for text, (_, line) in known.items() if as_text(text) == error.text), str(error)
-            ) from None
+            line = next(line for text, (_, line) in known.items() if as_text(text) == error.text)
+            raise bad_line(line, str(error)) from None
 
 
 def without_attributes(block: bytes) -> bytes:

@@ -27,7 +27,8 @@ def seconds_of(parts: Mapping[str, Array]) -> Array | int:
         if "month" in parts:
             raise DataError("its times have months, and no year. Add a column 'year'.")
         return seconds
-    year, month = parts["year"].astype(np.int64), np.asarray(parts.get("month", 1), np.int64)
+    year = parts["year"].astype(np.int64)
+    month = np.asarray(parts.get("month", 1), np.int64)
     days = (12 * (year - 1970) + month - 1).astype("M8[M]").astype("M8[D]").astype(np.int64)
     if "month" not in parts and "day" not in parts and "week" in parts:
         return seconds + DAY * 7 * ((days + 6) // 7)  # week 1 is the one with 4 January
