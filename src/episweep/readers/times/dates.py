@@ -11,6 +11,8 @@ from episweep.readers.times.decimals import Written
 from episweep.readers.typed.errors import shown
 
 _EPOCH = date(1970, 1, 1).toordinal()
+_LAST_SHORT_YEAR = 68
+"""A year of two digits is in the 2000s up to this one, and else in the 1900s."""
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = (
     r"(?P<hour>\d{1,3}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?\s*(?P<half>[ap]\.?m\.?)?"
@@ -33,7 +35,8 @@ _CLOCK_ONLY = re.compile(r"(?:(?P<days>\d+) days?,? )?" + _CLOCK, re.IGNORECASE)
 class BadDate(DataError):
     def __init__(self, text: str, problem: str = "is not a date or a time") -> None:
         super().__init__(text, problem)
-        self.text, self.problem = text, problem
+        self.text = text
+        self.problem = problem
 
     def __str__(self) -> str:
         return f"{shown(self.text)} {self.problem}."
@@ -57,7 +60,8 @@ def seconds_of(texts: Sequence[str], date_order: str | None) -> Written:
     """Since 1970, or for a bare time of day since midnight. A time with no zone is taken as it stands."""
     parsed: list[dict[str, str]] = []
     for text in texts:
-        if (parts := _parts(text, [*_DATES, _PACKED, _CLOCK_ONLY])) is None:
+        parts = _parts(text, [*_DATES, _PACKED, _CLOCK_ONLY])
+        if parts is None:
             raise BadDate(text)
         if parsed and ("year" in parts) != ("year" in parsed[0]):
             raise BadDate(text, f"does not go with {shown(texts[0])}: only one of them has a date")
@@ -92,9 +96,13 @@ def _order(dated: dict[str, dict[str, str]]) -> str:
 def _time_of_day(parts: dict[str, str]) -> float:
     hour = int(parts.get("hour", 0))
     if "half" in parts:
-        hour = hour % 12 + 12 * parts["half"].lower().startswith("p")
+        hour %= 12
+        if parts["half"].lower().startswith("p"):
+            hour += 12
     zone = 60 * int(parts.get("zone_hour", 0)) + int(parts.get("zone_minute", 0))
-    minutes = 60 * hour + int(parts.get("minute", 0)) - (-zone if parts.get("sign") == "-" else zone)
+    if parts.get("sign") == "-":
+        zone = -zone
+    minutes = 60 * hour + int(parts.get("minute", 0)) - zone
     return 60 * minutes + float(parts.get("second", "0").replace(",", "."))
 
 
@@ -102,17 +110,16 @@ def _midnight(text: str, parts: dict[str, str], order: str) -> int:
     if "year" not in parts:
         return 86_400 * int(parts.get("days", 0))
     if "first" in parts:
-        parts = parts | dict(
-            zip(
-                ("day", "month") if order == "dmy" else ("month", "day"),
-                (parts["first"], parts["next"]),
-                strict=True,
-            )
-        )
+        if order == "dmy":
+            parts = parts | {"day": parts["first"], "month": parts["next"]}
+        else:
+            parts = parts | {"month": parts["first"], "day": parts["next"]}
     year = int(parts["year"])
+    if year < 100:
+        year += 1900 if year > _LAST_SHORT_YEAR else 2000
     try:
         month = _MONTHS.index(parts["name"][:3].lower()) + 1 if "name" in parts else int(parts["month"])
-        day = date(year if year > 99 else year + (1900 if year > 68 else 2000), month, int(parts["day"]))
+        day = date(year, month, int(parts["day"]))
     except ValueError:
         raise BadDate(text, "is no day of the calendar") from None
     if int(parts.get("hour", 0)) > 24 and "half" not in parts:

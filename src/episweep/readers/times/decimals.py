@@ -17,6 +17,10 @@ _NOISE = 4e-16
 _PILED_UP_NOISE = 1e-12
 """Relative, of a long sum."""
 _HALF_FINEST_TICK = 0.5 / _SCALES[-1]
+_MOST_TICKS = 9e18
+"""Just within 64 bits."""
+_ONE_ROUNDING = 0.51
+"""In steps between floats: the most that rounding once moves a value, with a margin."""
 _FIRST_ROWS = 1000
 """They rule out most scales, which spares a pass over all rows."""
 
@@ -69,7 +73,7 @@ def scale_of(start: Array, others: Sequence[Array]) -> int:
 
 
 def whole(column: Array, scale: int) -> Array:
-    if _largest(column) > 9e18 / scale:
+    if _largest(column) > _MOST_TICKS / scale:
         raise DataError("its times are too large to count in. Shift or scale them.")
     return np.round(column * scale).astype(np.int64) if column.dtype.kind == "f" else column * scale
 
@@ -134,7 +138,7 @@ def _is_written_in(column: Array, scale: int, float_step: float) -> bool:
         part = part[np.round(part * scale) / scale != part]
         ticks = (part - np.round(part)) * scale  # without its whole units, the product loses nothing
         miss = np.abs(ticks - np.round(ticks)) / scale
-        if (miss > np.minimum(_NOISE * np.abs(part), 0.51 * float_step)).any():
+        if (miss > np.minimum(_NOISE * np.abs(part), _ONE_ROUNDING * float_step)).any():
             return False
     return True
 

@@ -10,6 +10,8 @@ from episweep.sim.aliases import Array
 
 _UNIX_SECONDS = (3e8, 4.2e9)
 """From 1979 to 2103."""
+_LONGEST_SPAN = 2**53
+"""In ticks: as far as floats hold every whole number."""
 
 
 @dataclass(frozen=True)
@@ -47,12 +49,8 @@ def ticks_of(start: Written, length: Written | None, is_end: bool, resolution: f
         is_merging |= _loses_intervals(start, length, is_end, lengths == 0)
     origin = int(times.min())
     times = times - origin
-    step = (
-        round(resolution * per_unit)
-        or int(np.gcd(np.gcd.reduce(times), 0 if lengths is None else np.gcd.reduce(lengths)))
-        or 1
-    )
-    if times.max() > 2**53:
+    step = round(resolution * per_unit) or _common_step(times, lengths)
+    if times.max() > _LONGEST_SPAN:
         raise DataError("its times span more than 2^53 of their smallest steps. Round them.")
     if lengths is None:
         return Ticks(None, times, per_unit, step, origin / per_unit, is_merging)
@@ -66,6 +64,14 @@ def ticks_of(start: Written, length: Written | None, is_end: bool, resolution: f
     rows = np.repeat(np.arange(len(times)), counts)
     within = np.arange(len(rows)) - np.repeat(np.cumsum(counts) - counts, counts)
     return Ticks(rows, times[rows] + step * within, per_unit, step, origin / per_unit, is_merging)
+
+
+def _common_step(times: Array, lengths: Array | None) -> int:
+    """The largest that divides all of them, or 1 if all are 0."""
+    step = np.gcd.reduce(times)
+    if lengths is not None:
+        step = np.gcd(step, np.gcd.reduce(lengths))
+    return int(step) or 1
 
 
 def _loses_intervals(start: Written, length: Written, is_end: bool, is_instant: Array) -> bool:
