@@ -13,6 +13,9 @@ from episweep.sim.store import files, manifest
 
 LARGEST_FILE = 2 << 20
 DEEPEST_NESTING = 20
+_HINTED_CHARACTERS = 200
+"""Of a line that is not TOML, so many are searched for a known slip."""
+_SHOWN_CHARACTERS = 60
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -59,8 +62,12 @@ def read_document(path: Path) -> Row:
 
 def marked_encoding(data: bytes) -> str | None:
     """By the byte-order mark; else UTF-16 if it has that look."""
-    unmarked = ("utf-16-be" if data[0] == 0 else "utf-16-le") if b"\0" in data[:2] else None
-    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), unmarked)
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if b"\0" not in data[:2]:
+        return None
+    return "utf-16-be" if data[0] == 0 else "utf-16-le"
 
 
 def decode(data: bytes) -> str:
@@ -87,14 +94,14 @@ def parse_toml(text: str) -> Row:
     try:
         document = tomli.loads(text)
     except tomli.TOMLDecodeError as error:
-        line = text.split("\n")[error.lineno - 1].strip()[:200]
+        line = text.split("\n")[error.lineno - 1].strip()[:_HINTED_CHARACTERS]
         hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), None)
         if error.msg.startswith(("Cannot overwrite", "Cannot declare", "Duplicate")):
             hint = "this is given twice. Keep one."
         problem = (
             hint or f"{error.msg} at column {error.colno}. A line is key = value, a [table] or a # comment."
         )
-        raise PresetError(f"line {error.lineno} ({line[:60]})", problem) from error
+        raise PresetError(f"line {error.lineno} ({line[:_SHOWN_CHARACTERS]})", problem) from error
     except RecursionError as error:
         raise too_deep from error
     except ValueError as error:

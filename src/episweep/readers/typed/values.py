@@ -16,6 +16,12 @@ from episweep.sim.aliases import Value
 from episweep.sim.errors import suggest
 
 MOST_POINTS = 100_000
+_TOO_LARGE = 10**19
+_LONGEST_RANGE_TEXT = 200
+_LONGEST_SHOWN_KEY = 60
+_FEWEST_VALUES_AS_RANGE = 4
+_LONGEST_DECIMAL_STEP = 8
+"""In characters. A longer step is written as 1/n, if it is one."""
 RANGE_KEYS = ("from", "to", "step")
 _SPOKEN_RANGE = re.compile(r"\s*(?:from\s+)?(\S+)\s+to\s+(\S+)\s+(?:by|step)\s+(\S+)\s*", re.IGNORECASE)
 COLON_RANGE = re.compile(r"\s*([-+\d.][-+\d./eE]*)\s*:\s*([-+\d./eE]+)\s*:\s*([-+\d./eE]+)\s*")
@@ -30,7 +36,7 @@ def exact(value: object, key: str) -> Fraction:
         value = value.flat[0]
     if isinstance(value, str) and value.count("/") == 1:
         numerator, denominator = (exact(part, key) for part in value.split("/"))
-        if abs(numerator) >= abs(denominator) * 10**19:
+        if abs(numerator) >= abs(denominator) * _TOO_LARGE:
             raise PresetError(key, f"{shown(value)} divides by zero, or nearly. Correct the fraction.")
         return numerator / denominator
     if isinstance(value, str) and re.search(r"\d,\d", value):
@@ -51,7 +57,7 @@ def exact(value: object, key: str) -> Fraction:
         raise PresetError(
             key, f'{shown(value)} is not a number. Write one such as 500, 0.25 or "1/1024".'
         ) from None
-    if not abs(number) < 1e19:
+    if not abs(number) < _TOO_LARGE:
         raise PresetError(
             key, f"{shown(value)} is not a finite number of usable size. Write one such as 500 or 0.25."
         )
@@ -114,7 +120,8 @@ def known_keys(
     tidy: dict[str, object] = {}
     for key, value in table.items():
         key = str(key)
-        path, name = f"{where}.{key[:60]}".lstrip("."), by_spelling.get(fold(key))
+        path = f"{where}.{key[:_LONGEST_SHOWN_KEY]}".lstrip(".")
+        name = by_spelling.get(fold(key))
         if key.strip() in hints:
             raise PresetError(path, f"cannot be used here. {hints[key.strip()]}")
         if name is None:
@@ -157,7 +164,8 @@ def items_of(value: object) -> Iterable[object]:
         return parts[0].split() if is_spaced else parts
     if hasattr(value, "__array__") and not isinstance(value, np.generic):  # numpy's and pandas' sequences
         array = np.asarray(value.to_numpy() if hasattr(value, "to_numpy") else value)
-        array = value.compressed() if isinstance(value, np.ma.MaskedArray) else array
+        if isinstance(value, np.ma.MaskedArray):
+            array = value.compressed()
         return array.ravel() if array.size == max(array.shape, default=1) else array.tolist()
     if isinstance(value, Set):
         return sorted(value, key=lambda item: (0, item) if isinstance(item, Real) else (1, str(item)))
@@ -165,7 +173,7 @@ def items_of(value: object) -> Iterable[object]:
 
 
 def _range_table(item: object, key: str) -> Mapping[str, object] | None:
-    if not isinstance(item, str) or len(item) > 200:
+    if not isinstance(item, str) or len(item) > _LONGEST_RANGE_TEXT:
         return item if isinstance(item, Mapping) else None
     if spoken := _SPOKEN_RANGE.fullmatch(item):
         return dict(zip(RANGE_KEYS, spoken.groups(), strict=True))
@@ -205,11 +213,11 @@ def _range(table: Mapping[str, object], key: str) -> list[Fraction]:
 
 def as_range(values: Sequence[Value]) -> dict[str, Value] | None:
     """The range that gives exactly these values, if there are enough of them to be worth it."""
-    if len(values) < 4 or isinstance(values[0], str | bool):
+    if len(values) < _FEWEST_VALUES_AS_RANGE or isinstance(values[0], str | bool):
         return None
     step = exact(values[1], "") - exact(values[0], "")
     table: dict[str, Value] = {"from": values[0], "to": values[-1], "step": type(values[0])(float(step))}
-    if step.numerator == 1 and len(str(float(step))) > 8:
+    if step.numerator == 1 and len(str(float(step))) > _LONGEST_DECIMAL_STEP:
         table["step"] = f"1/{step.denominator}"
     try:
         return table if expand(table, "", as_float) == tuple(values) else None
