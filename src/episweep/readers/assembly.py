@@ -42,59 +42,79 @@ def assemble(listing: Listing, options: Options, groups: Mapping[str, str]) -> R
         listing.source, listing.target, listing.others, np.array(list(listing.groups), np.int64)
     )
     listing.source = listing.target = np.empty(0)
-    is_link, nodes = source != target, len(names)
+    is_link = source != target
+    nodes = len(names)
     if not is_link.any():
         raise DataError("it has no link between two different nodes.")
     loops = rows - int(np.count_nonzero(is_link))
     kept = is_link if loops else slice(None)
     if listing.time is None:
-        clock, time, listed = None, np.empty(0, np.int64), rows - loops
+        clock = None
+        time = np.empty(0, np.int64)
+        listed = rows - loops
         source, target, weight, why_unweighted = _links(listing, source[kept], target[kept], kept, nodes)
     else:
         source, target, time, clock, listed = _contacts(listing, source[kept], target[kept], kept, options)
-        weight, why_unweighted = np.empty(0), ""
+        weight = np.empty(0)
+        why_unweighted = ""
     pairs = _distinct_pairs(source, target)
     degrees = sum(np.bincount(end, minlength=nodes) for end in _ends(pairs))
     assert isinstance(degrees, np.ndarray)
+    mean_degree, excess_degree = degree_means(degrees)
     facts = Facts(
-        "",
-        nodes,
-        len(pairs),
-        *degree_means(degrees),
+        digest="",
+        nodes=nodes,
+        links=len(pairs),
+        mean_degree=mean_degree,
+        excess_degree=excess_degree,
         summary="",
         is_symmetric=bool(np.all(listing.is_undirected)) or bool(clock),
         why_unweighted=why_unweighted,
-        mean_weight=len(time) / len(pairs) or (len(weight) and float(weight.mean())) or 1.0,
+        mean_weight=_mean_weight(weight, len(time), len(pairs)),
         contacts=len(time),
         clock=clock,
     )
-    dataset = Dataset(names, source, target, weight, time, np.empty(0, np.int32), facts)
+    dataset = Dataset(
+        names=names,
+        source=source,
+        target=target,
+        weight=weight,
+        time=time,
+        group=np.empty(0, np.int32),
+        facts=facts,
+    )
     dataset.group = _groups(
         dataset, dict(zip(grouped.tolist(), listing.groups.values(), strict=True)), groups, listing.notes
     )
     if stray := listing.names.stray(nodes):
         listing.notes.append(f"nearly all its names are numbers, but {shown(stray)} is a node too")
-    notes = [
-        *listing.notes,
-        *["some of its names are not UTF-8, and were read as Windows-1252"] * listing.names.is_western,
-    ]
-    merged = listed - (len(time) or len(pairs))
+    notes = list(listing.notes)
+    if listing.names.is_western:
+        notes.append("some of its names are not UTF-8, and were read as Windows-1252")
     reading = Reading(
-        dataset,
-        listing.format,
-        tuple(listing.columns),
-        rows + listing.filtered,
-        listing.filtered,
-        loops,
-        merged,
-        2 * len(pairs) - len(source),
-        int(degrees.max()),
-        int(np.count_nonzero(degrees == 0)),
-        tuple(notes),
+        dataset=dataset,
+        format=listing.format,
+        columns=tuple(listing.columns),
+        rows=rows + listing.filtered,
+        filtered=listing.filtered,
+        loops=loops,
+        merged=listed - (len(time) or len(pairs)),
+        one_way=2 * len(pairs) - len(source),
+        largest_degree=int(degrees.max()),
+        isolated=int(np.count_nonzero(degrees == 0)),
+        notes=tuple(notes),
     )
     digest = digest_of(names, source, target, weight, time, dataset.group, facts)
     dataset.facts = replace(facts, digest=digest, summary=_summary(reading))
     return reading
+
+
+def _mean_weight(weight: Array, contacts: int, links: int) -> float:
+    if contacts:
+        return contacts / links
+    if len(weight):
+        return float(weight.mean()) or 1.0
+    return 1.0
 
 
 def _links(
@@ -104,7 +124,8 @@ def _links(
     weight = None if listing.weight is None else listing.weight[kept].astype(float)
     fault = ""
     if weight is not None and not (weight >= 0).all():
-        fault, weight = f"has {'blank' if np.isnan(weight).any() else 'negative'} weights", None
+        fault = f"has {'blank' if np.isnan(weight).any() else 'negative'} weights"
+        weight = None
         listing.notes.append(f"it {fault}, so they cannot be used")
     if weight is not None and (zeros := np.count_nonzero(weight == 0)):
         listing.notes.append(f"rows of weight 0 ({zeros:,}) count as links, unless weighted = true")
@@ -117,7 +138,8 @@ def _links(
         keys.sort()
     else:
         order = np.argsort(keys)
-        keys, weight = keys[order], weight[order]
+        keys = keys[order]
+        weight = weight[order]
     is_first = _is_first(keys)
     if not is_first.all() and not fault:
         firsts = np.flatnonzero(is_first)
@@ -127,11 +149,9 @@ def _links(
             weight = np.add.reduceat(weight[np.lexsort((weight, keys))], firsts)
     if weight is not None and (weight == 1).all():
         weight = None
-    return (
-        *_ends(keys[is_first]),
-        np.empty(0) if weight is None else weight,
-        fault or "has no weights" * (weight is None),
-    )
+    if weight is None:
+        return *_ends(keys[is_first]), np.empty(0), fault or "has no weights"
+    return *_ends(keys[is_first]), weight, fault
 
 
 def _contacts(
@@ -139,7 +159,8 @@ def _contacts(
 ) -> tuple[Array, Array, Array, Clock, int]:
     """In order of time. Also how many contacts there were before repeats were merged."""
     assert listing.time is not None
-    start, length = listing.time[kept], listing.duration if listing.end is None else listing.end
+    start = listing.time[kept]
+    length = listing.duration if listing.end is None else listing.end
     length = None if length is None else length[kept]
     shortest = 0 if listing.end is None else start.values
     if length is not None and (backward := np.count_nonzero(length.values < shortest)):
@@ -151,10 +172,12 @@ def _contacts(
             f"by rounding to steps of {1 / ticks.per_unit:g}"
         )
     keys = _pair_keys(np.minimum(one, other), np.maximum(one, other))
-    keys = keys if ticks.rows is None else keys[ticks.rows]
+    if ticks.rows is not None:
+        keys = keys[ticks.rows]
     order = np.argsort(keys)  # faster than lexsort, whose first pass is needlessly stable
     order = order[np.argsort(ticks.times[order], kind="stable")]
-    keys, time = keys[order], ticks.times[order]
+    keys = keys[order]
+    time = ticks.times[order]
     is_new = _is_first(keys) | _is_first(time)
     clock = Clock(
         ticks_per_unit=ticks.per_unit,
@@ -176,9 +199,8 @@ def _pair_keys(source: Array, target: Array) -> Array:
 
 
 def _ends(keys: Array) -> tuple[Array, Array]:
-    return np.right_shift(keys, 32, out=np.empty(len(keys), np.int32), casting="unsafe"), keys.astype(
-        np.int32
-    )
+    source = np.right_shift(keys, 32, out=np.empty(len(keys), np.int32), casting="unsafe")
+    return source, keys.astype(np.int32)
 
 
 def _is_first(values: Array) -> Array:
@@ -204,7 +226,8 @@ def _groups(dataset: Dataset, own: dict[int, str], given: Mapping[str, str], not
             raise DataError(
                 "the groups file names none of its nodes. It needs a node and its group on each line."
             )
-        notes += [f"{len(nodes) - len(own):,} nodes are in no group"] * (len(own) < len(nodes))
+        if len(own) < len(nodes):
+            notes.append(f"{len(nodes) - len(own):,} nodes are in no group")
     labels = [own.get(node, "") for node in range(len(nodes))] if own else []
     return np.unique(labels, return_inverse=True)[1].astype(np.int32)
 
@@ -212,20 +235,14 @@ def _groups(dataset: Dataset, own: dict[int, str], given: Mapping[str, str], not
 def _summary(reading: Reading) -> str:
     facts = reading.dataset.facts
     used = ", ".join(role.replace("_", " ") for _, role in reading.columns)
-    sizes = [
-        f"{facts.nodes:,} nodes",
-        f"{facts.links:,} links",
-        *[f"{facts.contacts:,} contacts"] * bool(facts.contacts),
-    ]
+    kind = f"{reading.format} ({used})" if used else reading.format
+    sizes = f"{facts.nodes:,} nodes, {facts.links:,} links"
+    if facts.contacts:
+        sizes += f", {facts.contacts:,} contacts"
     changes = {
         "filtered out": reading.filtered,
         "dropped as loops": reading.loops,
         "merged as repeats": reading.merged,
     }
     dropped = ", ".join(f"{count:,} {what}" for what, count in changes.items() if count)
-    return "; ".join(
-        filter(
-            None,
-            [f"{reading.format}{f' ({used})' if used else ''}", ", ".join(sizes), dropped, *reading.notes],
-        )
-    )
+    return "; ".join(filter(None, [kind, sizes, dropped, *reading.notes]))

@@ -8,6 +8,10 @@ from episweep.sim.machine import allowed_memory, format_bytes
 
 BYTES_PER_ROW, BYTES_PER_NODE = 80, 40
 """The most that reading takes."""
+_UNCHECKED_BYTES = 1 << 26
+"""So little is taken to fit in any memory."""
+_MOST_STRAY_WIDTHS = 3
+"""Rows of more different widths than this may be lists of neighbours."""
 
 
 class DataError(InputError):
@@ -19,8 +23,9 @@ def bad_line(number: int, problem: str) -> DataError:
 
 
 def uneven(number: int, fields: int, usual: int, rows: Sequence[tuple[int, list[str]]]) -> DataError:
-    problem = f"it has {fields} field{'s' * (fields > 1)}, and most rows have {usual}."
-    if len({len(row) for _, row in rows}) > 3:
+    noun = "fields" if fields > 1 else "field"
+    problem = f"it has {fields} {noun}, and most rows have {usual}."
+    if len({len(row) for _, row in rows}) > _MOST_STRAY_WIDTHS:
         problem += " If each row lists a node's neighbours, save the network with one link to a row."
     return bad_line(number, problem)
 
@@ -40,7 +45,10 @@ def check_size(nodes: int = 0, rows: int = 0) -> None:
         if count > most:
             raise DataError(f"it has over {most:,} {noun}, which is the limit.")
     needed = BYTES_PER_NODE * nodes + BYTES_PER_ROW * rows
-    if needed > 1 << 26 and needed > (allowed := allowed_memory()):
+    if needed <= _UNCHECKED_BYTES:
+        return
+    allowed = allowed_memory()
+    if needed > allowed:
         raise DataError(
             f"reading it takes over {format_bytes(needed)}, and this process may use {format_bytes(allowed)}."
         )

@@ -25,6 +25,12 @@ from episweep.sim.store import files
 
 HEAD_BLOCKS = 2
 """A table's columns are judged by so many."""
+_FORMAT_BYTES = 20_000
+"""A file's format is judged by so many."""
+_HEAD_LINES = 2000
+"""A table's dialect is found within so many."""
+_SMALLEST_FRAME_MATRIX = 3
+"""A DataFrame of this many rows, with the same labels down and across, is a matrix."""
 _GML = re.compile(rb"^\s*graph\s*\[", re.MULTILINE | re.IGNORECASE)
 _PAJEK = re.compile(rb"^\s*\*vertices\b", re.MULTILINE | re.IGNORECASE)
 _ATTRIBUTES = re.compile(rb"^[^#{\n]+[ \t,;]\{.*\}[ \t]*$", re.MULTILINE)
@@ -92,7 +98,8 @@ def _opened(path: Path) -> IO[bytes]:
 
 def _of_blocks(blocks: Iterator[bytes], options: Options) -> Listing:
     head = b"".join(islice(blocks, HEAD_BLOCKS))
-    start, everything = head.lstrip()[:20_000], chain([head], blocks)
+    start = head.lstrip()[:_FORMAT_BYTES]
+    everything = chain([head], blocks)
     if re.match(rb"<(!doctype html|html)", start, re.IGNORECASE):
         raise DataError("it is a web page. Download the raw file.")
     if re.match(rb"<(\?xml|!|graphml|gexf)", start):
@@ -106,8 +113,9 @@ def _of_blocks(blocks: Iterator[bytes], options: Options) -> Listing:
     if re.match(rb'[\[{]\s*["\[{]', start):
         raise DataError("it is JSON, which is not read. Save it as a list of links, GML, GraphML or GEXF.")
     if _ATTRIBUTES.search(start):
-        head, blocks = without_attributes(head), map(without_attributes, blocks)
-    lines = stream.as_text(head).split("\n", 2000)[:-1]
+        head = without_attributes(head)
+        blocks = map(without_attributes, blocks)
+    lines = stream.as_text(head).split("\n", _HEAD_LINES)[:-1]
     dialect, rows = separated(lines, options)
     if frame := matrices.matrix_frame(rows, dialect.width, options):
         return matrices.read_matrix(chain([head], blocks), dialect, frame, options.format)
@@ -131,7 +139,8 @@ def _obey_konect(listing: Listing, kind: list[str]) -> None:
 
 def _of_networkx(graph: Any) -> Listing:
     places = {node: place for place, node in enumerate(graph.nodes)}
-    labels, links = [str(node) for node in places], list(graph.edges(data="weight", default=1))
+    labels = [str(node) for node in places]
+    links = list(graph.edges(data="weight", default=1))
     if len(set(labels)) < len(labels):
         raise DataError("two of its nodes have the same name when written as text.")
     source, target = (np.array([places[link[end]] for link in links], np.intp) for end in (0, 1))
@@ -158,15 +167,18 @@ def _of_sparse(matrix: Any) -> Listing:
 
 def _of_rows(table: Any, options: Options) -> Listing:
     """As the text of a CSV file would be read, so that the same rules hold."""
-    text, is_frame = io.StringIO(), hasattr(table, "to_csv")
+    text = io.StringIO()
+    is_frame = hasattr(table, "to_csv")
     is_named = is_frame and not all(isinstance(name, int) for name in table.columns)
-    is_matrix = is_frame and len(table) > 2 and list(table.columns) == list(table.index)
+    is_matrix = is_frame and len(table) >= _SMALLEST_FRAME_MATRIX and list(table.columns) == list(table.index)
     is_matrix |= is_frame and options.format == "crosstab"
     if is_frame:
         table.to_csv(text, index=is_matrix, header=is_named or is_matrix, lineterminator="\n")
     else:
         csv.writer(text, lineterminator="\n").writerows(_tidy_rows(table))
-    format = options.format or (None if is_matrix or not is_named else "edges")
+    format = options.format
+    if not format and is_named and not is_matrix:
+        format = "edges"
     settled = replace(options, separator="comma", header=is_named, format=format)
     return _of_blocks(stream.blocks(io.BytesIO(stream.as_bytes(text.getvalue()))), settled)
 
@@ -184,8 +196,9 @@ def _groups(options: Options) -> dict[str, str]:
     try:
         with _opened(Path(options.groups)) as file:
             lines = stream.whole(stream.blocks(file)).decode(errors="replace").split("\n")
+        dialect = separated(lines, Options())[0]
         groups = {}
-        for number, fields in separated(lines, Options())[0].rows(lines, 1):
+        for number, fields in dialect.rows(lines, 1):
             if len(fields) < 2:
                 raise bad_line(number, "it needs a node and its group.")
             groups[fields[0]] = fields[1]

@@ -34,9 +34,11 @@ UNIT_SECONDS = {
     word + ending: float(seconds)
     for words, seconds in _UNITS.items()
     for word in words
-    for ending in ("", "s" * (len(word) > 1))
+    for ending in ("", "s")
+    if len(word) > 1 or not ending  # a single letter has no plural
 }
-_WITH_UNIT = re.compile(r"\s*(\d*\.?\d*(?:e[-+]?\d+)?)\s*([a-z]+)\s*", re.IGNORECASE)
+_LONGEST_TEXT = 4096
+_WITH_UNIT = re.compile(r"\s*(?P<count>\d*\.?\d*(?:e[-+]?\d+)?)\s*(?P<unit>[a-z]+)\s*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ def checked_input(given: object) -> Row:
             if table[key] <= 0:
                 raise PresetError(where, "must be above 0. It is a step of time, in the file's unit.")
         else:
-            table[key] = as_text(str(value), where, 4096)
+            table[key] = as_text(str(value), where, _LONGEST_TEXT)
     Options.of(table)
     return table
 
@@ -108,15 +110,15 @@ def seconds_in(text: str, key: str) -> float:
     match = _WITH_UNIT.fullmatch(text)
     if (
         not match
-        or match[2].lower() not in UNIT_SECONDS
-        or match[1] == "."
-        or (key.endswith("unit") and not float(match[1] or 1))
+        or match["unit"].lower() not in UNIT_SECONDS
+        or match["count"] == "."
+        or (key.endswith("unit") and not float(match["count"] or 1))
     ):
         raise PresetError(
             key,
             f'{shown(text)} is not a length of time. Write one such as "20 s", "5 min", "36 h" or "2 days".',
         )
-    return float(match[1] or 1) * UNIT_SECONDS[match[2].lower()]
+    return float(match["count"] or 1) * UNIT_SECONDS[match["unit"].lower()]
 
 
 def _columns(value: object) -> list[str] | dict[str, str]:
@@ -127,11 +129,10 @@ def _columns(value: object) -> list[str] | dict[str, str]:
             _ROLE_SPELLINGS[role]: str(name) for role, name in given.items()
         }
     elif isinstance(value, str | list | tuple):
-        names = (
-            [name.strip(" '\"") for name in value.strip("[]").split(",")]
-            if isinstance(value, str)
-            else map(str, value)
-        )
+        if isinstance(value, str):
+            names = [name.strip(" '\"") for name in value.strip("[]").split(",")]
+        else:
+            names = [str(name) for name in value]
         columns = [_ROLE_SPELLINGS.get(fold(name), name) for name in names]
     else:
         raise PresetError(where, 'must be a list, as in ["time", "source", "target"].')

@@ -12,8 +12,11 @@ from episweep.sim.aliases import Array
 from episweep.sim.data.families import Bits
 from episweep.sim.data.limits import SCHOOL
 
-CLASSES, CLASS_SIZE, DAYS = 8, 25, 5
-STEP, HOUR, DAY = 20, 3600, 86_400
+CLASSES = 8
+CLASS_SIZE = 25
+DAYS = 5
+STEP = 20
+HOUR, DAY = 3600, 86_400
 TIMETABLE = ((8.5, 10, False), (10, 10.5, True), (10.5, 12, False), (12, 13.25, True), (13.25, 15.5, False))
 """Each period's start and end in hours, and whether it is a break."""
 LESSON_MEETINGS, BREAK_MEETINGS = 2.5, 12
@@ -39,7 +42,8 @@ def synthetic_school() -> Reading:
 
 
 def _meetings(bits: Bits, day: int, start: float, end: float, is_break: bool) -> Array:
-    pupils, steps = CLASSES * CLASS_SIZE, round((end - start) * HOUR / STEP)
+    pupils = CLASSES * CLASS_SIZE
+    steps = round((end - start) * HOUR / STEP)
     count = round(pupils * (end - start) * (BREAK_MEETINGS if is_break else LESSON_MEETINGS) / 2)
     one = bits.below(pupils, count)
     seats_away = 1 + (bits.uniform(count) ** 3 * (CLASS_SIZE - 1)).astype(np.int64)
@@ -48,7 +52,6 @@ def _meetings(bits: Bits, day: int, start: float, end: float, is_break: bool) ->
         anyone = (one + 1 + bits.below(pupils - 1, count)) % pupils
         other = np.where(bits.uniform(count) < MIXING, anyone, other)
     first = bits.below(steps, count)
-    length = np.minimum(1 / (1.02 - bits.uniform(count)), steps - first).astype(
-        np.int64
-    )  # mostly brief, a few long
+    # Mostly brief, a few long.
+    length = np.minimum(1 / (1.02 - bits.uniform(count)), steps - first).astype(np.int64)
     return np.array([one, other, day * DAY + round(start * HOUR) + STEP * first, STEP * length])

@@ -16,8 +16,10 @@ from episweep.readers.errors import DataError
 from episweep.readers.typed.documents import marked_encoding
 
 BLOCK_BYTES = 1 << 20
-MOST_BYTES, MOST_BYTES_AT_ONCE = 8 << 30, 1 << 30
-"""Unpacked: of a table, and of a format that is held whole."""
+MOST_BYTES = 8 << 30
+"""Of a table, unpacked."""
+MOST_BYTES_AT_ONCE = 1 << 30
+"""Of a format that is held whole, unpacked."""
 LONGEST_LINE = 16 << 20
 MOST_PACKING, FREE_BYTES = 200, 32 << 20
 """Past these first bytes, a file may unpack to so many times its size. Real lists reach a tenth of that."""
@@ -31,6 +33,8 @@ _PACKINGS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 _ZIP = b"PK\x03\x04"
+_TAR_MARK_PLACE = slice(257, 262)
+_MOST_MEMBERS_SHOWN = 6
 
 
 def blocks(file: IO[bytes]) -> Iterator[bytes]:
@@ -45,9 +49,9 @@ def blocks(file: IO[bytes]) -> Iterator[bytes]:
         data = _with_plain_ends(data[: len(data) - len(held)])
         if b"\0" in data:
             raise DataError("it is not text. Save the network as CSV, GML, GraphML or another text format.")
-        end = data.rfind(b"\n") + 1 or (len(data) > LONGEST_LINE) * (
-            max(data.rfind(b">"), data.rfind(b"]")) + 1
-        )
+        end = data.rfind(b"\n") + 1
+        if not end and len(data) > LONGEST_LINE:  # markup on one line is cut after a tag or a bracket
+            end = max(data.rfind(b">"), data.rfind(b"]")) + 1
         rest = data[end:] + held
         if len(rest) > LONGEST_LINE:
             raise DataError(f"it has a line of over {LONGEST_LINE >> 20} MB, which is the limit.")
@@ -60,7 +64,8 @@ def blocks(file: IO[bytes]) -> Iterator[bytes]:
 def whole(parts: Iterator[bytes]) -> bytes:
     held = io.BytesIO()
     for part in parts:
-        if held.write(part) and held.tell() > MOST_BYTES_AT_ONCE:
+        held.write(part)
+        if held.tell() > MOST_BYTES_AT_ONCE:
             raise DataError(
                 f"in this format the limit is {MOST_BYTES_AT_ONCE >> 30} GB. Save it as a list of links."
             )
@@ -77,11 +82,9 @@ def as_bytes(text: str) -> bytes:
 
 
 def _with_plain_ends(data: bytes) -> bytes:
-    return (
-        data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        if b"\r" in data
-        else data
-    )
+    if b"\r" not in data:
+        return data
+    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _decoded(pieces: Iterator[bytes]) -> Iterator[bytes]:
@@ -89,7 +92,7 @@ def _decoded(pieces: Iterator[bytes]) -> Iterator[bytes]:
     encoding = marked_encoding(first)
     if encoding in (None, "utf-8-sig"):
         while first.startswith(codecs.BOM_UTF8):
-            first = first[3:]
+            first = first.removeprefix(codecs.BOM_UTF8)
         yield first
         yield from pieces
         return
@@ -104,9 +107,11 @@ def _decoded(pieces: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def _unpacked(file: IO[bytes]) -> Iterator[bytes]:
-    size, total = file.seek(0, io.SEEK_END), 0
+    size = file.seek(0, io.SEEK_END)
+    total = 0
     file.seek(0)
-    start, most = file.read(8), min(MOST_BYTES, FREE_BYTES + MOST_PACKING * size)
+    start = file.read(8)
+    most = min(MOST_BYTES, FREE_BYTES + MOST_PACKING * size)
     file.seek(0)
     too_large = DataError(
         f"it unpacks to over {most >> 20:,} MB. The limit is {MOST_BYTES >> 30} GB, or {MOST_PACKING} "
@@ -117,15 +122,14 @@ def _unpacked(file: IO[bytes]) -> Iterator[bytes]:
             stream = file
             if start.startswith(_ZIP):
                 archive = stack.enter_context(zipfile.ZipFile(file))
-                if (member := _only_member(archive)).file_size > most:
+                member = _only_member(archive)
+                if member.file_size > most:
                     raise too_large
                 stream = stack.enter_context(archive.open(member))
-            elif unpack := next(
-                (unpack for mark, unpack in _PACKINGS.items() if start.startswith(mark)), None
-            ):
+            elif unpack := _unpacker(start):
                 stream = stack.enter_context(unpack(file))
             while piece := stream.read(BLOCK_BYTES):
-                if not total and piece[257:262] == b"ustar":
+                if not total and piece[_TAR_MARK_PLACE] == b"ustar":
                     raise DataError(
                         "it is a tar archive. Unpack it, and give the file that holds the network."
                     )
@@ -140,6 +144,10 @@ def _unpacked(file: IO[bytes]) -> Iterator[bytes]:
         ) from error
 
 
+def _unpacker(start: bytes) -> Callable[[IO[bytes]], Any] | None:
+    return next((unpack for mark, unpack in _PACKINGS.items() if start.startswith(mark)), None)
+
+
 def _only_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
     """A read-me, and what macOS adds, do not count."""
     if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
@@ -151,6 +159,6 @@ def _only_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
         and not one.filename.rpartition("/")[2].lower().startswith((".", "readme", "licen"))
     ]
     if len(members) != 1:
-        names = ", ".join(one.filename for one in members[:6]) or "nothing"
+        names = ", ".join(one.filename for one in members[:_MOST_MEMBERS_SHOWN]) or "nothing"
         raise DataError(f"a zip must hold one data file, and this holds {names}. Unpack it, and give one.")
     return members[0]

@@ -16,6 +16,16 @@ LONGEST_FIELD = 300
 MOST_DIGITS = 18
 _FLOAT_DIGITS = 15
 """A float keeps so many of any number."""
+_INT32_DIGITS = 9
+"""Any number of so many fits in 32 bits."""
+_PROBED_TOKENS = 20
+"""So many are searched for a decimal point before all are tried as integers."""
+_NODES_PER_STRAY = 50
+"""Among numbers, names that are text are strays if there is only one, or at most one in so many."""
+_FEWEST_NODES_FOR_STRAY = 5
+_TABLE_SLOTS_PER_CODE = 4
+_FREE_TABLE_SLOTS = 1 << 20
+"""Numbers are ranked by a table if it needs no more slots than these two allow, and else by sorting."""
 BLANKS = ("", "na", "n/a", "nan", "null", "none", "-", ".", "#n/a")
 TRUTHS = {"true": "1", "false": "0"}
 NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+|\d{1,3}([,.' \xa0\u202f]\d{3})+([.,]\d+)?)([eE][-+]?\d+)?")
@@ -24,7 +34,8 @@ _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 def tokens_of(texts: Iterable[str]) -> Array:
     encoded = [as_bytes(text) for text in texts]
-    if len(longest := max(encoded, key=len, default=b"")) > LONGEST_FIELD:
+    longest = max(encoded, key=len, default=b"")
+    if len(longest) > LONGEST_FIELD:
         raise DataError(
             f"{shown(longest.decode(errors='replace'))} is longer than the limit of {LONGEST_FIELD} "
             "bytes for a field."
@@ -35,13 +46,14 @@ def tokens_of(texts: Iterable[str]) -> Array:
 def as_integers(tokens: Array) -> tuple[Array, Array]:
     """The values, and which tokens are whole numbers as Python writes them: 7, but not 007, +7 or 7.0."""
     characters = np.ascontiguousarray(tokens.view(np.uint8).reshape(len(tokens), -1)[:, : MOST_DIGITS + 1].T)
-    digits, is_present = characters - np.uint8(ord("0")), characters != 0
+    digits = characters - np.uint8(ord("0"))
+    is_present = characters != 0
     is_plain = is_present[0] & ((digits < 10) == is_present).all(axis=0)
     if len(characters) > 1:
         is_plain &= (digits[0] != 0) | ~is_present[1]
     if len(characters) > MOST_DIGITS:
         is_plain &= ~is_present[MOST_DIGITS]
-    values: Array = np.zeros(len(tokens), np.int32 if len(characters) < 10 else np.int64)
+    values: Array = np.zeros(len(tokens), np.int32 if len(characters) <= _INT32_DIGITS else np.int64)
     if is_plain.any():
         for digit, present in zip(digits[:MOST_DIGITS], is_present, strict=False):
             values *= np.uint8(1) + np.uint8(9) * present
@@ -51,18 +63,17 @@ def as_integers(tokens: Array) -> tuple[Array, Array]:
 
 def as_numbers(tokens: Array, lines: Array, what: str, separator: str = "") -> Array:
     """Integers if all are, and else floats. A blank, or NA, is NaN."""
-    if separator == ";" or b"." not in tokens[:20].tobytes():  # a point rules integers out
+    if separator == ";" or b"." not in tokens[:_PROBED_TOKENS].tobytes():  # a point rules integers out
         values, is_plain = as_integers(tokens)
         if is_plain.all():
             return values.astype(np.int64)
         if separator == ";":
             _refuse_thousands(tokens[~is_plain], lines[~is_plain], what, has_others=bool(is_plain.any()))
     try:
-        if (
-            not (tokens.view(np.uint8) == ord("_")).any()
-            and not np.isinf(numbers := tokens.astype(float)).any()
-        ):
-            return numbers
+        if not (tokens.view(np.uint8) == ord("_")).any():
+            numbers = tokens.astype(float)
+            if not np.isinf(numbers).any():
+                return numbers
     except ValueError:
         pass
     distinct, first, inverse = np.unique(tokens, return_index=True, return_inverse=True)
@@ -78,7 +89,8 @@ def as_numbers(tokens: Array, lines: Array, what: str, separator: str = "") -> A
     has_decimal_comma |= separator == ";" and not has_decimal_point  # that is why the file has semicolons
     numbers = np.empty(len(texts))
     for index in np.argsort(first).tolist():
-        text, line = texts[index], int(lines[first[index]])
+        text = texts[index]
+        line = int(lines[first[index]])
         if "," in text and not has_decimal_comma and not has_decimal_point and NUMBER.fullmatch(text):
             raise bad_line(line, f"the comma in the {what} {shown(text)} is ambiguous. Write 1234 or 1.234.")
         if text.lower() not in BLANKS and not NUMBER.fullmatch(text):
@@ -166,8 +178,10 @@ class Names:
 
     def stray(self, nodes: int) -> str | None:
         """One of a very few names that are text, among numbers."""
-        is_rare = 0 < len(self._texts) <= max(1, nodes // 50) and nodes > 4
-        return next(iter(self._texts)).decode(errors="replace") if is_rare else None
+        is_rare = 0 < len(self._texts) <= max(1, nodes // _NODES_PER_STRAY)
+        if is_rare and nodes >= _FEWEST_NODES_FOR_STRAY:
+            return next(iter(self._texts)).decode(errors="replace")
+        return None
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -181,7 +195,7 @@ def _is_utf8(data: bytes) -> bool:
 def _distinct_numbers(columns: tuple[Array, ...]) -> tuple[Array, list[Array]]:
     """Negative codes get an arbitrary place."""
     largest = max(int(column.max(initial=0)) for column in columns)
-    if largest > 4 * sum(map(len, columns)) + (1 << 20):
+    if largest > _TABLE_SLOTS_PER_CODE * sum(map(len, columns)) + _FREE_TABLE_SLOTS:
         numbers = np.unique(np.concatenate([np.unique(column) for column in columns])).astype(np.int64)
         numbers = numbers[numbers >= 0]
         return numbers, [np.searchsorted(numbers, column).astype(np.int32) for column in columns]
