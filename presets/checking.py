@@ -52,10 +52,19 @@ TOP_KEYS = (
 THRESHOLD_KEYS = ("method", "cutoff", "precision", "follows_L", "onset")
 AUTOMATIC = "auto"
 """As a cutoff: the default, which follows L."""
-SAMPLINGS, KEEPINGS = ("full", "staged"), ("all", "summary")
-MOST_RUNS, MOST_SUMMARISED_RUNS = 10**9, 10**15
+SAMPLINGS = ("full", "staged")
+KEEPINGS = ("all", "summary")
+MOST_RUNS = 10**9
+MOST_SUMMARISED_RUNS = 10**15
 MOST_SEARCHES = 10_000
 AMPLE_SIZE = 1000
+LONGEST_NAME = 255
+LONGEST_TITLE = 300
+LONGEST_DESCRIPTION = 5000
+LONGEST_FIGURE_NAME = 100
+LONGEST_PARAMETER_TEXT = 4096
+FINEST_RELATIVE_PRECISION = 1e-5
+COARSEST_PRECISION = 0.1
 
 Warn = Callable[[str], None]
 
@@ -87,7 +96,8 @@ def tidy_keys(document: Mapping[str, object], model: Model[Any]) -> Row:
         return dict.fromkeys(names, f"Move it {place}.")
 
     top = belongs(top_keys(model), "to the top, above any [table]")
-    parameter, search = belongs(fields, "under [parameters]"), belongs(THRESHOLD_KEYS, "under [threshold]")
+    parameter = belongs(fields, "under [parameters]")
+    search = belongs(THRESHOLD_KEYS, "under [threshold]")
     reading = belongs(INPUT_KEYS, "under [input]") if model.roles.takes_data else {}
     top |= reading
     tidy: Row = known_keys(document, "", top_keys(model), parameter | search | reading)
@@ -103,13 +113,13 @@ def tidy_keys(document: Mapping[str, object], model: Model[Any]) -> Row:
 
 def check(document: Row, model: Model[Any], name: str, warn: Warn, context: LoadContext) -> Preset:
     """`document` has been through `tidy_keys`."""
-    name = as_text(document.get("name", name), "name", 255)
+    name = as_text(document.get("name", name), "name", LONGEST_NAME)
     threshold = _threshold(document["threshold"], model, warn) if "threshold" in document else None
     parameters, reading, data = _with_data(document, model, context)
     preset = Preset(
         name=name,
-        title=as_text(document.get("title", name), "title", 300),
-        description=as_text(document.get("description", ""), "description", 5000),
+        title=as_text(document.get("title", name), "title", LONGEST_TITLE),
+        description=as_text(document.get("description", ""), "description", LONGEST_DESCRIPTION),
         model=model.name,
         algorithm=model.algorithm,
         parameters=_parameters(parameters, model, threshold),
@@ -121,7 +131,7 @@ def check(document: Row, model: Model[Any], name: str, warn: Warn, context: Load
         sampling=as_word(document.get("sampling", "full"), "sampling", SAMPLINGS),  # type: ignore[arg-type]
         keep=as_word(document.get("keep", "all"), "keep", KEEPINGS),  # type: ignore[arg-type]
         threshold=threshold,
-        figure=as_text(document["figure"], "figure", 100) if "figure" in document else None,
+        figure=as_text(document["figure"], "figure", LONGEST_FIGURE_NAME) if "figure" in document else None,
         search_version=_version(document, "search_version"),
         staging_version=_version(document, "staging_version"),
     )
@@ -136,7 +146,8 @@ def _with_data(
     document: Row, model: Model[Any], context: LoadContext
 ) -> tuple[Row, Row, tuple[DataSource, ...]]:
     """The parameters with `graph` as labels, the checked [input], and the data."""
-    parameters, reading = document["parameters"], checked_input(document.get("input", {}))
+    parameters = document["parameters"]
+    reading = checked_input(document.get("input", {}))
     if not model.roles.takes_data:
         if reading:
             raise PresetError("input", f"the {model.name} model reads no data. Remove the table.")
@@ -175,7 +186,10 @@ def _threshold(table: Row, model: Model[Any], warn: Warn) -> Threshold:
     unused = unused_threshold_keys(method)
     for key in sorted(unused & table.keys() - {"follows_L"}):
         warn(f'threshold.{key} has no effect with method = "{method}".')
-    cutoffs, follows_L = ((), False) if "cutoff" in unused else _cutoffs(table, model)
+    cutoffs: tuple[float, ...] = ()
+    follows_L = False
+    if "cutoff" not in unused:
+        cutoffs, follows_L = _cutoffs(table, model)
     onset = as_bool(table.get("onset", False), "threshold.onset")
     if onset and not model.searching.has_onset:
         raise PresetError("threshold.onset", f"the {model.name} model has no onset. Remove the key.")
@@ -183,9 +197,13 @@ def _threshold(table: Row, model: Model[Any], warn: Warn) -> Threshold:
         return Threshold(method, cutoffs, None, follows_L, onset=onset)
     given = table.get("precision", model.searching.default_precision)
     is_relative = isinstance(given, str) and given.strip().endswith("%")
-    precision = as_float(given.strip()[:-1] if is_relative else given, "threshold.precision")
-    precision = percentage(repr(precision)) if is_relative else precision
-    if not (1e-5 if is_relative else model.searching.finest_precision) <= precision <= 0.1:
+    if is_relative:
+        precision = percentage(repr(as_float(given.strip()[:-1], "threshold.precision")))
+        least = FINEST_RELATIVE_PRECISION
+    else:
+        precision = as_float(given, "threshold.precision")
+        least = model.searching.finest_precision
+    if not least <= precision <= COARSEST_PRECISION:
         finest = np.format_float_positional(model.searching.finest_precision)
         raise PresetError(
             "threshold.precision",
@@ -201,7 +219,8 @@ def unused_threshold_keys(method: object) -> set[str]:
 
 def _cutoffs(table: Row, model: Model[Any]) -> tuple[tuple[float, ...], bool]:
     """The levels, and whether they are the default one. A resolved preset has both keys."""
-    given, follows_L = table.get("cutoff", AUTOMATIC), table.get("follows_L")
+    given = table.get("cutoff", AUTOMATIC)
+    follows_L = table.get("follows_L")
     if not isinstance(follows_L, bool | None):
         raise PresetError("threshold.follows_L", f"{shown(follows_L)} is neither true nor false.")
     if isinstance(given, str) and fold(given) == AUTOMATIC:
@@ -239,11 +258,8 @@ def kind_of(field: FieldInfo) -> Any:
 
 def _texts(value: object, key: str) -> tuple[str, ...]:
     """Names may hold commas, and look like ranges."""
-    return tuple(
-        dict.fromkeys(
-            as_text(one, key, 4096) for one in ([value] if isinstance(value, str) else items_of(value))
-        )
-    )
+    items = [value] if isinstance(value, str) else items_of(value)
+    return tuple(dict.fromkeys(as_text(one, key, LONGEST_PARAMETER_TEXT) for one in items))
 
 
 def _converter(field: FieldInfo) -> Callable[[object, str], Value]:
@@ -309,9 +325,13 @@ def _check_axis(preset: Preset) -> None:
 
 
 def _check_size(preset: Preset) -> None:
-    size, most, what = preset.size, MOST_POINTS, "points"
+    size = preset.size
+    most = MOST_POINTS
+    what = "points"
     if preset.is_search:
-        size, most, what = preset.searches, MOST_SEARCHES, "searches"
+        size = preset.searches
+        most = MOST_SEARCHES
+        what = "searches"
     if size > most:
         raise PresetError(
             "parameters", f"they make {size:,} {what}, and the limit is {most:,}. List fewer values."
@@ -319,7 +339,8 @@ def _check_size(preset: Preset) -> None:
 
 
 def _check_points(preset: Preset) -> None:
-    model, method = preset.simulator, preset.threshold.method if preset.threshold else None
+    model = preset.simulator
+    method = preset.threshold.method if preset.threshold else None
     # A search that chooses its own sizes makes them large enough.
     ample = {model.roles.size: AMPLE_SIZE} if model.roles.size else {}
     for combination in preset.corners(model.axis_names):

@@ -3,14 +3,17 @@
 import math
 from collections.abc import Mapping
 
+from episweep.presets.checking import LONGEST_TITLE
 from episweep.readers.typed.values import fold, is_table
 from episweep.sim.aliases import Row
 from episweep.sim.data.clock import Clock
 from episweep.sim.data.dataset import Facts
 
 GRID_RUNS = 10_000
-PERIOD_SHARES, MOST_PERIODS = (1 / 120, 1 / 5), 5
+PERIOD_SHARES = (1 / 120, 1 / 5)
 """The default infectious periods lie between these shares of a recording's span."""
+FEWEST_PERIODS = 3
+MOST_PERIODS = 5
 _HOUR, _DAY = 3600, 86_400
 _ROUND_SECONDS = (
     *(60 * minutes for minutes in (1, 2, 5, 10, 20, 30)),
@@ -25,7 +28,13 @@ def studies_for(label: str, facts: Facts) -> dict[str, Row]:
 
     def study(model: str, title: str, figure: str, search: Row | None, **parameters: object) -> Row:
         work = {"runs": GRID_RUNS} if search is None else {"threshold": search}
-        document = {"model": model, "title": f"{title}: {label}"[:300], "seed": 1, "figure": figure, **work}
+        document = {
+            "model": model,
+            "title": f"{title}: {label}"[:LONGEST_TITLE],
+            "seed": 1,
+            "figure": figure,
+            **work,
+        }
         return document | {"parameters": {"graph": label, **parameters}}
 
     network = {
@@ -59,7 +68,8 @@ def studies_for(label: str, facts: Facts) -> dict[str, Row]:
     }
     if facts.clock is None:
         return network
-    periods, timings = round_periods(facts.clock), ["recorded", "rhythm", "static"]
+    periods = round_periods(facts.clock)
+    timings = ["recorded", "rhythm", "static"]
     contacts = {
         "timing": study(
             "contacts",
@@ -80,7 +90,7 @@ def studies_for(label: str, facts: Facts) -> dict[str, Row]:
         ),
     }
     return contacts | {
-        f"aggregated-{name}": document | {"title": f"With no times. {document['title']}"[:300]}
+        f"aggregated-{name}": document | {"title": f"With no times. {document['title']}"[:LONGEST_TITLE]}
         for name, document in network.items()
     }
 
@@ -106,6 +116,7 @@ def round_periods(clock: Clock) -> list[float]:
     plain = [float(f"{digit}e{decade}") for decade in decades for digit in (1, 2, 5)]
     timely = [seconds / clock.unit_seconds for seconds in _ROUND_SECONDS] if clock.unit_seconds else []
     for ladder in (timely, plain):
-        if len(inside := [period for period in ladder if least <= period <= most]) > 2:
+        inside = [period for period in ladder if least <= period <= most]
+        if len(inside) >= FEWEST_PERIODS:
             return inside[-MOST_PERIODS:]
     return [most]

@@ -34,6 +34,10 @@ from episweep.sim.traits import GRAPH
 
 PresetSource = str | os.PathLike[str] | Mapping[str, Any] | Preset | Any
 """The last is for a network in memory."""
+_PROBED_BYTES = 20_000
+"""A preset names its model within so many."""
+_LONGEST_DATA_NAME = 200
+_LONGEST_SLUG = 60
 _NAMES_A_MODEL = re.compile(rb"^\W*model\W? *=|^\[parameters\]", re.MULTILINE | re.IGNORECASE)
 
 
@@ -42,7 +46,8 @@ def expand_path(path: str | os.PathLike[str]) -> Path:
 
 
 def find(name_or_path: str | os.PathLike[str]) -> Path:
-    path, known = expand_path(name_or_path), catalogue()
+    path = expand_path(name_or_path)
+    known = catalogue()
     by_spelling = {fold(name): place for name, place in known.items()}
     if files.signature(path) and not path.is_dir():
         return path
@@ -61,7 +66,9 @@ def load(
     source: PresetSource, overrides: Mapping[str, object], warn: Warn, context: LoadContext | None = None
 ) -> Preset:
     """A network or a contact list, in a file or in memory, stands for its default study."""
-    where, name, context = "", "custom", context or LoadContext()
+    where = ""
+    name = "custom"
+    context = context or LoadContext()
     try:
         document: Any
         if isinstance(source, Preset):
@@ -73,10 +80,13 @@ def load(
             document, context = _for_data(source, overrides, context)
         elif not is_preset_file(path := find(source)):
             document, context = _for_data(path, overrides, context)
-            name = re.sub(r"^out\.|(\.\w{1,7})+$", "", document["parameters"][GRAPH])[:200] or "data"
+            stem = re.sub(r"^out\.|(\.\w{1,7})+$", "", document["parameters"][GRAPH])
+            name = stem[:_LONGEST_DATA_NAME] or "data"
         else:
-            where, name = path.stem if is_shipped(path) else str(path), path.stem
-            document, context = read_document(path), replace(context, folder=path.parent)
+            where = path.stem if is_shipped(path) else str(path)
+            name = path.stem
+            document = read_document(path)
+            context = replace(context, folder=path.parent)
         if "format_version" in document:  # a saved run's run.toml
             check_format(document, where)
             saved = _saved_data(document, context.folder)
@@ -98,7 +108,7 @@ def is_preset_file(path: Path) -> bool:
     if path.suffix.lower() == ".toml" or not path.is_file():
         return True
     with suppress(OSError), path.open("rb") as file:
-        return bool(_NAMES_A_MODEL.search(file.read(20_000).replace(b"\0", b"")))
+        return bool(_NAMES_A_MODEL.search(file.read(_PROBED_BYTES).replace(b"\0", b"")))
     return True
 
 
@@ -109,7 +119,9 @@ def read_input(overrides: Mapping[str, object]) -> Row:
         key: value for key, value in overrides.items() if fold(str(key).partition(".")[0]) in map(fold, keys)
     }
     table = checked_input(overridden({}, own, models_on_data()[0]).get("input", {}))
-    return table | ({"groups": str(located(table["groups"], Path()))} if "groups" in table else {})
+    if "groups" in table:
+        table["groups"] = str(located(table["groups"], Path()))
+    return table
 
 
 def _for_data(data: object, overrides: Mapping[str, object], context: LoadContext) -> tuple[Row, LoadContext]:
@@ -121,7 +133,9 @@ def _for_data(data: object, overrides: Mapping[str, object], context: LoadContex
         )
     table = read_input(overrides)
     (label,), (source,) = resolve(data, table, context)
-    document = default_study(label, source.facts, overrides) | ({"input": table} if table else {})
+    document = default_study(label, source.facts, overrides)
+    if table:
+        document["input"] = table
     return document, replace(context, known=[source], known_input=table)
 
 
@@ -174,7 +188,7 @@ def _checked(
 
 def slug(name: str) -> str:
     """A name that is safe as one part of a path."""
-    return re.sub(r"[^\w.-]+", "-", name, flags=re.ASCII).strip("-.")[:60] or "run"
+    return re.sub(r"[^\w.-]+", "-", name, flags=re.ASCII).strip("-.")[:_LONGEST_SLUG] or "run"
 
 
 def save(preset: Preset, name: str, overwrite: bool = False) -> Path:

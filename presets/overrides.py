@@ -19,7 +19,8 @@ def overridden(document: Row, overrides: Mapping[str, object], model: Model[Any]
             inner = document.setdefault(table, {}).get(key)
             document[table][key] = {**(inner if isinstance(inner, dict) else {}), value.name: value.value}
         elif value is None:
-            (document.get(table, {}) if table else document).pop(key, None)
+            holder = document.get(table, {}) if table else document
+            holder.pop(key, None)
         elif table:
             document.setdefault(table, {})[key] = value
             changed.add(key)
@@ -61,14 +62,12 @@ def _changes(
     }
     for path, value in overrides.items():
         table, _, word = str(path).rpartition(".")
-        if "input" in tables and (inner_table := table.removeprefix("input.")) in (
-            "at_most",
-            "at_least",
-            "columns",
-        ):
+        inner_table = table.removeprefix("input.")
+        if "input" in tables and inner_table in ("at_most", "at_least", "columns"):
             yield "input", inner_table, _Entry(word, value)
             continue
-        table = table and next(iter(known_keys({table: None}, "", tables)))
+        if table:
+            (table,) = known_keys({table: None}, "", tables)
         (key,) = known_keys({word: None}, table, tables.get(table, homes), model.wording.hints)
         if key not in tables or value is None:
             yield homes[key], key, value

@@ -72,7 +72,8 @@ def resolve(
         if label in labels or (source and source.path and source.path in [other.path for other in sources]):
             raise PresetError(WHERE, f"{shown(str(value))} is listed twice. Keep one.")
         labels.append(label)
-        sources += [DataSource(label, source.facts, source.path, source.held, source.fetch)] if source else []
+        if source:
+            sources.append(DataSource(label, source.facts, source.path, source.held, source.fetch))
     return tuple(labels), tuple(sources)
 
 
@@ -81,14 +82,16 @@ def with_defaults(parameters: Row, labels: Sequence[str], takes_families: bool) 
     is_generated = bool(set(labels) & set(FAMILIES))
     if is_generated and not takes_families:
         raise PresetError(WHERE, f"a generated network has no times. Give a contact list, or '{SCHOOL}'.")
-    defaults = FAMILY_DEFAULTS | (
-        {"ring_rewiring": DEFAULT_RING_REWIRING} if "watts-strogatz" in labels else {}
-    )
-    for name in {*FAMILY_DEFAULTS, "ring_rewiring"} & parameters.keys() if not is_generated else ():
-        raise PresetError(
-            f"parameters.{name}", "is for generated networks, and these data fix it. Remove it."
-        )
-    return (defaults if is_generated else {}) | parameters
+    if not is_generated:
+        for name in {*FAMILY_DEFAULTS, "ring_rewiring"} & parameters.keys():
+            raise PresetError(
+                f"parameters.{name}", "is for generated networks, and these data fix it. Remove it."
+            )
+        return dict(parameters)
+    defaults = dict(FAMILY_DEFAULTS)
+    if "watts-strogatz" in labels:
+        defaults["ring_rewiring"] = DEFAULT_RING_REWIRING
+    return defaults | parameters
 
 
 def in_data_units(parameters: Row, sources: Sequence[DataSource], times: Sequence[str]) -> Row:
@@ -112,10 +115,10 @@ def in_unit_of(sources: Sequence[DataSource], time: object, key: str) -> object:
         seconds = seconds_in(str(time), key)
     units = {source.facts.clock.unit_seconds if source.facts.clock else 0 for source in sources}
     if len(units) != 1 or not min(units):
+        problem = "the data have several" if min(units, default=0) else "that of the data is not known"
         raise PresetError(
             key,
-            f"{shown(time)} has a unit, and "
-            f"{'the data have several' if min(units, default=0) else 'that of the data is not known'}. "
+            f"{shown(time)} has a unit, and {problem}. "
             'Say what one unit of their time is, as in --set input.time_unit="1 s", or give a bare number.',
         )
     return float(f"{seconds / min(units):.12g}")
@@ -135,7 +138,8 @@ def _source(value: object, table: Row, context: LoadContext) -> DataSource:
         return known
     if known and not known.path and known.label != SCHOOL:
         raise PresetError("input", f"cannot be changed, since {known.label} was not read from a file.")
-    value = known.path or known.label if known else value
+    if known:
+        value = known.path or known.label
     label, reading = reading_of(value, table, context)
     is_file = isinstance(value, str | os.PathLike) and label != SCHOOL
     path = _printable(located(str(value), context.folder)) if is_file else ""
@@ -146,7 +150,8 @@ def reading_of(value: object, table: Row, context: LoadContext | None = None) ->
     """The label of a file, an object or the school, and what was read."""
     from episweep.readers import formats, school
 
-    options, context = Options.of(table), context or LoadContext()
+    options = Options.of(table)
+    context = context or LoadContext()
     if isinstance(value, str) and fold(value) == fold(SCHOOL):
         if table:
             raise PresetError("input", f"says how to read a file, and {SCHOOL} is none. Remove it.")
