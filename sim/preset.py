@@ -146,7 +146,15 @@ class Preset:
         }
 
     def to_document(self) -> Row:
-        """The preset as a TOML document would hold it."""
+        """The preset as a TOML document would hold it.
+
+        Returns:
+            A dictionary that `episweep.load_preset` takes, with every value spelt out.
+
+        Example:
+            >>> run.preset.to_document()["parameters"]["T"]
+            [0.2, 1.0]
+        """
         keys = ("name", "title", "description", "model", "algorithm", "seed", "runs", "figure")
         document = _compact({key: getattr(self, key) for key in keys})
         document |= self.sampling_and_keep() | self.earlier_versions()

@@ -16,7 +16,8 @@ def changes(runs: Sequence[Run]) -> dict[Path, dict[str, str]]:
     by_name: dict[str, list[Run]] = {}
     for run in runs:
         by_name.setdefault(run.preset.name, []).append(run)
-    listed, found = catalogue(), {}
+    listed = catalogue()
+    found = {}
     for name, namesakes in by_name.items():
         own = {run.path: settings(run.preset) for run in namesakes}
         bases = list(own.values())

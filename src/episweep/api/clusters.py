@@ -60,11 +60,15 @@ def named_clusters() -> Row:
 def resolve(cluster: Cluster, tls: Mapping[str, str]) -> ClusterSettings:
     """A name from clusters.toml, a scheduler's address or file, or a table like those in the file."""
     require("Clusters need", "cluster", "distributed", "cryptography")
-    where, source, table = "cluster", "", cluster
+    where = "cluster"
+    source = ""
+    table = cluster
     if isinstance(cluster, str):
         named = named_clusters()
         if cluster in named:
-            where, source, table = cluster, str(clusters_file()), named[cluster]
+            where = cluster
+            source = str(clusters_file())
+            table = named[cluster]
         elif expand_path(cluster).is_file() or cluster.endswith(".json"):
             table = {"scheduler_file": cluster}
         elif ":" in cluster:

@@ -42,7 +42,18 @@ class Comparison:
         return html_of_tables(lines, {"parameters": self.parameters, "thresholds": self.thresholds})
 
     def export(self, format: str = "json") -> str:
-        """Everything but the figures as JSON, or the threshold differences as CSV."""
+        """The comparison as text.
+
+        Args:
+            format: "json" for everything but the figures, or "csv" for the differences of the thresholds.
+
+        Returns:
+            The text of the file.
+
+        Example:
+            >>> '"names"' in episweep.compare(run, run).export()
+            True
+        """
         if checked_format(format) == "json":
             names = ("names", "notes", "parameters", "thresholds")
             return to_json({name: getattr(self, name) for name in names})
@@ -52,7 +63,18 @@ class Comparison:
 
 
 def compare(*runs: str | os.PathLike[str] | Run) -> Comparison:
-    """Compare each run with the first. A preset's name stands for its newest finished run, if it has one."""
+    """Compare each run with the first.
+
+    Args:
+        *runs: 2 to 26 runs, or what `open_run` takes. A preset's name stands for its newest finished run.
+
+    Returns:
+        The settings that differ, the differences of the thresholds, and the figures laid over each other.
+
+    Example:
+        >>> episweep.compare(run, episweep.run(run.preset, {"seed": 2})).parameters
+        [{'setting': 'seed', 'A': '1', 'B': '2'}]
+    """
     if not 2 <= len(runs) <= 26:
         raise InputError("A comparison takes 2 to 26 runs.")
     opened = [open_for_comparison(run) for run in runs]
@@ -120,7 +142,8 @@ def _differing(presets: dict[str, Preset]) -> list[Row]:
 
 def _differences(first: tuple[str, Results], second: tuple[str, Results]) -> list[Row]:
     """Thresholds are paired on whatever either run sweeps; a setting that is fixed in both may differ."""
-    (a, base), (b, other) = first, second
+    a, base = first
+    b, other = second
     if base.preset.model != other.preset.model:
         return []
     shared = [key for key in base.threshold_keys() if key in other.threshold_keys()]

@@ -30,7 +30,8 @@ class Inspection:
     def row(self) -> Row:
         from episweep.sim.data.graphs import component_sizes
 
-        reading, facts = self.reading, self.reading.dataset.facts
+        reading = self.reading
+        facts = self.reading.dataset.facts
         row: Row = {
             "name": self.label,
             "kind": "contacts" if facts.clock else "network",
@@ -64,25 +65,27 @@ class Inspection:
 
     def lines(self) -> list[tuple[str, str]]:
         """For a person: each a heading and its text."""
-        row, clock = self.row(), self.reading.dataset.facts.clock
+        row = self.row()
+        clock = self.reading.dataset.facts.clock
         changes = {"filtered": "filtered out", "loops": "dropped as loops", "merged": "merged as repeats"}
         changed = [f"{row[key]:,} {what}" for key, what in changes.items() if row[key]]
+        isolated = f", {row['isolated']:,} with no link" if row["isolated"] else ""
         lines = {
             "kind": f"{row['kind']} ({row['format']})",
             "columns": ", ".join(
                 f"{heading or '(blank)'} = {role}" for heading, role in self.reading.columns
             ),
             "rows": ", ".join([f"{row['rows']:,}", *(changed or ["all used as they are"])]),
-            "nodes": f"{row['nodes']:,}" + f", {row['isolated']:,} with no link" * bool(row["isolated"]),
+            "nodes": f"{row['nodes']:,}" + isolated,
             "links": f"{row['links']:,}",
             "component": f"the largest has {row['largest_component']:,} of the nodes",
             "degree": f"mean {row['mean_degree']:.3g}, largest {row['largest_degree']:,}",
-            "groups": f"{row['groups']:,}" * bool(row["groups"]),
+            "groups": f"{row['groups']:,}" if row["groups"] else "",
         }
         if clock:
             lines |= {
                 "contacts": f"{row['contacts']:,}",
-                "start": clock.moment(clock.origin) + " UTC" * clock.is_dated,
+                "start": clock.moment(clock.origin) + (" UTC" if clock.is_dated else ""),
                 "span": f"{clock.spoken(clock.span)}, longest pause {clock.spoken(clock.longest_pause)}",
                 "resolution": clock.spoken(clock.resolution),
                 "time unit": clock.spoken(1) if clock.unit_seconds else "not known; give input.time_unit",
@@ -97,7 +100,8 @@ class Inspection:
 
     def figure(self) -> Figure:
         if clock := self.reading.dataset.facts.clock:
-            seconds, counts = clock.span * clock.unit_seconds, self._over_time(clock)
+            seconds = clock.span * clock.unit_seconds
+            counts = self._over_time(clock)
             unit, size = ("days", DAY) if seconds >= 3 * DAY else ("h", 3600)
             factor, label = (clock.unit_seconds / size, f"time ({unit})") if seconds > 3600 else (1, "time")
             times = (np.arange(len(counts)) + 0.5) * self._bin_width(clock) * factor
@@ -140,7 +144,8 @@ def inspection(data: object, overrides: Mapping[str, object] | None = None) -> I
 def studies(path: Path, overrides: Mapping[str, object]) -> list[Preset]:
     """Those that suit a data file, the default first."""
     default = load_preset(path, overrides, warn=lambda _: None)
-    (source,), extras = default.data, {"input": dict(default.input)}
+    (source,) = default.data
+    extras = {"input": dict(default.input)}
     documents = list(studies_for(source.label, source.facts).items())[1:]
     return [default] + [
         load_within(
@@ -151,5 +156,17 @@ def studies(path: Path, overrides: Mapping[str, object]) -> list[Preset]:
 
 
 def inspect(data: object, overrides: Mapping[str, object] | None = None) -> Row:
-    """What a file, or a network in memory, is read as. `overrides` has keys such as "input.columns"."""
+    """Say what a network or a contact list is read as.
+
+    Args:
+        data: A file's path, or a graph, matrix, table or list of rows in memory.
+        overrides: How to read it, by keys such as "input.columns".
+
+    Returns:
+        Its kind, its counts and any notes, as `episweep inspect --format json` gives them.
+
+    Example:
+        >>> episweep.inspect([("a", "b"), ("b", "c"), ("d", "e")])["largest_component"]
+        3
+    """
     return inspection(data, overrides).row()

@@ -40,7 +40,7 @@ def _table(name: str, rows: Sequence[Row], parameters: Sequence[str]) -> str:
         text = format_estimate(value, row.get(f"{key}_se")) if isinstance(value, float) else value
         return f"<td>{escape('' if text is None else str(text))}</td>"
 
-    more = f" The first {MOST_ROWS} of {len(rows):,} rows." * (len(rows) > MOST_ROWS)
+    more = f" The first {MOST_ROWS} of {len(rows):,} rows." if len(rows) > MOST_ROWS else ""
     head = "".join(f"<th>{escape(key)}</th>" for key in names)
     body = "".join(f"<tr>{''.join(cell(row, key) for key in names)}</tr>" for row in rows[:MOST_ROWS])
     return f"<p><b>{name}</b> {escape(describe(fixed))}{more}</p><table><tr>{head}</tr>{body}</table>"

@@ -72,7 +72,8 @@ def page_of(figure: Figure) -> Page:
 
 
 def _draw_series(axes: Axes, figure: Figure) -> None:
-    markers, shown = cycle("os^Dv<>p"), [series for series in figure.series if not series.hidden]
+    markers = cycle("os^Dv<>p")
+    shown = [series for series in figure.series if not series.hidden]
     for series in (series for series in shown if not series.is_edge):
         style: dict[str, Any] = {
             "color": COLOURS[series.colour % len(COLOURS)],

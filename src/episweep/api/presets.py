@@ -31,9 +31,19 @@ WORTHWHILE_GAIN, WORTHWHILE_SECONDS = 10, 2
 def load_preset(
     source: loader.PresetSource, overrides: Mapping[str, object] | None = None, *, warn: Warn = warnings.warn
 ) -> Preset:
-    """A preset by name, path or dictionary; or the default study of a network or a contact list.
+    """Read and check a preset, without running it.
 
-    `overrides` has the keys that `--set` takes.
+    Args:
+        source: As for `run`.
+        overrides: Changes to it, by the keys that `--set` takes. A value of None removes its key.
+        warn: Is called with each remark on the preset.
+
+    Returns:
+        The preset, with every value spelt out.
+
+    Example:
+        >>> episweep.load_preset("quick", {"phi": "0.1 to 0.3 by 0.1"}).parameters["phi"]
+        (0.1, 0.2, 0.3)
     """
     return load_within(LoadContext(), source, overrides, warn)
 
@@ -72,7 +82,15 @@ def staging_advice(preset: Preset) -> str | None:
 
 
 def list_presets() -> list[str]:
-    """The names of the shipped presets, then of the user's."""
+    """Find the presets that can be run by name.
+
+    Returns:
+        The names of the shipped ones, and then of the user's.
+
+    Example:
+        >>> episweep.list_presets()[0]
+        'quick'
+    """
     return list(catalogue())
 
 
@@ -88,14 +106,16 @@ def affordable_threads(preset: Preset, asked: int | None) -> int:
         raise InputError(
             f"{preset.name}: parameters: the largest network takes {format_bytes(per_thread)} per thread, "
             f"and this process has {format_bytes(room)} to spare. Use a smaller "
-            f"one{', or fewer threads' * (fitting > 0)}."
+            f"one{', or fewer threads' if fitting else ''}."
         )
     return asked or min(allowed_cpus(), fitting)
 
 
 def working_memory(preset: Preset) -> tuple[int, int]:
     """The most bytes that the simulation needs for each thread, and for all together."""
-    study, model, corners = get_study(preset.model), preset.simulator, list(preset.corners(preset.parameters))
+    study = get_study(preset.model)
+    model = preset.simulator
+    corners = list(preset.corners(preset.parameters))
     per_thread = max(
         study.search_memory(preset, corner) if preset.is_search else model.memory(model.point(corner))
         for corner in corners
@@ -108,7 +128,8 @@ def working_memory(preset: Preset) -> tuple[int, int]:
 
 def spare_memory(preset: Preset) -> float:
     """Bytes left once every run's outcomes are held. Raises if they do not fit."""
-    runs, allowed = estimate_work(preset).runs, allowed_memory()
+    runs = estimate_work(preset).runs
+    allowed = allowed_memory()
     if allowed < BASE_MEMORY + 10_000_000:
         raise InputError(
             f"episweep itself needs about {format_bytes(BASE_MEMORY)}, and this process may use "

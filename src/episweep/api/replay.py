@@ -47,7 +47,8 @@ class Scene:
     @classmethod
     def of(cls, preset: Preset, thresholds: Sequence[Row] = ()) -> "Scene":
         """No theory says where the user's data come alive, but a threshold that was found does."""
-        values, model = get_study(preset.model).typical_point(preset), _direct(preset)
+        values = get_study(preset.model).typical_point(preset)
+        model = _direct(preset)
         fixed = {name: value for name, value in values.items() if name not in model.axis_names}
         found = [row.get(f"{model.axis}_c") for row in thresholds if fixed.items() <= row.items()]
         if model.roles.takes_data and preset.is_search and found and found[0]:
@@ -72,7 +73,8 @@ class Scene:
 
     def with_values(self, changes: Mapping[str, object]) -> "Scene":
         """The same scene at other parameter values, which are checked as a preset's are."""
-        model, preset = self.model, self.preset
+        model = self.model
+        preset = self.preset
         given = {name: value for name, value in self.values.items() if name not in model.roles.axis_aliases}
         document = {"model": model.name, "runs": 1, "parameters": given, "input": dict(preset.input)}
         document |= preset.definition.tables
@@ -90,7 +92,8 @@ class Scene:
 
     def summary(self, but_defaults: bool = False) -> str:
         """The knobs, then the other values that the variants share, defaults last."""
-        study, model = get_study(self.preset.model), self.model
+        study = get_study(self.preset.model)
+        model = self.model
         variants = study.contrast(self.values).values()
         shared = [
             name for name, value in self.values.items() if all(other[name] == value for other in variants)
@@ -115,10 +118,14 @@ class Scene:
         return [self._outbreak(*variant) for variant in (variants if both else own[:1])]
 
     def _outbreak(self, label: str, values: Row) -> Outbreak:
-        model, seed = self.model, self.preset.seed or 0
+        model = self.model
+        seed = self.preset.seed or 0
         if cuts := get_study(model.name).watchable(model, values):
-            values, label = values | cuts, f"{label}, cut to {describe(cuts)}"
-        point, run, caption = model.point(values), self.take, "not selected"
+            values = values | cuts
+            label = f"{label}, cut to {describe(cuts)}"
+        point = model.point(values)
+        run = self.take
+        caption = "not selected"
         if self.selected:
             first = self.take * CANDIDATES
             outcomes = model.simulate([point], seed, first, CANDIDATES, np.zeros(1, np.uint8))[0]
@@ -140,7 +147,8 @@ def time_course(outbreaks: list[Outbreak], until: float) -> Figure:
         times = np.linspace(0, min(until, outbreak.film.duration), 80)
         counts = [outbreak.film.counts(time) for time in times]
         for name in counts[0]:
-            values, colour = [count[name] for count in counts], STATE_COLOURS.get(name, OTHER_COLOUR)
+            values = [count[name] for count in counts]
+            colour = STATE_COLOURS.get(name, OTHER_COLOUR)
             series.append(
                 line(f"{name} {outbreak.label}", times, values, colour, "dashed" if index else "line")
             )

@@ -44,7 +44,8 @@ def replayed_figure(preset: Preset, thresholds: Sequence[Row], key: str, at: Map
     else:
         (outbreak,) = scene.outbreaks(both=False)
         title = f"Outbreak {outbreak.run} ({outbreak.caption}), {outbreak.label}, {scene.knobs()}"
-        figure, notes = replay.make(outbreak.film, title), []
+        figure = replay.make(outbreak.film, title)
+        notes = []
     caveats = (*map(as_sentence, dict.fromkeys(notes)), *figure.caveats)
     note = f"{figure.note} At {scene.summary(but_defaults=True)}.".strip()
     explained = {**explanations.REPLAYED, **get_study(preset.model).explanations}
@@ -76,11 +77,14 @@ def course_rows(preset: Preset, thresholds: Sequence[Row], at: Mapping[str, obje
 
 def _courses(scene: Scene) -> Iterator[tuple[str, Row, EpidemicCurve | None, list[str]]]:
     """Each variant's label, values, course and notes."""
-    study, model = get_study(scene.preset.model), scene.model
+    study = get_study(scene.preset.model)
+    model = scene.model
     for label, values in study.contrast(scene.values).items():
         cuts = study.watchable(model, values)
         point: Any = model.point(values | cuts)
-        notes = [*model.cautions(point), *[f"too large to replay, and cut to {describe(cuts)}"] * bool(cuts)]
+        notes = model.cautions(point)
+        if cuts:
+            notes.append(f"too large to replay, and cut to {describe(cuts)}")
         notes += study.course_notes
         course = course_at(model, point, scene.preset.seed or 0)
         yield label, point.values(), course, [*notes, *(course.rarity(label) if course else ())]

@@ -102,7 +102,8 @@ def find_run(name: str | os.PathLike[str], prefer_finished: bool = False) -> Pat
     """A path; a listed run's name; a preset's name, for its newest run; or "latest"."""
     if not isinstance(name, str | os.PathLike):
         raise InputError(f"A run is a name, a path or a Run, not {shown(name)}.")
-    path, word = expand_path(name), os.fspath(name)
+    path = expand_path(name)
+    word = os.fspath(name)
     if path.name in (files.MANIFEST, files.RESULTS):
         path = path.parent
     if files.holds_run(path):

@@ -39,7 +39,14 @@ LONGEST_LABEL = 200
 
 
 class Run:
-    """A run's folder, as it stood when opened or last refreshed. Reading never affects the run."""
+    """A run's folder, as it stood when opened or last refreshed. Reading never affects the run.
+
+    `episweep.run`, `resume` and `open_run` give one. The examples of its methods use this one.
+
+    Example:
+        >>> triangle = [("a", "b"), ("b", "c"), ("c", "a")]
+        >>> run = episweep.run(triangle, {"T": [0.2, 1], "runs": 100}, out="triangle")
+    """
 
     def __init__(self, folder: Path) -> None:
         self._reader = RunReader(folder)
@@ -65,21 +72,25 @@ class Run:
     def _repr_html_(self) -> str:
         from episweep.api.notebook import html_of
 
-        results, done = self.analysis(), f"{int(100 * self.progress.fraction)}%"
+        results = self.analysis()
+        done = f"{int(100 * self.progress.fraction)}%"
         return html_of(
             f"{self.name}: {self.state}, {done}, {self.progress.runs:,} runs", results, self.problems
         )
 
     @property
     def path(self) -> Path:
+        """Its folder."""
         return self._reader.folder
 
     @property
     def name(self) -> str:
+        """Its folder's name."""
         return self.path.name
 
     @property
     def preset(self) -> Preset:
+        """What was asked for, with every value spelt out."""
         return self._reader.preset
 
     @property
@@ -93,6 +104,7 @@ class Run:
 
     @property
     def created(self) -> datetime:
+        """When it was started, in UTC."""
         return self._reader.manifest.created
 
     @property
@@ -110,6 +122,16 @@ class Run:
             return ""
 
     def set_label(self, label: str) -> None:
+        """Give the run your own words, which lists show.
+
+        Args:
+            label: Up to 200 characters. An empty one removes it.
+
+        Example:
+            >>> run.set_label("first try")
+            >>> run.label
+            'first try'
+        """
         files.replace(self.path / files.LABEL, as_text(label, "label", LONGEST_LABEL).encode())
 
     @property
@@ -138,14 +160,27 @@ class Run:
 
     @property
     def thresholds(self) -> list[Row]:
+        """A row for each threshold, with its error and any `note`."""
         return [dict(row) for row in self.analysis().thresholds]
 
     @property
     def fits(self) -> Row:
+        """Every fit under `groups`; and by name, each quantity that was fitted just once."""
         return self.analysis().fits
 
     def outcomes(self, **parameters: object) -> Array:
-        """Every run of the one point that has these parameter values, as a record array."""
+        """Every outbreak of one point. The run must have kept them all.
+
+        Args:
+            **parameters: Enough values to choose one point, such as `T=0.3`.
+
+        Returns:
+            A record array with a field for each outcome; if the run was staged, with `weight` too.
+
+        Example:
+            >>> run.outcomes(T=1)["size"][:3].tolist()
+            [3, 3, 3]
+        """
         if self.preset.keep == "summary":
             raise InputError(
                 f'{self.name} was run with keep = "summary", so it has no single runs, only the sums '
@@ -159,7 +194,19 @@ class Run:
         return with_weights(outcomes) if self.preset.sampling == "staged" else outcomes
 
     def chain(self, number: int | None = None, **parameters: object) -> list[Row]:
-        """Who infected whom and when, in run `number` of a point. By default, in the largest outbreak."""
+        """Who infected whom and when, in one outbreak, which is replayed for this.
+
+        Args:
+            number: The outbreak's number at its point, from 0. By default, the largest outbreak.
+            **parameters: Enough values to choose one point, such as `T=0.3`.
+
+        Returns:
+            A row for each case, in order of time.
+
+        Example:
+            >>> [case["case"] for case in run.chain(T=1)]
+            [0, 1, 2]
+        """
         summaries = self.analysis().summaries
         if summaries and (parameters or number is not None):
             points = [summary.point for summary in summaries]
@@ -183,9 +230,19 @@ class Run:
         return cases
 
     def nodes(self, runs: int | None = None, **parameters: object) -> list[Row]:
-        """The mean outbreak that each node starts, from so many runs each, at the points that match.
+        """The mean outbreak that each node starts. It is simulated now, and only on data.
 
-        After a search these are its thresholds, unless a value on the axis is given.
+        Args:
+            runs: Outbreaks for each node. By default, as many as take some seconds.
+            **parameters: Values that choose among the points, or among a search's thresholds. After a search,
+                any value on its axis may be given.
+
+        Returns:
+            A row for each node and point, with `mean_size` and its error.
+
+        Example:
+            >>> {row["node"]: row["mean_size"] for row in run.nodes(10, T=1)}
+            {'a': 3.0, 'b': 3.0, 'c': 3.0}
         """
         takes_data = self.preset.simulator.roles.takes_data
         if runs is not None and not 1 <= (runs := as_int(runs, "runs")) <= 10**9:
@@ -196,7 +253,18 @@ class Run:
         return get_study(self.preset.model).node_rows(results, points, runs, threads)
 
     def course(self, **parameters: object) -> list[Row]:
-        """The epidemic curve at any point, beside its contrast: a row per time, over major outbreaks."""
+        """The epidemic curve over major outbreaks, beside the model's contrast. They are replayed for this.
+
+        Args:
+            **parameters: Any values, swept or not. The others are those that the console would replay.
+
+        Returns:
+            A row for each curve and time.
+
+        Example:
+            >>> run.course(T=1)[-1]["total"]
+            3.0
+        """
         return replayed.course_rows(self.preset, self.saved_headlines[0], parameters)
 
     def figure(self, key: str | None = None, **parameters: object) -> Figure:
@@ -214,37 +282,92 @@ class Run:
         raise InputError(f"There is no figure '{key}' here. {suggest(str(key), keys)}")
 
     def plot(self, key: str | None = None, **parameters: object) -> Any:
-        """A matplotlib Figure: the first, or one by its key. `parameters` choose a point, or a slice."""
+        """Draw one of the run's figures. It needs the `figures` extra.
+
+        Args:
+            key: The figure's key, as `episweep show` lists them. By default, the first.
+            **parameters: Values that choose a slice of the sweep, or the point of a replayed figure.
+
+        Returns:
+            A matplotlib Figure.
+
+        Example:
+            >>> run.plot("size").savefig("size.png")
+        """
         require("Plots need", "figures", "matplotlib")
         from episweep.api.pictures import page_of
 
         return page_of(self.figure(key, **parameters))
 
     def to_pandas(self, table: str = "points", **choices: Any) -> Any:
-        """Any table of `export`, as a DataFrame."""
+        """One table as a DataFrame. It needs the `notebook` extra.
+
+        Args:
+            table: "points", "thresholds", "fits", "chain", "nodes" or "course".
+            **choices: The arguments of `chain`, `nodes` or `course`, for those tables.
+
+        Returns:
+            A pandas DataFrame with the columns of `export`.
+
+        Example:
+            >>> run.to_pandas()["T"].tolist()
+            [0.2, 1.0]
+        """
         require("DataFrames need", "notebook", "pandas")
-        frame, name = import_module("pandas").DataFrame, checked_table(table) or "points"
+        frame = import_module("pandas").DataFrame
+        name = checked_table(table) or "points"
         if name in ON_DEMAND:
             return frame(getattr(self, name)(**choices))
         _refuse_choices(choices)
         return frame(self.analysis().fit_rows if name == "fits" else getattr(self, name))
 
     def export(self, format: str = "json", table: str | None = None, **choices: Any) -> str:
-        """All tables as JSON, or one as CSV. `choices` are the arguments of a table on demand."""
-        format, table = checked_format(format), checked_table(table)
+        """The results as text.
+
+        Args:
+            format: "json" or "csv".
+            table: As for `to_pandas`. By default JSON has all the saved tables, and CSV has the points.
+            **choices: The arguments of `chain`, `nodes` or `course`, for those tables.
+
+        Returns:
+            The text of the file.
+
+        Example:
+            >>> len(run.export("csv").splitlines())
+            3
+        """
+        format = checked_format(format)
+        table = checked_table(table)
         if table in ON_DEMAND:
             return rows_text(getattr(self, table)(**choices), format)
         _refuse_choices(choices)
         return export_text(self.analysis(), format, table)
 
     def refresh(self) -> "Run":
-        """Look at the folder again. Only what is new is read."""
+        """Look at the folder again. Only what is new is read.
+
+        Returns:
+            The same run.
+
+        Example:
+            >>> run.refresh().state
+            'finished'
+        """
         self._reader.refresh()
         self._is_current = False
         return self
 
     def stop(self, timeout: float = 30.0) -> None:
-        """Ask the run's process, on whatever host, to pause it, and wait until it has."""
+        """Ask the run's process, on whatever host, to pause it, and wait until it has.
+
+        Args:
+            timeout: Seconds to wait before raising `EpisweepError`. The request then still stands.
+
+        Example:
+            >>> run.stop()
+            >>> run.is_live
+            False
+        """
         deadline = time.monotonic() + timeout
         if self.refresh().is_live:
             request_stop(self.path)
@@ -258,6 +381,13 @@ class Run:
         cancel_leftovers(self.path)
 
     def delete(self) -> None:
+        """Remove the run's own files, and its folder if nothing else is in it.
+
+        Example:
+            >>> run.delete()
+            >>> run.path.exists()
+            False
+        """
         delete_run(self.path, clean_up=cancel_leftovers)
         run_folders.forget(self.path)
 
@@ -268,7 +398,8 @@ class Run:
         """
         with self._loading:
             if self._results is None or not self._is_current:
-                self._is_current, reader = True, self._reader
+                self._is_current = True
+                reader = self._reader
                 collected, lost = reader.load()
                 basis = (
                     collected.total_runs,
@@ -292,7 +423,8 @@ class Run:
 
     def _points_at(self, parameters: Mapping[str, object], points: list[Point]) -> list[Point]:
         """Those that match. In a search, any value on the axis will do."""
-        preset, model = self.preset, self.preset.simulator
+        preset = self.preset
+        model = self.preset.simulator
         on_axis = {name: parameters[name] for name in model.axis_names if name in parameters}
         if preset.is_search and on_axis:
             given = {name: as_float(value, name) for name, value in on_axis.items()}
@@ -325,18 +457,39 @@ def _refuse_choices(choices: Mapping[str, object]) -> None:
 
 
 def open_run(name: str | os.PathLike[str] | Run) -> Run:
-    """By path, by listed name, by preset name (its newest run), or "latest"."""
+    """Open a saved or live run.
+
+    Args:
+        name: A folder, a name from `list_runs`, a preset's name for its newest run, or "latest".
+
+    Returns:
+        The run, as it stands.
+
+    Example:
+        >>> episweep.open_run("latest").name
+        'triangle'
+    """
     return name.refresh() if isinstance(name, Run) else Run(run_folders.find_run(name))
 
 
 def list_runs() -> list[Run]:
-    """The runs that can be opened, newest first."""
+    """Find the runs that can be opened.
+
+    Returns:
+        The runs, newest first.
+
+    Example:
+        >>> episweep.list_runs()
+        [<Run triangle: finished>]
+    """
     return survey()[0]
 
 
 def survey(opened: Iterable[Run] = ()) -> tuple[list[Run], list[str]]:
     """The runs that can be opened, and what is wrong with each of the others. `opened` are reused."""
-    runs, problems, by_path = [], [], {run.path: run for run in opened}
+    runs = []
+    problems = []
+    by_path = {run.path: run for run in opened}
     glance_at_all(folders := run_folders.known_folders())
     for folder in folders:
         try:

@@ -98,7 +98,9 @@ class Sweep:
         self._work([])
 
     def _work(self, earlier: list["Sweep"]) -> None:
-        writer, state, executor = self._writer, None, None
+        writer = self._writer
+        is_finished = False
+        executor = None
         assert writer
 
         def should_stop() -> bool:
@@ -113,14 +115,14 @@ class Sweep:
                 writer.begin()
                 executor = self._executor()
                 if Runner(writer, plan_for(writer.preset), executor).run(should_stop):
-                    state = "finished"
+                    is_finished = True
                     _record_headlines(writer)
         except Exception as error:
             self.error = _explained(error)
         self.left_behind = (executor and executor.left_behind) or self.left_behind
         try:
             writer.close(
-                "failed" if self.error else "finished" if state else self._stop_as or "paused",
+                self._final_state(is_finished),
                 f"{self.error or ''} {self.left_behind}".strip() or None,
             )
         except Exception as error:
@@ -128,6 +130,13 @@ class Sweep:
         finally:
             self._writer = None
             self._ended.set()
+
+    def _final_state(self, is_finished: bool) -> State:
+        if self.error:
+            return "failed"
+        if is_finished:
+            return "finished"
+        return self._stop_as or "paused"
 
 
 def _record_headlines(writer: RunWriter) -> None:
@@ -185,7 +194,24 @@ def run(
     cluster: Cluster | None = None,
     progress: bool = False,
 ) -> Run:
-    """Run a preset to its end. Ctrl-C leaves it paused, for `resume`."""
+    """Run a preset to its end, and save it. Ctrl-C leaves it paused, for `resume`.
+
+    Args:
+        preset: A preset's name, path or dictionary; a `Preset`; or a network or contact list, in a file or
+            in memory, which stands for its default study.
+        overrides: Changes to it, by the keys that `--set` takes. A value of None removes its key.
+        out: The folder to save it in, which must hold no run. By default, a new one among the runs.
+        threads: How many to use. By default, one for each CPU that this process may use.
+        cluster: What `--cluster` takes, or a dictionary of a cluster's settings, in place of threads.
+        progress: Whether to show a progress bar.
+
+    Returns:
+        The finished run.
+
+    Example:
+        >>> episweep.run("quick", {"L": 50, "phi": 0.1, "precision": 0.01}).state
+        'finished'
+    """
     return _finish(Sweep.create(load_preset(preset, overrides), Workers(threads, cluster), out), progress)
 
 
@@ -200,7 +226,20 @@ def resume(
 ) -> Run:
     """Continue a run to its end.
 
-    `runs` raises the total per point; `take_over` ousts a writer that is stuck.
+    Args:
+        run: A `Run`, or what `open_run` takes.
+        runs: A new and larger number of outbreaks for each point, in all.
+        threads: How many to use. By default, one for each CPU that this process may use.
+        cluster: What `--cluster` takes, or a dictionary of a cluster's settings, in place of threads.
+        take_over: Whether to oust another process that holds the run and is stuck.
+        progress: Whether to show a progress bar.
+
+    Returns:
+        The finished run.
+
+    Example:
+        >>> episweep.resume(run, runs=300).points[0]["runs"]
+        300
     """
     return _finish(Sweep.reopen(open_run(run), Workers(threads, cluster), runs, take_over), progress)
 

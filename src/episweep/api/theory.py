@@ -13,7 +13,21 @@ DEFAULT_PHI = "0 to 0.5 by 0.025"
 def theory(
     *, phi: object = None, T: object = None, infectious_period: object = 3, rewire_every: object = 1
 ) -> list[Row]:
-    """Each theory's threshold at `phi`, or its r(T,l) at `T`. Every argument may be a list or a range."""
+    """The small-world theories, with no simulation. Every argument may be a list or a range.
+
+    Args:
+        phi: Shortcuts per lattice bond, at which to give each theory's threshold. By default, 0 to 0.5.
+        T: In place of `phi`: transmissibilities at which to give each theory's r(T,l).
+        infectious_period: In steps.
+        rewire_every: Steps between rewirings.
+
+    Returns:
+        A row for each combination of the values.
+
+    Example:
+        >>> round(episweep.theory(phi=0.1)[0]["T_static"], 3)
+        0.314
+    """
     if phi is not None and T is not None:
         raise InputError("Give phi, for thresholds, or T, for r(T,l), but not both.")
     given = {"phi": DEFAULT_PHI if phi is None else phi} if T is None else {"T": T}
