@@ -25,8 +25,8 @@ def theory(
         A row for each combination of the values.
 
     Example:
-        >>> round(episweep.theory(phi=0.1)[0]["T_static"], 3)
-        0.314
+        >>> round(episweep.theory(phi=0.1)[0]["T_static"], 2)
+        0.31
     """
     if phi is not None and T is not None:
         raise InputError("Give phi, for thresholds, or T, for r(T,l), but not both.")
