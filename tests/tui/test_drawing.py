@@ -8,6 +8,7 @@ from rich.color import Color, ColorSystem
 
 import episweep
 from episweep.analysis.figure import Figure, Series, line, points
+from episweep.analysis.figures.explanations import REPLAYED
 from episweep.analysis.statistics.estimators import format_estimate
 from episweep.analysis.study import STUDIES, get_study, results_of
 from episweep.sim.film import Cases, Changes, Film, Legend, People, Seating, Square
@@ -102,7 +103,8 @@ def test_every_preset_can_be_drawn_before_it_has_results(name):
 
 @pytest.mark.parametrize("model", STUDIES)
 def test_every_figure_is_explained(model):
-    assert get_study(model).figures.keys() == get_study(model).explanations.keys()
+    study = get_study(model)
+    assert {*study.figures, *study.replays} - REPLAYED.keys() == study.explanations.keys()
 
 
 def film_of(side, nodes, starts, marked=()):

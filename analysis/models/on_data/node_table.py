@@ -12,7 +12,6 @@ from episweep.analysis.notes import noted
 from episweep.analysis.results import Results
 from episweep.analysis.statistics.estimators import finite
 from episweep.sim.aliases import Array, Row
-from episweep.sim.data.graphs import components_of
 from episweep.sim.errors import InputError
 from episweep.sim.models.on_data.model import DataModel
 from episweep.sim.models.on_data.request import Request
@@ -30,6 +29,8 @@ ROUGH_NOTE = "too few runs: rare outbreaks may be missing, so this mean is rough
 
 
 def node_rows(results: Results, points: Sequence[Any], runs: int | None, threads: int) -> list[Row]:
+    from episweep.sim.data.graphs import components_of
+
     preset = results.preset
     model = results.model
     assert isinstance(model, DataModel) and preset.seed is not None

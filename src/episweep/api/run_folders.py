@@ -151,7 +151,8 @@ def _newest(folders: Sequence[Path], prefer_finished: bool) -> Path:
 
 
 def _modified(path: Path) -> int:
-    return (files.signature(path) or (0, 0))[1]
+    signature = files.signature(path)
+    return signature.modified_ns if signature else 0
 
 
 def _numbered(home: Path, name: str) -> Iterator[Path]:

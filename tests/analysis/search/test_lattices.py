@@ -10,7 +10,7 @@ from episweep.analysis.planning.plans import plan_for
 from episweep.analysis.search.read_off import read_off
 from episweep.analysis.statistics.estimators import Estimate
 from episweep.analysis.study import results_of
-from episweep.sim.sampling.collected import Outcomes
+from episweep.sim.sampling.collected import CollectedOutcomes
 from tests.support.helpers import assert_matches_row, grid, search
 from tests.support.known_values import CUTOFF_THRESHOLDS
 from tests.verify.check import pick
@@ -131,7 +131,7 @@ def test_a_grid_that_misses_the_cutoff_has_no_threshold():
 
 def test_the_whole_campaign_gives_a_coarse_picture_first():
     preset = episweep.load_preset("paper-full")
-    (track,) = plan_for(preset).tracks(Outcomes(preset.simulator, preset.outcomes))
+    (track,) = plan_for(preset).tracks(CollectedOutcomes(preset.simulator, preset.outcomes))
     demands = next(track).demands
     assert preset.size * preset.runs == 7_526_400
     total, spent, reached = sum(d.runs * d.cost for d in demands if d.runs == 1024), 0.0, {}
