@@ -16,8 +16,8 @@ from episweep.readers.options import Options, has_unit, seconds_in
 from episweep.readers.typed.errors import PresetError, shown
 from episweep.readers.typed.values import fold, items_of
 from episweep.sim.aliases import Row
+from episweep.sim.data.catalogue import FAMILIES, SCHOOL
 from episweep.sim.data.dataset import DataSource
-from episweep.sim.data.limits import FAMILIES, SCHOOL
 from episweep.sim.errors import InputError, suggest
 from episweep.sim.preset import Preset
 
@@ -148,14 +148,14 @@ def _source(value: object, table: Row, context: LoadContext) -> DataSource:
 
 def reading_of(value: object, table: Row, context: LoadContext | None = None) -> "tuple[str, Reading]":
     """The label of a file, an object or the school, and what was read."""
-    from episweep.readers import formats, school
+    from episweep.readers import formats, synthetic_school
 
     options = Options.of(table)
     context = context or LoadContext()
     if isinstance(value, str) and fold(value) == fold(SCHOOL):
         if table:
             raise PresetError("input", f"says how to read a file, and {SCHOOL} is none. Remove it.")
-        return SCHOOL, school.synthetic_school()
+        return SCHOOL, synthetic_school.synthetic_school()
     if formats.is_in_memory(value):
         with _named("graph"):
             return "graph", formats.read_object(value, options)

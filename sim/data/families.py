@@ -48,8 +48,10 @@ def _draw(family: str, nodes: int, degree: float, ring_rewiring: float, seed: in
         pairs = _regular(bits, nodes, int(degree))
     elif family == "barabasi-albert":
         pairs = _barabasi_albert(bits, nodes, int(degree) // 2)
-    else:
+    elif family == "watts-strogatz":
         pairs = _watts_strogatz(bits, nodes, int(degree) // 2, ring_rewiring)
+    else:
+        raise NotImplementedError(f"No generator draws the family {family}.")
     source, target = (end.astype(np.int32) for end in np.divmod(np.sort(_keys(pairs, nodes)), nodes))
     degrees = np.bincount(source, minlength=nodes) + np.bincount(target, minlength=nodes)
     mean_degree, excess_degree = degree_means(degrees)

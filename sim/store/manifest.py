@@ -14,7 +14,7 @@ import tomli_w
 from pydantic import AwareDatetime, BaseModel, TypeAdapter, ValidationError
 
 from episweep.sim.aliases import Row, Value
-from episweep.sim.data.limits import FAMILIES
+from episweep.sim.data.catalogue import FAMILIES
 from episweep.sim.definition import Definition
 from episweep.sim.errors import InputError
 from episweep.sim.preset import LATEST_VERSIONS, Preset, Threshold

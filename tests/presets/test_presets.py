@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 
 import episweep
 from episweep.presets import catalogue, loader
-from episweep.readers.typed import documents as reading
-from episweep.readers.typed import values
+from episweep.readers.typed import documents, values
 from tests.support.helpers import grid, invoke, write_preset
 
 CLEAN = """title = "Góra’s shift"
@@ -152,7 +151,7 @@ def test_numpy_values_and_lists_as_typed():
         "quick", {"L": np.int64(100), "phi": np.linspace(0, 0.5, 3), "seed": np.uint8(2)}
     )
     assert (preset.parameters["L"], preset.parameters["phi"], preset.seed) == ((100,), (0, 0.25, 0.5), 2)
-    assert reading.parse_typed("0.1,0.2") == [0.1, 0.2] and reading.parse_typed("0,1") == "0,1"
+    assert documents.parse_typed("0.1,0.2") == [0.1, 0.2] and documents.parse_typed("0,1") == "0,1"
     assert episweep.load_preset("sars-quick", {"network": "groups, Lattice"}).parameters["network"] == (
         "groups",
         "lattice",
@@ -196,7 +195,7 @@ def test_ranges_hold_both_ends_and_read_back_from_their_short_form(start, denomi
     table = {"from": str(start), "to": str(start + (count - 1) * step), "step": str(step)}
     expanded = values.expand(table, "x", values.as_float)
     assert expanded == tuple(float(start + index * step) for index in range(count))
-    assert values.expand(reading.parse_typed(values.spoken(expanded)), "x", values.as_float) == expanded
+    assert values.expand(documents.parse_typed(values.spoken(expanded)), "x", values.as_float) == expanded
 
 
 ANYTHING = st.recursive(

@@ -143,8 +143,10 @@ def test_a_worker_that_dask_has_paused_is_shown_as_such(tmp_path):
         cluster.add_worker("import dask; dask.config.set({'distributed.worker.memory.pause': 1e-6})")
         sweep, run = started(endless(), cluster)
         try:
-            wait_until(lambda: "Dask has paused 1" in run.refresh().progress.warning)
-            assert run.progress.workers == 0 and run.progress.seconds_left is None
+            wait_until(
+                lambda: "Dask has paused 1" in run.refresh().progress.warning and not run.progress.workers
+            )
+            assert run.progress.seconds_left is None
         finally:
             sweep.stop()
             sweep.wait()

@@ -19,9 +19,7 @@ from episweep.api.sweeps import Sweep
 from episweep.api.workers import Workers
 from episweep.sim import machine
 from episweep.sim.cluster.settings import Slurm
-from episweep.sim.cluster.slurm import commands, script
-from episweep.sim.cluster.slurm import pool as slurm
-from episweep.sim.cluster.slurm import private_scheduler as private
+from episweep.sim.cluster.slurm import commands, pool, private_scheduler, script
 from tests.support.dask_cluster import is_greeted
 from tests.support.fake_slurm import FakeSlurm
 from tests.support.helpers import arrays, endless, grid, invoke, wait_until, write_preset
@@ -36,8 +34,8 @@ def site(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{fake.folder}{os.pathsep}{os.environ['PATH']}")
     monkeypatch.setenv("SQUEUE_PARTITION", "another")
     monkeypatch.setenv("SBATCH_JOB_NAME", "mine")
-    monkeypatch.setattr(slurm, "QUEUE_POLL_SECONDS", 0.1)
-    monkeypatch.setattr(slurm, "FIRST_RETRY_SECONDS", 0.05)
+    monkeypatch.setattr(pool, "QUEUE_POLL_SECONDS", 0.1)
+    monkeypatch.setattr(pool, "FIRST_RETRY_SECONDS", 0.05)
     return fake
 
 
@@ -201,11 +199,11 @@ def test_the_script_has_the_sites_needs_and_jobqueue_yaml_only_fills_gaps(site):
 
 
 def test_a_host_name_on_loopback_is_pointed_out(site, monkeypatch):
-    monkeypatch.setattr(private.socket, "gethostname", lambda: "localhost")
+    monkeypatch.setattr(private_scheduler.socket, "gethostname", lambda: "localhost")
     del site.settings["host"]
     with sweeping(site) as (_, run):
         wait_until(lambda: "which other nodes cannot reach" in run.refresh().progress.warning)
-    assert not private.doubt_about(Slurm(1, "1G"), "10.0.0.1")
+    assert not private_scheduler.doubt_about(Slurm(1, "1G"), "10.0.0.1")
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import click
 
 from episweep.sim.errors import AlreadyExists, EpisweepError, InputError
 from episweep.tui import hangup
-from episweep.tui.cli import reading, running
+from episweep.tui.cli import reporting, running
 from episweep.tui.cli.options import ascii_option, worker_options
 
 
@@ -64,5 +64,5 @@ def main(context: click.Context, /, **workers: Any) -> None:
         )
 
 
-for command in (*running.COMMANDS, *reading.COMMANDS):
+for command in (*running.COMMANDS, *reporting.COMMANDS):
     main.add_command(command)

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from episweep.sim.aliases import Array
+from episweep.sim.data.catalogue import MOST_LINKS
 from episweep.sim.data.dataset import Dataset, Facts
-from episweep.sim.data.limits import MOST_LINKS
 from episweep.sim.errors import InputError
 from episweep.sim.film import Film
 from episweep.sim.model import ParameterError

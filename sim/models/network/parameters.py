@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field, model_validator
 
-from episweep.sim.data.limits import FAMILIES, MOST_NODES
+from episweep.sim.data.catalogue import FAMILIES, MOST_NODES
 from episweep.sim.models.on_data.parameters import FASTEST_RATE, LONGEST_TIME, Disease, OnData, shape_of
 
 SHORTEST_PAIRING = 1e-280

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from episweep.sim.data.limits import MOST_NODES
+from episweep.sim.data.catalogue import MOST_NODES
 from episweep.sim.point import Point
 
 LONGEST_TIME = 10**12

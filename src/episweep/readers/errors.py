@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from episweep.sim.data.limits import MOST_LINKS, MOST_NODES
+from episweep.sim.data.catalogue import MOST_LINKS, MOST_NODES
 from episweep.sim.errors import InputError
 from episweep.sim.machine import allowed_memory, format_bytes
 

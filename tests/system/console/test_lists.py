@@ -2,7 +2,7 @@
 
 import episweep
 from episweep.presets.catalogue import user_folder
-from episweep.tui.drawing import files
+from episweep.tui.drawing import export_files
 from tests.support.console import choose, console, fill, in_event_loop
 from tests.support.helpers import grid
 
@@ -134,7 +134,7 @@ async def test_the_palette_finds_everything_from_every_pane():
 
 @in_event_loop
 async def test_export_proposes_what_can_be_written(monkeypatch):
-    monkeypatch.setattr(files, "can_write_images", lambda: False)
+    monkeypatch.setattr(export_files, "can_write_images", lambda: False)
     async with console(watching=str(episweep.run(grid()).path)) as user:
         await user.press("4")
         await user.sees("Mean outbreak size")

@@ -21,7 +21,7 @@ from episweep.tui.console.widgets.dialogs import export_prompt
 from episweep.tui.console.widgets.lines import Lines
 from episweep.tui.console.widgets.pane import Pane
 from episweep.tui.console.widgets.table_view import TableView
-from episweep.tui.drawing import files
+from episweep.tui.drawing import export_files
 from episweep.tui.drawing.result_tables import figure_table
 from episweep.tui.drawing.table import Table
 from episweep.tui.drawing.text import plain
@@ -154,9 +154,9 @@ class PlotsPane(Pane):
                 return shown.csv().encode()
             if format == "csv" or (format == "json" and not sheet.source):
                 raise InputError("There are no values here to write.")
-            return files.content(sheet.source, figure, format)
+            return export_files.content(sheet.source, figure, format)
 
-        images = ".png, .svg or .pdf for the figure; " if files.can_write_images() else ""
+        images = ".png, .svg or .pdf for the figure; " if export_files.can_write_images() else ""
         question = f"File to write: {images}.csv for the values that are shown; .json for all results"
         stem = f"{sheet.name}-{figure.key}" if figure and self._table_number < FIRST_TABLE else sheet.name
         name = f"{stem}.png" if images and figure and not table else f"{stem}.csv"

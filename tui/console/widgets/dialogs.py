@@ -145,8 +145,10 @@ def export_prompt(question: str, name: str, content: Callable[[str], bytes]) -> 
     """Asks for a file's name, and writes it the content for the format that the name says."""
 
     def write(name: str, overwrite: bool = False) -> str:
-        from episweep.tui.drawing import files
+        from episweep.tui.drawing import export_files
 
-        return f"Wrote {files.write(name, content(files.format_of(name)), overwrite).absolute()}"
+        return (
+            f"Wrote {export_files.write(name, content(export_files.format_of(name)), overwrite).absolute()}"
+        )
 
     return Prompt(question, name, write, partial(write, overwrite=True))

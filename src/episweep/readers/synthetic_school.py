@@ -9,8 +9,8 @@ from episweep.readers.listing import Listing
 from episweep.readers.options import Options
 from episweep.readers.times.decimals import Written
 from episweep.sim.aliases import Array
+from episweep.sim.data.catalogue import SCHOOL
 from episweep.sim.data.families import Bits
-from episweep.sim.data.limits import SCHOOL
 
 CLASSES = 8
 CLASS_SIZE = 25

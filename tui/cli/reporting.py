@@ -161,13 +161,13 @@ def compare(
     """
     from episweep.api import comparison
     from episweep.tui.cli import printing
-    from episweep.tui.drawing import files
+    from episweep.tui.drawing import export_files
     from episweep.tui.drawing.result_tables import comparison_tables
     from episweep.tui.drawing.words import percent
 
     if len(names) < 2:
         raise InputError("Name at least two runs to compare.")
-    format = output and files.format_of(output)
+    format = output and export_files.format_of(output)
     opened = _runs_or_presets(names, choice)
     result = comparison.compare(*opened)
     chosen = printing.choose_figures(result.figures, keys) or result.figures[:2]
@@ -184,8 +184,8 @@ def compare(
     for run in opened:
         printing.print_problems(run)
     if output and format:
-        content = files.content(result, next(iter(chosen), None), format)
-        printing.tell(f"Wrote {files.write(output, content, force)}")
+        content = export_files.content(result, next(iter(chosen), None), format)
+        printing.tell(f"Wrote {export_files.write(output, content, force)}")
 
 
 @click.command(cls=Subcommand)
@@ -227,13 +227,13 @@ def export(
     from episweep.api.export import ON_DEMAND
     from episweep.api.runs import open_run
     from episweep.tui.cli import printing
-    from episweep.tui.drawing import files
+    from episweep.tui.drawing import export_files
 
     output = None if output == "-" else output
-    format = format or (files.format_of(output) if output else "json")
-    is_image = format in files.IMAGE_FORMATS
+    format = format or (export_files.format_of(output) if output else "json")
+    is_image = format in export_files.IMAGE_FORMATS
     ending = (output or "").rpartition(".")[2].lower()
-    if ending != format and ending in (*files.DATA_FORMATS, *files.IMAGE_FORMATS):
+    if ending != format and ending in (*export_files.DATA_FORMATS, *export_files.IMAGE_FORMATS):
         printing.print_caveats([f"{output} will hold {format}, whatever its name says"])
     if (is_image and table) or (key and not is_image):
         raise InputError(
@@ -251,11 +251,11 @@ def export(
     if runs:
         choices["runs"] = runs
     if is_image:
-        content = files.content(run, run.figure(None if key == "all" else key, **choices), format)
+        content = export_files.content(run, run.figure(None if key == "all" else key, **choices), format)
     else:
         content = run.export(format, table, **choices).encode()
     if output:
-        printing.tell(f"Wrote {files.write(output, content, force)}")
+        printing.tell(f"Wrote {export_files.write(output, content, force)}")
     else:
         printing.emit(content)
     printing.print_caveats(run.analysis().caveats)
