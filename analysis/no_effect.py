@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from episweep.analysis.figure import describe, evenly, grouped
-from episweep.sim.aliases import Row, Value
+from episweep.sim.aliases import Value, Values
 from episweep.sim.preset import Preset
 
 VALUES_TRIED = 5
@@ -49,7 +49,9 @@ def _point(preset: Preset, values: Mapping[str, Value]) -> object:
     return model.point({**ample, **middle, **values})
 
 
-def _where_without_effect(preset: Preset, others: list[str], verdicts: list[tuple[Row, bool]]) -> list[Row]:
+def _where_without_effect(
+    preset: Preset, others: list[str], verdicts: list[tuple[Values, bool]]
+) -> list[Values]:
     if all(has_no_effect for _, has_no_effect in verdicts):
         return [{}]
     return [

@@ -24,7 +24,7 @@ from episweep.readers.typed.values import (
     items_of,
     known_keys,
 )
-from episweep.sim.aliases import Row, Value
+from episweep.sim.aliases import Document, Value
 from episweep.sim.data.dataset import DataSource
 from episweep.sim.definition import Definition
 from episweep.sim.model import Model, ParameterError
@@ -88,7 +88,7 @@ def top_keys(model: Model[Any]) -> tuple[str, ...]:
     return (*TOP_KEYS, *model.definition_keys)
 
 
-def tidy_keys(document: Mapping[str, object], model: Model[Any]) -> Row:
+def tidy_keys(document: Mapping[str, object], model: Model[Any]) -> Document:
     """The document with every key in its proper spelling."""
     fields = model.point_type.model_fields
 
@@ -100,7 +100,7 @@ def tidy_keys(document: Mapping[str, object], model: Model[Any]) -> Row:
     search = belongs(THRESHOLD_KEYS, "under [threshold]")
     reading = belongs(INPUT_KEYS, "under [input]") if model.roles.takes_data else {}
     top |= reading
-    tidy: Row = known_keys(document, "", top_keys(model), parameter | search | reading)
+    tidy: Document = known_keys(document, "", top_keys(model), parameter | search | reading)
     tidy["parameters"] = known_keys(
         tidy.get("parameters", {}), "parameters", fields, {**top, **search, **model.wording.hints}
     )
@@ -111,7 +111,7 @@ def tidy_keys(document: Mapping[str, object], model: Model[Any]) -> Row:
     return tidy
 
 
-def check(document: Row, model: Model[Any], name: str, warn: Warn, context: LoadContext) -> Preset:
+def check(document: Document, model: Model[Any], name: str, warn: Warn, context: LoadContext) -> Preset:
     """`document` has been through `tidy_keys`."""
     name = as_text(document.get("name", name), "name", LONGEST_NAME)
     threshold = _threshold(document["threshold"], model, warn) if "threshold" in document else None
@@ -143,8 +143,8 @@ def check(document: Row, model: Model[Any], name: str, warn: Warn, context: Load
 
 
 def _with_data(
-    document: Row, model: Model[Any], context: LoadContext
-) -> tuple[Row, Row, tuple[DataSource, ...]]:
+    document: Document, model: Model[Any], context: LoadContext
+) -> tuple[Document, Document, tuple[DataSource, ...]]:
     """The parameters with `graph` as labels, the checked [input], and the data."""
     parameters = document["parameters"]
     reading = checked_input(document.get("input", {}))
@@ -163,7 +163,7 @@ def _with_data(
     return sources.in_data_units(parameters, data, model.roles.times), reading, data
 
 
-def _whole(document: Row, key: str, least: int, most: int) -> int | None:
+def _whole(document: Document, key: str, least: int, most: int) -> int | None:
     if key not in document:
         return None
     number = as_int(document[key], key)
@@ -172,12 +172,12 @@ def _whole(document: Row, key: str, least: int, most: int) -> int | None:
     return number
 
 
-def _version(document: Row, key: str) -> int:
+def _version(document: Document, key: str) -> int:
     latest = LATEST_VERSIONS[key]
     return _whole(document, key, 1, latest) or latest
 
 
-def _threshold(table: Row, model: Model[Any], warn: Warn) -> Threshold:
+def _threshold(table: Document, model: Model[Any], warn: Warn) -> Threshold:
     if not model.searching.methods:
         raise PresetError("threshold", f"the {model.name} model has no threshold search. Remove the table.")
     method = as_word(
@@ -217,7 +217,7 @@ def unused_threshold_keys(method: object) -> set[str]:
     return unused_by_method.get(fold(str(method)), {"cutoff", "follows_L"})
 
 
-def _cutoffs(table: Row, model: Model[Any]) -> tuple[tuple[float, ...], bool]:
+def _cutoffs(table: Document, model: Model[Any]) -> tuple[tuple[float, ...], bool]:
     """The levels, and whether they are the default one. A resolved preset has both keys."""
     given = table.get("cutoff", AUTOMATIC)
     follows_L = table.get("follows_L")
@@ -235,7 +235,9 @@ def _cutoffs(table: Row, model: Model[Any]) -> tuple[tuple[float, ...], bool]:
     return cutoffs, bool(follows_L) and cutoffs == (model.searching.default_cutoff,)
 
 
-def _parameters(table: Row, model: Model[Any], threshold: Threshold | None) -> dict[str, tuple[Value, ...]]:
+def _parameters(
+    table: Document, model: Model[Any], threshold: Threshold | None
+) -> dict[str, tuple[Value, ...]]:
     """In the model's order, with its defaults filled in."""
     chooses_sizes = threshold is not None and threshold.method == "infinite"
     left_open = model.roles.size if chooses_sizes else None

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from episweep.presets.checking import LONGEST_TITLE
 from episweep.readers.typed.values import fold, is_table
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Document
 from episweep.sim.data.clock import Clock
 from episweep.sim.data.dataset import Facts
 
@@ -22,11 +22,11 @@ _ROUND_SECONDS = (
 )
 
 
-def studies_for(label: str, facts: Facts) -> dict[str, Row]:
+def studies_for(label: str, facts: Facts) -> dict[str, Document]:
     """By a short name."""
     threshold = min(0.9, 1 / max(facts.excess_degree, 1e-9))
 
-    def study(model: str, title: str, figure: str, search: Row | None, **parameters: object) -> Row:
+    def study(model: str, title: str, figure: str, search: Document | None, **parameters: object) -> Document:
         work = {"runs": GRID_RUNS} if search is None else {"threshold": search}
         document = {
             "model": model,
@@ -95,7 +95,7 @@ def studies_for(label: str, facts: Facts) -> dict[str, Row]:
     }
 
 
-def default_study(label: str, facts: Facts, overrides: Mapping[str, object]) -> Row:
+def default_study(label: str, facts: Facts, overrides: Mapping[str, object]) -> Document:
     """For the model that the overrides name, if any. It is a grid if they list values to try."""
     tables = [
         overrides,

@@ -21,7 +21,7 @@ from episweep.readers.typed.documents import read_document
 from episweep.readers.typed.errors import PresetError, shown
 from episweep.readers.typed.noise import verbatim
 from episweep.readers.typed.values import as_range, fold, is_table
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Document
 from episweep.sim.data.dataset import DataSource
 from episweep.sim.errors import AlreadyExists, InputError, suggest
 from episweep.sim.model import Model
@@ -112,7 +112,7 @@ def is_preset_file(path: Path) -> bool:
     return True
 
 
-def read_input(overrides: Mapping[str, object]) -> Row:
+def read_input(overrides: Mapping[str, object]) -> Document:
     """The checked [input] table that these overrides make."""
     keys = [*INPUT_KEYS, "input"]
     own = {
@@ -124,7 +124,9 @@ def read_input(overrides: Mapping[str, object]) -> Row:
     return table
 
 
-def _for_data(data: object, overrides: Mapping[str, object], context: LoadContext) -> tuple[Row, LoadContext]:
+def _for_data(
+    data: object, overrides: Mapping[str, object], context: LoadContext
+) -> tuple[Document, LoadContext]:
     from episweep.readers.formats import is_in_memory
 
     if not isinstance(data, Path) and not is_in_memory(data):
@@ -139,14 +141,14 @@ def _for_data(data: object, overrides: Mapping[str, object], context: LoadContex
     return document, replace(context, known=[source], known_input=table)
 
 
-def _saved_data(manifest: Row, folder: Path) -> tuple[DataSource, ...]:
+def _saved_data(manifest: Document, folder: Path) -> tuple[DataSource, ...]:
     try:
         return sources_in(folder, manifest.get("data", {}))
     except (ValueError, AttributeError) as error:
         raise PresetError("data", "is damaged, so the run's copy of its data cannot be used.") from error
 
 
-def _with_full_paths(document: Row, context: LoadContext) -> Row:
+def _with_full_paths(document: Document, context: LoadContext) -> Document:
     """A preset file's paths start from its folder, and those among the overrides from the current one."""
 
     def full(value: object) -> object:
@@ -164,7 +166,7 @@ def _with_full_paths(document: Row, context: LoadContext) -> Row:
 
 
 def _checked(
-    document: Row,
+    document: Document,
     overrides: Mapping[str, object],
     model: Model[Any],
     name: str,

@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 from episweep.presets.checking import THRESHOLD_KEYS, tidy_keys, top_keys, unused_threshold_keys
 from episweep.readers.options import INPUT_KEYS
 from episweep.readers.typed.values import known_keys
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Document
 from episweep.sim.model import Model
 
 
-def overridden(document: Row, overrides: Mapping[str, object], model: Model[Any], merge: bool = True) -> Row:
+def overridden(
+    document: Document, overrides: Mapping[str, object], model: Model[Any], merge: bool = True
+) -> Document:
     """A value of None removes its key. A whole table is merged into the preset's, or else replaces it."""
     document = {key: dict(value) if isinstance(value, dict) else value for key, value in document.items()}
     changed = set()

@@ -15,7 +15,7 @@ from episweep.readers.errors import DataError
 from episweep.readers.options import Options, has_unit, seconds_in
 from episweep.readers.typed.errors import PresetError, shown
 from episweep.readers.typed.values import fold, items_of
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Document
 from episweep.sim.data.catalogue import FAMILIES, SCHOOL
 from episweep.sim.data.dataset import DataSource
 from episweep.sim.errors import InputError, suggest
@@ -50,7 +50,7 @@ class LoadContext:
 
 
 def resolve(
-    given: object, table: Row, context: LoadContext
+    given: object, table: Document, context: LoadContext
 ) -> tuple[tuple[str, ...], tuple[DataSource, ...]]:
     """The label of each value, and the data of those that are not families."""
     from episweep.readers.formats import is_in_memory
@@ -77,7 +77,7 @@ def resolve(
     return tuple(labels), tuple(sources)
 
 
-def with_defaults(parameters: Row, labels: Sequence[str], takes_families: bool) -> Row:
+def with_defaults(parameters: Document, labels: Sequence[str], takes_families: bool) -> Document:
     """The parameters of generated networks, where there are any."""
     is_generated = bool(set(labels) & set(FAMILIES))
     if is_generated and not takes_families:
@@ -94,7 +94,7 @@ def with_defaults(parameters: Row, labels: Sequence[str], takes_families: bool) 
     return defaults | parameters
 
 
-def in_data_units(parameters: Row, sources: Sequence[DataSource], times: Sequence[str]) -> Row:
+def in_data_units(parameters: Document, sources: Sequence[DataSource], times: Sequence[str]) -> Document:
     """Times that carry a unit, as numbers in the unit of the data."""
     with_units = [
         name for name in times if name in parameters and any(map(has_unit, items_of(parameters[name])))
@@ -132,7 +132,7 @@ def _is_known(text: str, context: LoadContext) -> bool:
     return os.path.lexists(located(text, context.folder)) or any(one.label == text for one in context.known)
 
 
-def _source(value: object, table: Row, context: LoadContext) -> DataSource:
+def _source(value: object, table: Document, context: LoadContext) -> DataSource:
     known = next((one for one in context.known if isinstance(value, str) and one.label == value), None)
     if known and table == context.known_input:
         return known
@@ -146,7 +146,7 @@ def _source(value: object, table: Row, context: LoadContext) -> DataSource:
     return DataSource(label, reading.dataset.facts, path, held=reading.dataset)
 
 
-def reading_of(value: object, table: Row, context: LoadContext | None = None) -> "tuple[str, Reading]":
+def reading_of(value: object, table: Document, context: LoadContext | None = None) -> "tuple[str, Reading]":
     """The label of a file, an object or the school, and what was read."""
     from episweep.readers import formats, synthetic_school
 

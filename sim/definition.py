@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Document
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Definition:
         return self.text != "{}"
 
     @property
-    def tables(self) -> Row:
+    def tables(self) -> Document:
         """By their keys at the top of a preset."""
         return dict(json.loads(self.text))
 

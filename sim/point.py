@@ -8,7 +8,7 @@ from typing import Any, ClassVar, SupportsIndex
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from episweep.sim.aliases import Array, Row, Values
+from episweep.sim.aliases import Array, Values
 
 
 class Point(BaseModel):
@@ -40,5 +40,5 @@ class Point(BaseModel):
         return np.frombuffer(hashlib.blake2b(text.encode(), digest_size=24).digest(), "<u8").copy()
 
 
-def _remade(remake_type: Callable[[], type[Point]], values: Row) -> Point:
-    return remake_type().model_construct(**values)
+def _remade(remake_type: Callable[[], type[Point]], values: Values) -> Point:
+    return remake_type().model_construct(None, **values)

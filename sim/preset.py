@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import InstanceOf
 
-from episweep.sim.aliases import Row, Value, Values
+from episweep.sim.aliases import Document, Value, Values
 from episweep.sim.data.dataset import DataSource
 from episweep.sim.definition import NO_DEFINITION, Definition
 from episweep.sim.model import Model
@@ -145,7 +145,7 @@ class Preset:
             key: getattr(self, key) for key, latest in LATEST_VERSIONS.items() if getattr(self, key) != latest
         }
 
-    def to_document(self) -> Row:
+    def to_document(self) -> Document:
         """The preset as a TOML document would hold it.
 
         Returns:
@@ -173,7 +173,7 @@ def _one_or_list(values: tuple[Value, ...]) -> Value | list[Value]:
     return values[0] if len(values) == 1 else list(values)
 
 
-def _compact(table: Mapping[str, Any]) -> Row:
+def _compact(table: Mapping[str, Any]) -> Document:
     """Leave out what is not set, and write a single value without its list."""
     return {
         key: _one_or_list(value) if isinstance(value, tuple) else value

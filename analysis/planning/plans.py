@@ -9,7 +9,7 @@ from episweep.analysis.figure import grouped
 from episweep.analysis.records import Finding
 from episweep.analysis.search.probe import Search
 from episweep.analysis.study import get_study
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Values
 from episweep.sim.plan import Demand, Plan, Stage, Track
 from episweep.sim.point import Point
 from episweep.sim.preset import Preset
@@ -35,7 +35,7 @@ class Work(NamedTuple):
 class _Sought(NamedTuple):
     """Which threshold a search is for."""
 
-    fixed: Row
+    fixed: Values
     cutoff: float | None
 
 
@@ -143,7 +143,7 @@ def _grid(preset: Preset) -> Track:
     return None
 
 
-def _groups(preset: Preset) -> Iterator[tuple[Row, Group]]:
+def _groups(preset: Preset) -> Iterator[tuple[Values, Group]]:
     model = preset.simulator
     names = [
         name for name in preset.parameters if not (model.simulating.shares_runs and name in model.axis_names)

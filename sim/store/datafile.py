@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from pydantic import TypeAdapter
 
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Document
 from episweep.sim.data.dataset import ARRAYS, Dataset, DataSource, Facts
 from episweep.sim.errors import InputError
 from episweep.sim.store import files
@@ -28,12 +28,12 @@ def write_data(folder: Path, sources: Sequence[DataSource]) -> None:
     files.replace(folder / files.DATA, write)
 
 
-def described(sources: Sequence[DataSource]) -> dict[str, Row]:
+def described(sources: Sequence[DataSource]) -> dict[str, Document]:
     """The `data` table of run.toml."""
     return {source.label: {"path": source.path, **asdict(source.facts)} for source in sources}
 
 
-def sources_in(folder: Path, table: Mapping[str, Row]) -> tuple[DataSource, ...]:
+def sources_in(folder: Path, table: Mapping[str, Document]) -> tuple[DataSource, ...]:
     """Nothing is read until it is needed."""
     sources = []
     for label, entry in table.items():
@@ -46,7 +46,7 @@ def sources_in(folder: Path, table: Mapping[str, Row]) -> tuple[DataSource, ...]
 def _read(path: Path, facts: Facts) -> Dataset:
     try:
         with opened(path) as archive:
-            arrays: Row = {name: read_array(archive, f"{facts.digest}/{name}") for name in ARRAYS}
+            arrays: dict[str, Any] = {name: read_array(archive, f"{facts.digest}/{name}") for name in ARRAYS}
             dataset = Dataset(**arrays, facts=facts)
             ends = dataset.source, dataset.target
             if len(dataset.names) != facts.nodes or any(

@@ -20,7 +20,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Document
 from episweep.sim.errors import InputError, StorageError
 from episweep.sim.store import files
 from episweep.sim.store.retries import RetryingFile, afresh, with_retries
@@ -233,7 +233,7 @@ def _sighted(folder: Path, file: RetryingFile, got_lock: bool | None) -> _Sighti
     return _Sighting(holder, is_certain=False, age=time.time() - modified)
 
 
-def _is_here(record: Row, holder: Holder) -> bool:
+def _is_here(record: Document, holder: Holder) -> bool:
     if "machine" in record:
         return bool(record["machine"] == _machine())
     return holder.host == socket.gethostname()

@@ -13,7 +13,7 @@ import tomli
 import tomli_w
 from pydantic import AwareDatetime, BaseModel, TypeAdapter, ValidationError
 
-from episweep.sim.aliases import Row, Value
+from episweep.sim.aliases import Document, Value
 from episweep.sim.data.catalogue import FAMILIES
 from episweep.sim.definition import Definition
 from episweep.sim.errors import InputError
@@ -48,9 +48,9 @@ class Manifest(BaseModel):
     work_seconds: float = 0.0
     fraction_done: float = 0.0
     total_runs: int = 0
-    preset: Row
-    data: dict[str, Row] | None = None
-    fits: Row = {}
+    preset: Document
+    data: dict[str, Document] | None = None
+    fits: Document = {}
     thresholds: list[dict[str, Value | bool]] = []
 
     @classmethod
@@ -86,12 +86,12 @@ class Manifest(BaseModel):
         return Preset(**document, data=sources_in(folder, self.data or {}))
 
 
-def preset_table(preset: Preset) -> Row:
+def preset_table(preset: Preset) -> Document:
     """Without the versions, which stand at the top of run.toml."""
     return {key: value for key, value in preset.to_document().items() if key not in LATEST_VERSIONS}
 
 
-def with_versions(table: Row, manifest: Row) -> Row:
+def with_versions(table: Document, manifest: Document) -> Document:
     """A saved preset, with the versions of the methods that it used. Before format 3 there was only one."""
     document = dict(table)
     if "threshold" in table:
@@ -124,7 +124,7 @@ def without_none(value: Any) -> Any:
     return value
 
 
-def check_format(document: Row, path: Path | str) -> None:
+def check_format(document: Document, path: Path | str) -> None:
     version = document.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
@@ -170,7 +170,7 @@ def parse_manifest(data: bytes, path: Path) -> Manifest:
     return manifest
 
 
-def _take_definition(document: Row) -> Definition:
+def _take_definition(document: Document) -> Definition:
     """Its tables are removed from the document."""
     name = document["model"]
     algorithm = document.get("algorithm", "direct")

@@ -7,7 +7,7 @@ from episweep.analysis.models.contacts.fits import timing_fits
 from episweep.analysis.models.contacts.records import ContactsFinding, ContactsResults, TimingFit
 from episweep.analysis.models.on_data import size_figures
 from episweep.analysis.models.on_data.study import DataStudy, at_its_level
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Values
 from episweep.sim.models.contacts.model import Contacts
 from episweep.sim.models.contacts.parameters import ContactsPoint
 
@@ -50,8 +50,8 @@ class ContactsStudy(DataStudy[ContactsFinding]):
         transmissions = BURSTINESS * point.p * laps * 2 * facts.contacts / facts.nodes
         return CASE_WORK + TRANSMISSION_WORK * min(transmissions, 2 * min(facts.excess_degree + 1, outbreak))
 
-    def contrast(self, values: Row) -> dict[str, Row]:
-        timed = "recorded" if values["timing"] == "static" else values["timing"]
+    def contrast(self, values: Values) -> dict[str, Values]:
+        timed = "recorded" if values["timing"] == "static" else str(values["timing"])
         return {timing: values | {"timing": timing} for timing in (timed, "static")}
 
     def fits(self, results: ContactsResults) -> list[TimingFit]:

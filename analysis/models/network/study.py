@@ -11,7 +11,7 @@ from episweep.analysis.models.network.records import NetworkFinding
 from episweep.analysis.models.on_data import size_figures
 from episweep.analysis.models.on_data.study import DataStudy, at_its_level
 from episweep.analysis.statistics.estimators import MISSING, Estimate, finite
-from episweep.sim.aliases import Row, Value
+from episweep.sim.aliases import Value, Values
 from episweep.sim.models.network.model import Network
 from episweep.sim.models.network.parameters import NetworkPoint, rate_for
 from episweep.sim.preset import Preset
@@ -58,9 +58,9 @@ class NetworkStudy(DataStudy[NetworkFinding]):
             transmissions = degree * min(point.rate * point.infectious_period, pairings, MOST_ATTEMPTS)
         return work + point.phi * transmissions * MOBILE_WORK
 
-    def contrast(self, values: Row) -> dict[str, Row]:
+    def contrast(self, values: Values) -> dict[str, Values]:
         if values["phi"]:
-            interval = values["rewire_every"] or values["infectious_period"] / 4
+            interval = values["rewire_every"] or float(values["infectious_period"]) / 4
             rates = ({"rewire_every": 0.0}, {"rewire_every": interval})
             return {self.label(rate): values | rate for rate in rates}
         if values["immune_share"]:

@@ -17,7 +17,7 @@ from episweep.analysis.search.read_off import doubt, read_off
 from episweep.analysis.statistics.estimators import MISSING, Estimate
 from episweep.analysis.statistics.sample import Sample
 from episweep.analysis.study import Study, middle_values
-from episweep.sim.aliases import Row, Value
+from episweep.sim.aliases import Row, Value, Values
 from episweep.sim.model import Model
 from episweep.sim.preset import Preset
 
@@ -61,7 +61,7 @@ class DataStudy(Study[DataSummary, D]):
         major = nodes * (1 - 1 / max(1, offspring)) ** 2
         return SECONDS_PER_RUN + self.seconds_per_case * min(float(nodes), minor + major)
 
-    def typical_point(self, preset: Preset) -> Row:
+    def typical_point(self, preset: Preset) -> Values:
         """Above the threshold."""
         model = preset.simulator
         values = middle_values(preset, {"phi", "rewire_every"} & preset.parameters.keys())
@@ -70,7 +70,7 @@ class DataStudy(Study[DataSummary, D]):
         axis = next((name for name in model.axis_names if name in values), model.axis)
         choices = preset.parameters.get(axis, (float(f"{lively:.2g}"),))
         points = [model.point({**values, axis: choice}) for choice in choices]
-        nearest: Row = min(points, key=lambda point: abs(getattr(point, model.axis) - lively)).values()
+        nearest: Values = min(points, key=lambda point: abs(getattr(point, model.axis) - lively)).values()
         return nearest
 
     def node_rows(
@@ -82,7 +82,7 @@ class DataStudy(Study[DataSummary, D]):
         point = search.preset.sample_point(search.fixed)
         return data_search(search, quiet_value=min(1, self.rough_threshold(search.model, point)) / 20)
 
-    def search_budget(self, preset: Preset, fixed: Row) -> float:
+    def search_budget(self, preset: Preset, fixed: Values) -> float:
         nodes = preset.simulator.nodes(preset.sample_point(fixed))
         return (LEAST_BUDGET + BUDGET_PER_NODE * nodes) * max(1.0, self._effort(preset, fixed))
 
@@ -90,13 +90,13 @@ class DataStudy(Study[DataSummary, D]):
         per_case = self.work_per_case(preset.simulator, point, sample.weighted_size().value)
         return WORK_PER_RUN + sample.mean_size().value * per_case
 
-    def _effort(self, preset: Preset, fixed: Row) -> float:
+    def _effort(self, preset: Preset, fixed: Values) -> float:
         """The runs that the asked precision takes, over those for 1%."""
         assert preset.threshold
         near = min(1, self.rough_threshold(preset.simulator, preset.sample_point(fixed)))
         return (0.01 * near / preset.threshold.precision_near(near)) ** 2
 
-    def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]:
+    def search_work(self, preset: Preset, fixed: Values) -> tuple[float, float]:
         nodes = preset.simulator.nodes(preset.sample_point(fixed))
         effort = self._effort(preset, fixed)
         if cutoffs := preset.cutoffs(fixed):

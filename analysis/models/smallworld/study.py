@@ -32,7 +32,7 @@ from episweep.analysis.search.read_off import doubt, read_off
 from episweep.analysis.search.version1 import cutoff as first_cutoff
 from episweep.analysis.statistics.sample import Sample
 from episweep.analysis.study import Study, middle_values
-from episweep.sim.aliases import Array, Row, Value
+from episweep.sim.aliases import Array, Value, Values
 from episweep.sim.models.smallworld.model import PAPER_SIDE
 from episweep.sim.models.smallworld.parameters import SmallWorldPoint
 from episweep.sim.preset import Preset
@@ -84,7 +84,7 @@ class SmallWorldStudy(Study[SmallWorldSummary, SmallWorldFinding]):
         T, sizes = _rough_sizes(point.L, point.phi, point.infectious_period, point.rewire_every)
         return SECONDS_PER_RUN + SECONDS_PER_CASE * float(np.interp(point.T, T, sizes))
 
-    def typical_point(self, preset: Preset) -> Row:
+    def typical_point(self, preset: Preset) -> Values:
         """Few shortcuts, so that clusters can be seen, and a little above the threshold."""
         values = {"L": PAPER_SIDE} | middle_values(preset, nonzero=("phi", "rewire_every"))
         axis = "p" if "p" in values else "T"
@@ -94,7 +94,7 @@ class SmallWorldStudy(Study[SmallWorldSummary, SmallWorldFinding]):
         nearest: SmallWorldPoint = min(points, key=lambda point: abs(point.T - lively))
         return nearest.values()
 
-    def contrast(self, values: Row) -> dict[str, Row]:
+    def contrast(self, values: Values) -> dict[str, Values]:
         rates = ({"rewire_every": k} for k in (0, values["rewire_every"] or 1))
         return {self.label(rate): values | rate for rate in rates}
 
@@ -110,17 +110,18 @@ class SmallWorldStudy(Study[SmallWorldSummary, SmallWorldFinding]):
             return mean_field_search(search, side, max(3, side // 4))
         return planar_search(search, [max(3, side // 9), max(4, side // 3), max(5, side)])
 
-    def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]:
+    def search_work(self, preset: Preset, fixed: Values) -> tuple[float, float]:
         assert preset.threshold and preset.threshold.precision
         effort = (2e-4 / preset.threshold.precision_near(0.3)) ** 2
         if preset.threshold.method == "infinite":
             return 2.0 + 4.0 * effort, 2e5 + 4e5 * effort
-        runs = max(1e4 + 1.4e4 * effort * (PAPER_SIDE / fixed["L"]), preset.runs or 0)
+        side = int(fixed["L"])
+        runs = max(1e4 + 1.4e4 * effort * (PAPER_SIDE / side), preset.runs or 0)
         cutoffs = preset.cutoffs(fixed) or (preset.simulator.scaled_cutoff(fixed),)
-        cases = sum(runs * cutoff + 8 for cutoff in cutoffs) * fixed["L"] ** 2
+        cases = sum(runs * cutoff + 8 for cutoff in cutoffs) * side**2
         return SECONDS_PER_CASE * cases + SECONDS_PER_RUN * runs, runs * len(cutoffs)
 
-    def search_memory(self, preset: Preset, fixed: Row) -> int:
+    def search_memory(self, preset: Preset, fixed: Values) -> int:
         return super().search_memory(preset, {**fixed, "L": _largest_side(fixed)})
 
     def stages_search(self, preset: Preset) -> bool:
@@ -161,10 +162,10 @@ class SmallWorldStudy(Study[SmallWorldSummary, SmallWorldFinding]):
         return f"{network} {describe(shown)}".strip()
 
 
-def _largest_side(fixed: Row) -> int:
+def _largest_side(fixed: Values) -> int:
     if not fixed["phi"]:
         default = BARE_SIDE
-    elif fixed["phi"] >= SPARSE_PHI:
+    elif float(fixed["phi"]) >= SPARSE_PHI:
         default = SHORTCUT_SIDE
     else:
         default = SPARSE_SIDE

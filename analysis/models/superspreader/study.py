@@ -14,7 +14,7 @@ from episweep.analysis.replay.one_outbreak import Replay
 from episweep.analysis.statistics.estimators import MISSING, Estimate
 from episweep.analysis.statistics.sample import Sample
 from episweep.analysis.study import Study, middle_values
-from episweep.sim.aliases import Row, Value
+from episweep.sim.aliases import Value, Values
 from episweep.sim.models.superspreader.parameters import COURSE_POINTS, SuperspreaderPoint
 from episweep.sim.preset import Preset
 
@@ -81,17 +81,18 @@ class SuperspreaderStudy(Study[SuperspreaderSummary, Finding]):
             return summary.noted("R_growth is biased low: outbreaks run out of susceptible people")
         return summary
 
-    def typical_point(self, preset: Preset) -> Row:
+    def typical_point(self, preset: Preset) -> Values:
         return middle_values(preset, nonzero=("super_share",)) | {"network": preset.parameters["network"][0]}
 
-    def contrast(self, values: Row) -> dict[str, Row]:
+    def contrast(self, values: Values) -> dict[str, Values]:
         if not values["super_share"]:
             return {"no superspreaders": values}
         return {"with superspreaders": values, "no superspreaders": values | {"super_share": 0.0}}
 
-    def watchable(self, model: object, values: Row) -> Row:
-        longest = max(4.0, round(WATCHED_PERSON_TIME / (values["groups"] * values["group_size"]), 1))
-        return {"t_end": longest} if values["t_end"] > longest else {}
+    def watchable(self, model: object, values: Values) -> Values:
+        people = int(values["groups"]) * int(values["group_size"])
+        longest = max(4.0, round(WATCHED_PERSON_TIME / people, 1))
+        return {"t_end": longest} if float(values["t_end"]) > longest else {}
 
     def label(self, values: Mapping[str, Value]) -> str:
         rest = {name: value for name, value in values.items() if name != "network"}

@@ -15,7 +15,7 @@ from episweep.presets.loader import expand_path
 from episweep.readers.typed.documents import read_document
 from episweep.readers.typed.errors import PresetError, shown
 from episweep.readers.typed.values import as_int, as_text, known_keys
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Document
 from episweep.sim.cluster.settings import ClusterSettings, ExistingScheduler, Slurm
 from episweep.sim.errors import InputError, suggest
 
@@ -50,7 +50,7 @@ def clusters_file() -> Path:
     return config_folder() / "clusters.toml"
 
 
-def named_clusters() -> Row:
+def named_clusters() -> Document:
     try:
         return read_document(clusters_file()) if clusters_file().exists() else {}
     except PresetError as error:
@@ -89,7 +89,7 @@ def resolve(cluster: Cluster, tls: Mapping[str, str]) -> ClusterSettings:
         raise PresetError(error.key, error.problem, source) from error
 
 
-def _settings(table: Row, where: str) -> ClusterSettings:
+def _settings(table: Document, where: str) -> ClusterSettings:
     values = {key: _checked(key, value, f"{where}.{key}") for key, value in table.items()}
     for_scheduler, for_slurm = (
         [key for key in values if key in keys] for keys in (SCHEDULER_KEYS, SLURM_KEYS)

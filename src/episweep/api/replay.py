@@ -10,7 +10,7 @@ from episweep.analysis.figure import Figure, describe, line
 from episweep.analysis.study import get_study
 from episweep.api.presets import load_within
 from episweep.presets.sources import LoadContext
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Row, Values
 from episweep.sim.errors import InputError
 from episweep.sim.film import Film
 from episweep.sim.model import Model
@@ -36,7 +36,7 @@ class Scene:
     """What to watch: a point of a preset's model, and which of its outbreaks."""
 
     preset: Preset
-    values: Row
+    values: Values
     take: int = 0
     selected: bool = True
 
@@ -117,7 +117,7 @@ class Scene:
         own = [variant for variant in variants if variant[1] == self.values] or variants
         return [self._outbreak(*variant) for variant in (variants if both else own[:1])]
 
-    def _outbreak(self, label: str, values: Row) -> Outbreak:
+    def _outbreak(self, label: str, values: Values) -> Outbreak:
         model = self.model
         seed = self.preset.seed or 0
         if cuts := get_study(model.name).watchable(model, values):

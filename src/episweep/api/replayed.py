@@ -11,7 +11,7 @@ from episweep.analysis.replay.epidemic_curve import EpidemicCurve, course_at, co
 from episweep.analysis.study import get_study
 from episweep.api.replay import Scene
 from episweep.readers.typed.values import known_keys
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Row, Values
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
 from episweep.sim.traits import GRAPH
@@ -55,7 +55,7 @@ def replayed_figure(preset: Preset, thresholds: Sequence[Row], key: str, at: Map
 def _time_unit(scene: Scene, longest: float) -> tuple[str, float]:
     """One that suits the figure, and its length in the data's own."""
     model = scene.model
-    clock = model.source(scene.values[GRAPH]).facts.clock if model.roles.times else None
+    clock = model.source(str(scene.values[GRAPH])).facts.clock if model.roles.times else None
     if not clock or not (seconds := clock.unit_seconds):
         return "", 1
     units = (("days", 86_400), ("h", 3600), ("min", 60))
@@ -75,7 +75,7 @@ def course_rows(preset: Preset, thresholds: Sequence[Row], at: Mapping[str, obje
     ]
 
 
-def _courses(scene: Scene) -> Iterator[tuple[str, Row, EpidemicCurve | None, list[str]]]:
+def _courses(scene: Scene) -> Iterator[tuple[str, Values, EpidemicCurve | None, list[str]]]:
     """Each variant's label, values, course and notes."""
     study = get_study(scene.preset.model)
     model = scene.model

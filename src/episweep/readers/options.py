@@ -10,7 +10,7 @@ import numpy as np
 
 from episweep.readers.typed.errors import PresetError, shown
 from episweep.readers.typed.values import as_bool, as_float, as_text, as_word, fold, is_table, known_keys
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Document
 
 ROLES = ("source", "target", "weight", "time", "end", "duration", "day")
 _ROLE_SPELLINGS = {"start": "time", "onset": "time", **{role: role for role in ROLES}}
@@ -75,8 +75,8 @@ class Options:
         )
 
 
-def checked_input(given: object) -> Row:
-    table: Row = {}
+def checked_input(given: object) -> Document:
+    table: Document = {}
     for key, value in known_keys(given, "input", INPUT_KEYS).items():
         where = f"input.{key}"
         if key in _WORDS:

@@ -20,7 +20,7 @@ from episweep.presets.checking import THRESHOLD_KEYS, allowed, kind_of
 from episweep.presets.sources import LoadContext
 from episweep.readers.typed.documents import parse_typed
 from episweep.readers.typed.errors import PresetError
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Document
 from episweep.sim.errors import InputError
 from episweep.sim.preset import Preset
 from episweep.sim.registry import MODELS
@@ -129,9 +129,9 @@ class Form(ModalScreen[Preset | str | None]):
         if result and self in self.app.screen_stack:
             self.dismiss(result)
 
-    def _document(self) -> Row:
+    def _document(self) -> Document:
         typed = {str(field.name): field.value.strip() for field in self.query(Field) if field.value.strip()}
-        document: Row = {"name": self._preset.name, "model": self._preset.model, "parameters": {}}
+        document: Document = {"name": self._preset.name, "model": self._preset.model, "parameters": {}}
         if self._preset.input:
             document["input"] = dict(self._preset.input)
         document |= self._preset.definition.tables
@@ -144,7 +144,7 @@ class Form(ModalScreen[Preset | str | None]):
             table[name] = text if name in TEXT_FIELDS else parse_typed(text, name)
         return document
 
-    def _check(self, document: Row) -> Checked:
+    def _check(self, document: Document) -> Checked:
         notes: list[str] = []
         preset = load_within(LoadContext.of(self._preset), document, None, notes.append)
         preset = replace(preset, figure=self._preset.figure)

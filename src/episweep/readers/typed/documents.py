@@ -8,7 +8,7 @@ from pathlib import Path
 import tomli
 
 from episweep.readers.typed.errors import PresetError
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Document
 from episweep.sim.store import files, manifest
 
 LARGEST_FILE = 2 << 20
@@ -46,7 +46,7 @@ _HINTS = (
 )
 
 
-def read_document(path: Path) -> Row:
+def read_document(path: Path) -> Document:
     limit = manifest.LARGEST_FILE if path.name == files.MANIFEST else LARGEST_FILE
     try:
         with path.open("rb") as file:
@@ -89,7 +89,7 @@ def decode(data: bytes) -> str:
     raise PresetError("", "is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
 
 
-def parse_toml(text: str) -> Row:
+def parse_toml(text: str) -> Document:
     too_deep = PresetError("", f"nests more than {DEEPEST_NESTING} levels deep. A preset needs three.")
     try:
         document = tomli.loads(text)
