@@ -77,9 +77,11 @@ class Finding(Record):
     @classmethod
     def at(cls, model: Model[Any], settings: Mapping[str, Value], threshold: Estimate | None = None) -> Self:
         parameters = {name: value for name, value in settings.items() if name != "cutoff"}
+        if not parameters.keys() & set(model.axis_names):
+            parameters[model.axis] = 0.0
         return cls(
             settings=settings,
-            point=model.point({model.axis: 0.0, **parameters}),
+            point=model.point(parameters),
             threshold=threshold or MISSING,
         )
 

@@ -13,9 +13,10 @@ from episweep.analysis.replay.one_outbreak import Replay, snapshots
 from episweep.analysis.results import Results
 from episweep.analysis.search import recheck
 from episweep.analysis.search.probe import Search, Steps
+from episweep.analysis.search.question import Question
 from episweep.analysis.statistics.estimators import finite
 from episweep.analysis.statistics.sample import Sample
-from episweep.sim.aliases import Row, Value
+from episweep.sim.aliases import Row, Value, Values
 from episweep.sim.errors import InputError
 from episweep.sim.model import Model
 from episweep.sim.preset import Preset
@@ -61,24 +62,25 @@ class Study(ABC, Generic[S, F]):
         """A guess at the seconds per run."""
 
     @abstractmethod
-    def typical_point(self, preset: Preset) -> Row:
+    def typical_point(self, preset: Preset) -> Values:
         """Parameter values at which an outbreak of this preset is worth watching."""
 
     @abstractmethod
-    def contrast(self, values: Row) -> dict[str, Row]:
+    def contrast(self, values: Values) -> dict[str, Values]:
         """Labelled variants of a point, to be watched side by side."""
 
-    def nudged(self, values: Row, name: str, direction: int) -> float:
+    def nudged(self, values: Values, name: str, direction: int) -> float:
         """A knob's next value. A step above 1 is a factor."""
         step = self.knobs[name]
+        value = float(values[name])
         if step > 1:
-            return float(f"{values[name] * step**direction:.3g}")
-        return float(round(max(0, values[name] + direction * step), 9))
+            return float(f"{value * step**direction:.3g}")
+        return float(round(max(0, value + direction * step), 9))
 
-    def watchable(self, model: Model[Any], values: Row) -> Row:
+    def watchable(self, model: Model[Any], values: Values) -> Values:
         """The values to change, if any, so that a replay stays quick and within some 150 MB."""
         size = model.roles.size
-        return {size: LARGEST_WATCHED_SIDE} if size and values[size] > LARGEST_WATCHED_SIDE else {}
+        return {size: LARGEST_WATCHED_SIDE} if size and int(values[size]) > LARGEST_WATCHED_SIDE else {}
 
     def node_rows(
         self, results: Results[S, F], points: Sequence[Any], runs: int | None, threads: int
@@ -86,15 +88,19 @@ class Study(ABC, Generic[S, F]):
         """The mean outbreak that each node starts, at these points."""
         raise InputError(f"The {results.preset.model} model's nodes are all alike, and have no table.")
 
+    def question(self, preset: Preset) -> Question:
+        """What its threshold searches vary and watch."""
+        return Question(preset.simulator.axis, self.axis_range, self.is_axis_logarithmic)
+
     def search(self, search: Search[F]) -> Steps[F]:
         """The track that finds one threshold. Needed if the model has methods besides "grid"."""
         raise NotImplementedError
 
-    def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]:
+    def search_work(self, preset: Preset, fixed: Values) -> tuple[float, float]:
         """A guess at one search's seconds and runs."""
         raise NotImplementedError
 
-    def search_budget(self, preset: Preset, fixed: Row) -> float:
+    def search_budget(self, preset: Preset, fixed: Values) -> float:
         """The most work that one search may do. On a lattice, only its runs are limited."""
         return math.inf
 
@@ -102,7 +108,7 @@ class Study(ABC, Generic[S, F]):
         """What one of these runs counts for in a budget. It must depend on no timing."""
         return sample.mean_size().value
 
-    def search_memory(self, preset: Preset, fixed: Row) -> int:
+    def search_memory(self, preset: Preset, fixed: Values) -> int:
         """Bytes per thread. A search may choose its own lattices."""
         return preset.simulator.memory(preset.sample_point(fixed))
 
@@ -154,9 +160,9 @@ class Study(ABC, Generic[S, F]):
         return describe(values)
 
 
-def middle_values(preset: Preset, nonzero: Iterable[str] = ()) -> Row:
+def middle_values(preset: Preset, nonzero: Iterable[str] = ()) -> Values:
     """The middle of each parameter's values; for those named, the least that is not zero."""
-    values: Row = {
+    values: Values = {
         name: sorted(choices)[(len(choices) - 1) // 2] for name, choices in preset.parameters.items()
     }
     return values | {

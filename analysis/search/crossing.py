@@ -4,6 +4,7 @@ Most runs go to the place where the crossing is thought to be, and they alone gi
 flanking points give the slope, which turns its error into one along the axis. A parabola must fit them all.
 Where it does not, as on a plateau between two communities' thresholds, the window is halved until it does.
 The window also closes in as the error falls, so that the slope is that at the crossing.
+A search whose question names a share treats that as it would the mean size.
 """
 
 import math
@@ -48,9 +49,12 @@ WIDEST_BRACKET = 0.5
 
 
 def find_flanks(curve: Curve, level: float) -> Steps[tuple[float, float]]:
-    distance = min(FLANK_DISTANCE, math.log(level / curve.first_cases) / 2, math.log(curve.nodes / level) / 2)
-    low = yield from locate(curve, Level(level * math.exp(-distance), distance / 3))
-    high = yield from locate(curve, Level(level * math.exp(distance), distance / 3))
+    statistic = curve.search.question.statistic
+    room_below = math.inf if statistic.is_share else math.log(level / curve.first_cases)
+    room_above = math.log((1 if statistic.is_share else curve.nodes) / level)
+    distance = min(FLANK_DISTANCE, room_below / 2, room_above / 2)
+    low = yield from locate(curve, Level(level * math.exp(-distance), distance / 3, statistic))
+    high = yield from locate(curve, Level(level * math.exp(distance), distance / 3, statistic))
     return min(low, high), max(low, high)
 
 
@@ -120,7 +124,7 @@ class _Look:
     ) -> None:
         self._window = window
         self._level = level
-        self.readings = Readings(curve.samples(), window.low, window.high)
+        self.readings = Readings(curve.samples(), window.low, window.high, curve.search.question.statistic)
         self.fit = self.readings.parabola()
         self.fits = self.readings.are_followed_by(self.fit, chance)
         self.fit.pin(np.abs(self.readings.x - window.centre) <= CENTRAL_REACH * window.width)
@@ -166,7 +170,7 @@ def refine(
     """
     search: Search[F] = curve.search
     centre = tidy((low + high) / 2) if place is None else place
-    widest = WIDEST_SHARE * (1 if search.study.is_axis_logarithmic else max(centre, NARROWEST_WINDOW))
+    widest = WIDEST_SHARE * (1 if search.question.is_logarithmic else max(centre, NARROWEST_WINDOW))
     window = _Window(low, high, centre, search.range, widest)
     if window.width < NARROWEST_WINDOW or not window.holds(window.centre):
         window.put(window.centre, window.width)
@@ -229,14 +233,15 @@ def is_beyond(curve: Curve, end: float, level: float, side: int) -> bool:
 
 
 def what_was_reached(curve: Curve, end: float, level: float, side: str) -> str:
-    place = f"{curve.search.model.axis} = {curve.search.value(end):g}"
-    reached = f"the mean size is {format_estimate(*curve.mean(end))} and not {level:.4g}"
+    question = curve.search.question
+    place = f"{question.parameter} = {curve.search.value(end):g}"
+    reached = f"the {question.statistic.label} is {format_estimate(*curve.mean(end))} and not {level:.4g}"
     return f"no crossing: still {side} the cutoff at {place}, where {reached}"
 
 
 def _bracketed(search: Search[F], curve: Curve, level: float) -> F:
     """With no fit to go by: between the nearest points that are certainly below and above the level."""
-    readings = Readings(curve.samples(), *search.range)
+    readings = Readings(curve.samples(), *search.range, search.question.statistic)
     scores = readings.scores(level)
     middle = readings.interpolated(level)
     lowest, highest = search.range
@@ -246,7 +251,8 @@ def _bracketed(search: Search[F], curve: Curve, level: float) -> F:
     most = search.value(high)
     if low < high and most - least < WIDEST_BRACKET * (most + least) / 2 and np.any(scores > CERTAIN):
         return search.measured(Estimate((low + high) / 2, (high - low) / math.sqrt(12)))
-    span = f"from {search.model.axis} = {least:.3g} to {most:.3g}"
+    label = search.question.statistic.label
+    span = f"from {search.question.parameter} = {least:.3g} to {most:.3g}"
     if low > lowest and np.any(scores > CERTAIN):
         return search.report(None, f"no crossing was placed within the budget, but it lies {span}: {GO_ON}")
-    return search.report(None, f"no crossing: the mean size cannot be told from the level, {span}")
+    return search.report(None, f"no crossing: the {label} cannot be told from the level, {span}")

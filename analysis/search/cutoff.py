@@ -18,11 +18,12 @@ def cutoff_search(search: Search[F]) -> Steps[F]:
 
 
 def level_search(curve: Curve, level: float) -> Steps[F]:
-    """Where the mean size is `level`."""
+    """Where the statistic that the search follows is `level`."""
     search: Search[F] = curve.search
+    sharp = Level(level, 0.01, search.question.statistic)
     low, high = yield from find_flanks(curve, level)
     for end, side, words in zip(search.range, (1, -1), ("above", "below"), strict=True):
-        if end in (low, high) and (yield from compare(curve, end, Level(level, 0.01))) == side:
+        if end in (low, high) and (yield from compare(curve, end, sharp)) == side:
             yield curve.ask_within_budget(
                 {end: max(RUNS_AT_AN_END, WORK_AT_AN_END / curve.work_per_run(end))}
             )

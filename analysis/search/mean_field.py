@@ -65,7 +65,7 @@ def mean_field_search(search: Search[F], side: int, small_side: int) -> Steps[F]
             None, f"L is too small to extrapolate from: use L = {SMALLEST_SIDE} or more, or leave it out"
         )
     near = yield from locate(small, Level(size, 0.3, WEIGHTED_SIZE))
-    if near in search.study.axis_range:
+    if near in search.question.between:
         return search.report(None, out_of_range(search, near))
     far = yield from locate(small, Level(max(2.0, size / SIZE_RANGE), 0.3, WEIGHTED_SIZE))
     far = min(far, tidy(near - 1e-4))

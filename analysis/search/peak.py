@@ -75,14 +75,14 @@ def _is_at_the_end(search: Search[F], hill: Hill) -> bool:
 def _shape(search: Search[F], hill: Hill, open_ends: list[float]) -> str:
     low, high = _near_the_top(hill)
     if open_ends and high - low < math.log(3):
-        end = f"{search.model.axis} = {search.value(open_ends[0]):g}"
+        end = f"{search.question.parameter} = {search.value(open_ends[0]):g}"
         return f"is still near its greatest at the end of the range, {end}"
     return f"is flat, near {hill.height:.2g} {_stretch(search, hill)}"
 
 
 def _stretch(search: Search[F], hill: Hill) -> str:
     low, high = _near_the_top(hill)
-    return f"from {search.model.axis} = {search.value(low):.2g} to {search.value(high):.2g}"
+    return f"from {search.question.parameter} = {search.value(low):.2g} to {search.value(high):.2g}"
 
 
 def _near_the_top(hill: Hill) -> list[float]:

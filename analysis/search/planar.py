@@ -43,7 +43,7 @@ MISFIT_CHANCE = 1e-4
 def critical_window(curve: Curve) -> Steps[tuple[float, float]]:
     """Between which values one outbreak size comes to dominate. It may start at an end of the range."""
     low = yield from locate(curve, Level(0.75, 0.06, CONCENTRATION))
-    if low in curve.search.study.axis_range:
+    if low in curve.search.question.between:
         return low, low
     high = yield from locate(curve, Level(0.94, 0.015, CONCENTRATION))
     return min(low, high), max(low, high)
@@ -90,7 +90,7 @@ def planar_search(search: Search[F], sides: Sequence[int], may_converge_slowly: 
     Then the shift that a slower one would give, if it is significant, adds to the error.
     """
     curves = {side: search.curve(side) for side in sides}
-    lowest, highest = search.study.axis_range
+    lowest, highest = search.question.between
     low, high = yield from critical_window(curves[sides[1]])
     if low in (lowest, highest):
         return search.report(None, out_of_range(search, low))
@@ -125,7 +125,7 @@ def planar_search(search: Search[F], sides: Sequence[int], may_converge_slowly: 
             is_bracketed and abs(root - centre) < 0.9 * width and slope.value > 0 and runs > FIRST_RUNS
         )
         if not is_bracketed and tidy(root) in (lowest, highest) and runs >= 16 * FIRST_RUNS:
-            return search.report(None, at_the_edge(search.model.axis, tidy(root)))
+            return search.report(None, at_the_edge(search.question.parameter, tidy(root)))
         worst = max(error, target * slope.error / (SLOPE_PRECISION * slope.value)) if is_inside else math.inf
         if not is_inside and runs >= 256 * FIRST_RUNS:
             break
@@ -141,8 +141,8 @@ def planar_search(search: Search[F], sides: Sequence[int], may_converge_slowly: 
         return search.report(None, out_of_range(search, centre))
     return search.report(
         None,
-        f"near {search.model.axis} = {centre:.2g}, but the sizes do not scale as in planar percolation: "
-        f"{larger_lattice(sides[-1])}",
+        f"near {search.question.parameter} = {centre:.2g}, "
+        f"but the sizes do not scale as in planar percolation: {larger_lattice(sides[-1])}",
     )
 
 
@@ -151,7 +151,7 @@ def _measure(
 ) -> Steps[dict[int, LocalFit]]:
     sides = list(curves)
     search = next(iter(curves.values())).search
-    lowest, highest = search.study.axis_range
+    lowest, highest = search.question.between
     yield search.stage(demand for curve in curves.values() for demand in curve.demands({centre: 64}))
     fewest = max(64.0, *(curve.runs_to_see_the_tail(centre) for curve in curves.values()))
     demands = []

@@ -9,13 +9,11 @@ import numpy as np
 
 from episweep.analysis.notes import STILL_RUNNING
 from episweep.analysis.records import Finding
+from episweep.analysis.search.question import Question, reading
 from episweep.analysis.statistics.estimators import Estimate
-from episweep.analysis.statistics.named import (
-    MEAN_SIZE,
-    Statistic,
-)
+from episweep.analysis.statistics.named import MEAN_SIZE, Statistic
 from episweep.analysis.statistics.sample import Sample
-from episweep.sim.aliases import Row, Value
+from episweep.sim.aliases import Value, Values
 from episweep.sim.plan import Demand, Stage
 from episweep.sim.point import Point
 from episweep.sim.preset import Preset
@@ -43,13 +41,10 @@ OUT_OF_WORK = f"short of the asked precision: its budget of work is spent, so {G
 class Guide(Protocol):
     """What a search needs of its model's `Study`."""
 
-    @property
-    def axis_range(self) -> tuple[float, float]: ...
-    @property
-    def is_axis_logarithmic(self) -> bool: ...
+    def question(self, preset: Preset) -> Question: ...
     def cost(self, preset: Preset, point: Any) -> float: ...
-    def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]: ...
-    def search_budget(self, preset: Preset, fixed: Row) -> float: ...
+    def search_work(self, preset: Preset, fixed: Values) -> tuple[float, float]: ...
+    def search_budget(self, preset: Preset, fixed: Values) -> float: ...
     def work_per_run(self, preset: Preset, point: Any, sample: Sample) -> float: ...
     @property
     def finding_type(self) -> type[Any]: ...
@@ -63,8 +58,15 @@ class Search(Generic[F]):
     """
 
     def __init__(
-        self, preset: Preset, study: Guide, collected: Collected, fixed: Row, cutoff: float | None
+        self,
+        preset: Preset,
+        study: Guide,
+        collected: Collected,
+        fixed: Values,
+        cutoff: float | None,
+        question: Question | None = None,
     ) -> None:
+        """With no question, it is the study's own: at what value on the model's axis do epidemics begin?"""
         assert preset.threshold and preset.threshold.precision
         self.preset = preset
         self.collected = collected
@@ -74,8 +76,9 @@ class Search(Generic[F]):
         self._wanted = preset.threshold
         self.model = preset.simulator
         self.study = study
+        self.question = question or study.question(preset)
         lowest, highest = (
-            tidy(math.log(end)) if study.is_axis_logarithmic else end for end in study.axis_range
+            tidy(math.log(end)) if self.question.is_logarithmic else end for end in self.question.between
         )
         self.range = lowest, highest
         self.near = highest
@@ -124,10 +127,10 @@ class Search(Generic[F]):
     def precision(self) -> float:
         """The error in x to reach."""
         value = self.value(self.near)
-        return self._wanted.precision_near(value) / (value if self.study.is_axis_logarithmic else 1)
+        return self._wanted.precision_near(value) / (value if self.question.is_logarithmic else 1)
 
     def value(self, x: float) -> float:
-        return float(f"{math.exp(x):.7g}") if self.study.is_axis_logarithmic else x
+        return float(f"{math.exp(x):.7g}") if self.question.is_logarithmic else x
 
     def curve(self, size: int | None = None) -> "Curve":
         """A new one; given a size, on a lattice of that side."""
@@ -139,7 +142,7 @@ class Search(Generic[F]):
         return Stage(list(demands), self._later, self._finding)
 
     def report(self, estimate: Estimate | None, note: str | None = None) -> F:
-        if estimate and self.study.is_axis_logarithmic:
+        if estimate and self.question.is_logarithmic:
             estimate = Estimate(1.0, estimate.error).times(math.exp(estimate.value))
         cutoff = {} if self.cutoff is None else {"cutoff": self.cutoff}
         finding: F = self.study.finding_type.at(self.model, {**self.fixed, **cutoff}, estimate)
@@ -206,7 +209,7 @@ class Curve:
     def point(self, x: float) -> Point:
         if x not in self._points:
             search = self.search
-            point = search.model.point({**self._fixed, search.model.axis: search.value(x)})
+            point = search.model.point({**self._fixed, search.question.parameter: search.value(x)})
             self._costs[x] = search.study.cost(search.preset, point)
             self._points[x] = point
         return self._points[x]
@@ -257,7 +260,8 @@ class Curve:
         return {x: self.sample(x) for x in sorted(self.runs)}
 
     def mean(self, x: float) -> Estimate:
-        return self.sample(x).mean_size()
+        """Of the statistic that the search follows."""
+        return reading(self.search.question.statistic, self.sample(x))
 
     def runs_to_see_the_tail(self, x: float) -> float:
         """Where outbreaks rarely take off, fewer runs might see none, and report a low mean as certain."""
@@ -269,7 +273,7 @@ class Curve:
 class Level:
     """A value that a statistic of the sizes is to meet, within a factor e^±tolerance.
 
-    The statistic rises along the axis. Unless it is the mean, it is one that large outbreaks dominate.
+    The statistic rises along the axis. It is the mean, a share, or one that large outbreaks dominate.
     """
 
     value: float
@@ -278,11 +282,15 @@ class Level:
 
     def trusts_high(self, sample: Sample, nodes: int) -> bool:
         """A few runs can all miss the rare outbreaks that die out."""
+        if self.statistic.is_share:
+            return sample.runs >= 8 / (1 - self.value)
         spared_share = 1 - self.value / nodes if self.statistic is MEAN_SIZE else 1
         return sample.runs >= 8 / spared_share
 
     def trusts_low(self, sample: Sample, nodes: int) -> bool:
         """A few runs can all miss the rare large outbreaks, and then value and error are both too low."""
+        if self.statistic.is_share:
+            return sample.runs >= 16 / self.value
         if self.statistic is MEAN_SIZE:
             return sample.runs >= 16 * max(2, math.sqrt(nodes / self.value), 1 / (self.value - 1))
         cases = round(sample.runs * sample.mean_size().value)
@@ -339,8 +347,8 @@ def locate(curve: Curve, level: Level) -> Steps[float]:
 
 
 def out_of_range(search: Search[Any], end: float) -> str:
-    axis = search.model.axis
-    if end == search.study.axis_range[0]:
+    axis = search.question.parameter
+    if end == search.question.between[0]:
         return f"no threshold: every {axis} invades, down to {end:g}"
     return f"no threshold: no {axis} invades, up to {end:g}"
 

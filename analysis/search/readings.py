@@ -1,11 +1,13 @@
-"""Mean sizes along a stretch of the axis, as evidence for or against a crossing."""
+"""Mean sizes or shares along a stretch of the axis, as evidence for or against a crossing."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
 from episweep.analysis.search.local_fit import FEWEST_RUNS, LocalFit
+from episweep.analysis.search.question import reading
 from episweep.analysis.statistics.estimators import is_misfit, values_and_errors
+from episweep.analysis.statistics.named import MEAN_SIZE, Statistic
 from episweep.analysis.statistics.sample import Sample
 from episweep.sim.aliases import Array
 
@@ -13,12 +15,14 @@ from episweep.sim.aliases import Array
 class Readings:
     """The points between two places, with errors that allow for a kind of outbreak that one has missed."""
 
-    def __init__(self, samples: Mapping[float, Sample], low: float, high: float) -> None:
+    def __init__(
+        self, samples: Mapping[float, Sample], low: float, high: float, statistic: Statistic = MEAN_SIZE
+    ) -> None:
         places = sorted(x for x in samples if low <= x <= high and samples[x].runs >= FEWEST_RUNS)
         self.x = np.array(places)
         self.runs = np.array([samples[x].runs for x in places])
-        self.means, errors = values_and_errors(samples[x].mean_size() for x in places)
-        largest = np.maximum.accumulate([samples[x].largest for x in places])
+        self.means, errors = values_and_errors(reading(statistic, samples[x]) for x in places)
+        largest = np.maximum.accumulate([1 if statistic.is_share else samples[x].largest for x in places])
         self._unseen = np.maximum(np.append(largest[1:], largest[-1:]) - self.means, self.means) / self.runs
         self.errors = np.hypot(errors, self._unseen)
 

@@ -15,6 +15,8 @@ class Statistic:
     """On a figure's axis."""
     estimate: Callable[[Sample, int], Estimate]
     """From a point's outbreaks, and the number of nodes."""
+    is_share: bool = False
+    """Whether it is the share of the outbreaks that are of some kind."""
 
 
 def _fraction(sample: Sample, nodes: int) -> Estimate:
@@ -24,9 +26,9 @@ def _fraction(sample: Sample, nodes: int) -> Estimate:
 
 MEAN_SIZE = Statistic("mean_size", "mean size", lambda sample, _: sample.mean_size())
 MEAN_FRACTION = Statistic("mean_fraction", "mean size / N", _fraction)
-P_SINGLE = Statistic("p_single", "share", lambda sample, _: sample.share("histogram", 0))
+P_SINGLE = Statistic("p_single", "share", lambda sample, _: sample.share("histogram", 0), is_share=True)
 MEAN_DURATION = Statistic("mean_duration", "duration", lambda sample, _: sample.mean("duration"))
-P_MAJOR = Statistic("p_major", "share", lambda sample, _: sample.share("major"))
+P_MAJOR = Statistic("p_major", "share", lambda sample, _: sample.share("major"), is_share=True)
 VARIABILITY = Statistic("variability", "standard deviation / mean", lambda sample, _: sample.variability())
 WEIGHTED_SIZE = Statistic("weighted_size", "<s^2> / <s>", lambda sample, _: sample.weighted_size())
 CONCENTRATION = Statistic("concentration", "<s^2>^2 / <s><s^3>", lambda sample, _: sample.concentration())

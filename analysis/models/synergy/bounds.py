@@ -29,7 +29,7 @@ RESAMPLES = 400
 
 def bounds_search(search: Search[SynergyFinding]) -> Steps[SynergyFinding]:
     curve = search.curve()
-    lowest, highest = search.study.axis_range
+    lowest, highest = search.question.between
     least_mass, most_mass = MASS_RANGE
     low = yield from locate(curve, Level(max(2, least_mass * curve.nodes), 0.5, WEIGHTED_SIZE))
     if low in (lowest, highest):

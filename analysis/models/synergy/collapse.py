@@ -37,7 +37,7 @@ def collapse_search(
 ) -> Steps[SynergyFinding]:
     """With `is_slow`, scaling is known to set in late, and the correction is fitted even if unseen."""
     curves = {side: search.curve(side) for side in sides}
-    lowest, highest = search.study.axis_range
+    lowest, highest = search.question.between
     low, high = yield from critical_window(curves[sides[1]])
     if low in (lowest, highest):
         return search.report(None, out_of_range(search, low))
@@ -124,7 +124,7 @@ def _look(curve: Curve, centre: float, reach: float, runs: int, fewest: int) -> 
 
 
 def _grid(search: Search[SynergyFinding], values: Array) -> list[float]:
-    return sorted({tidy(value) for value in np.clip(values, *search.study.axis_range)})
+    return sorted({tidy(value) for value in np.clip(values, *search.question.between)})
 
 
 def _spanning(curve: Curve, x: float) -> int:

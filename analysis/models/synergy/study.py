@@ -16,7 +16,7 @@ from episweep.analysis.search.probe import Curve, Search, Steps, tidy
 from episweep.analysis.search.recheck import REPEAT
 from episweep.analysis.statistics.sample import Sample
 from episweep.analysis.study import Study, middle_values
-from episweep.sim.aliases import Row
+from episweep.sim.aliases import Values
 from episweep.sim.models.synergy.parameters import SynergyPoint
 from episweep.sim.preset import Preset
 
@@ -76,16 +76,16 @@ class SynergyStudy(Study[SynergySummary, SynergyFinding]):
             + SECONDS_PER_BOND * point.geometry.owned * point.phi * built
         )
 
-    def typical_point(self, preset: Preset) -> Row:
+    def typical_point(self, preset: Preset) -> Values:
         values = middle_values(preset, nonzero=("phi",))
         values.setdefault("L", _sides(preset, values)[-1])
-        lively = 1.15 * _rough_threshold(SynergyPoint(**{**values, "alpha": 0}))
+        lively = 1.15 * _rough_threshold(_sample(values))
         alpha = min(
             preset.parameters.get("alpha", (round(lively, 2),)), key=lambda alpha: abs(float(alpha) - lively)
         )
         return values | {"alpha": alpha}
 
-    def contrast(self, values: Row) -> dict[str, Row]:
+    def contrast(self, values: Values) -> dict[str, Values]:
         if values["phi"]:
             change = {"phi": 0.0}
         elif values["beta"]:
@@ -114,7 +114,7 @@ class SynergyStudy(Study[SynergySummary, SynergyFinding]):
             track = planar_search(search, sides, may_converge_slowly=point.makes_bonds or point.beta != 0)
         return (yield from track)
 
-    def search_work(self, preset: Preset, fixed: Row) -> tuple[float, float]:
+    def search_work(self, preset: Preset, fixed: Values) -> tuple[float, float]:
         assert preset.threshold and preset.threshold.precision
         point = _sample({**fixed, "L": _sides(preset, fixed)[-1]})
         effort = (0.003 / preset.threshold.precision_near(0.6)) ** 2
@@ -128,7 +128,7 @@ class SynergyStudy(Study[SynergySummary, SynergyFinding]):
         per_node = _seconds_per_case(preset) * 0.5 + SECONDS_PER_BOND * point.geometry.owned * point.phi
         return runs * per_node * point.nodes, 10 * runs
 
-    def search_memory(self, preset: Preset, fixed: Row) -> int:
+    def search_memory(self, preset: Preset, fixed: Values) -> int:
         return super().search_memory(preset, {**fixed, "L": _sides(preset, fixed)[-1]})
 
     def reviewed(self, preset: Preset, finding: SynergyFinding) -> SynergyFinding:
@@ -173,18 +173,18 @@ def _seconds_per_case(preset: Preset) -> float:
 def _below_the_threshold(curve: Curve) -> Steps[None]:
     """The analytic model needs s_k at its own threshold, which is lower than any point of the search."""
     alpha = 0.01
-    while alpha < curve.search.study.axis_range[1]:
+    while alpha < curve.search.question.between[1]:
         yield curve.ask({alpha: 2048})
         if curve.mean(alpha).value > min(40, curve.nodes / 8):
             return
         alpha = tidy(1.25 * alpha)
 
 
-def _sample(fixed: Row) -> SynergyPoint:
-    return SynergyPoint(**{**fixed, "alpha": 0})
+def _sample(fixed: Values) -> SynergyPoint:
+    return SynergyPoint.model_validate({**fixed, "alpha": 0})
 
 
-def _sides(preset: Preset, fixed: Row) -> list[int]:
+def _sides(preset: Preset, fixed: Values) -> list[int]:
     """Three even sizes for a search.
 
     The largest is the preset's L, if it gives one, and all hold the range.
@@ -200,10 +200,10 @@ def _sides(preset: Preset, fixed: Row) -> list[int]:
         default = max(96, 6 * least_side)
     shares = SIZE_SHARES if is_collapse or point.is_small_world or "L" in fixed else (1 / 6, 1 / 2.5, 1)
     small, middle, large = (
-        2 * math.ceil(max(least_side * 1.2**index, share * fixed.get("L", default)) / 2)
+        2 * math.ceil(max(least_side * 1.2**index, share * float(fixed.get("L", default))) / 2)
         for index, share in enumerate(shares)
     )
-    return [small, max(small + 2, middle), max(small + 4, middle + 2, fixed.get("L", large))]
+    return [small, max(small + 2, middle), max(small + 4, middle + 2, int(fixed.get("L", large)))]
 
 
 def _rough_threshold(point: SynergyPoint) -> float:

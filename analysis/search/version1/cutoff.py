@@ -17,7 +17,7 @@ FIRST_RUNS = 512
 
 def cutoff_search(search: Search[F]) -> Steps[F]:
     assert search.cutoff is not None
-    curve, axis = search.curve(), search.model.axis
+    curve, axis = search.curve(), search.question.parameter
     level = search.cutoff * curve.nodes
     if reason := why_unreachable(curve, level):
         return search.report(None, reason)

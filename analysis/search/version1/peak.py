@@ -35,7 +35,7 @@ UNPLACED = 'no peak: the top is too flat or too uneven to be placed, so try meth
 
 def peak_search(search: Search[F], start: float, first_cases: int) -> Steps[F]:
     """`start` is a value on the axis at which few cases are expected."""
-    curve, axis = search.curve(), search.model.axis
+    curve, axis = search.curve(), search.question.parameter
     yield from _survey(curve, math.log(start), first_cases)
     yield from _fill_in(curve)
     x = np.array(sorted(curve.runs))
