@@ -60,7 +60,8 @@ def test_in_a_real_kernel_a_run_shows_itself_and_can_be_interrupted(tmp_path, mo
         client.execute_interactive(
             code, timeout=120, output_hook=lambda said: (found.append(said["content"]), each(said["content"]))
         )
-        return {key: value for content in found for key, value in (content | content.get("data", {})).items()}
+        latest = {key: value for part in found for key, value in (part | part.get("data", {})).items()}
+        return latest | {"text": "".join(part.get("text", "") for part in found)}  # it comes in pieces
 
     def interrupt_once_it_works(content, done=[]):  # noqa: B006
         if "left" in content.get("text", "") and not done:
